@@ -1,0 +1,40 @@
+PYTHON ?= python3
+CORES ?= 32
+BIN := .venv/bin
+
+.PHONY: run test lint bench docs snapshot pins
+
+run: .venv/installed  ## Run every default study.
+	$(BIN)/snakemake --cores $(CORES)
+
+test: lint  ## Lint, check types and run the tests.
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed  ## Time the main studies from nothing.
+	$(BIN)/python tests/benchmarks/studies.py
+
+docs: .venv/installed  ## Write docs/settings.md from the settings models.
+	$(BIN)/python -m pension.config.reference > docs/settings.md
+
+snapshot: .venv/installed  ## Rebuild data/snapshot from its pinned wheels.
+	$(BIN)/python tools/build_snapshot.py
+
+pins:  ## Renew constraints.txt; needs uv.
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

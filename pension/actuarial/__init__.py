@@ -1,0 +1,1 @@
+"""Mortality, membership, pay, liabilities and funding rules."""

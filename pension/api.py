@@ -1,0 +1,71 @@
+"""The public Python API. These names keep working from release to release; no others do."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pension.config.load_project import config_folder, read_project
+from pension.config.load_study import (
+    SHIPPED_STUDIES,
+    StudyFile,
+    read_study,
+    resolve_study,
+    study_paths,
+)
+from pension.config.yaml_file import Document
+from pension.errors import PensionError, suggest
+from pension.pipeline.inputs import read_pay_scale
+from pension.pipeline.plan import plan_studies
+from pension.pipeline.run import run_order
+from pension.store.files import read_json
+from pension.store.results import Results
+
+__all__ = ["PensionError", "Results", "open_results", "run_study"]
+
+
+def open_results(folder: str | os.PathLike[str]) -> Results:
+    """The results in a study's folder, such as `results/us-2015`."""
+    if not (manifest := Path(folder) / "manifest.json").is_file():
+        raise PensionError(f"{folder} holds no results. Give a study's folder, after a run.")
+    read_json(manifest)  # refuses a format that is too new
+    return Results(Path(folder))
+
+
+def run_study(
+    name: str,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    config: Mapping[str, Any] | None = None,
+) -> Results:
+    """Run every stage of one study in this process, without Snakemake and without its caching.
+
+    `settings` are what the study's YAML file would hold; without them `name` is an existing
+    study. `config` overrides `config/config.yaml`. Files go to `<results_dir>/<name>`.
+    """
+    folder = config_folder() / "studies"
+    known = study_paths(SHIPPED_STUDIES) | study_paths(folder)
+
+    def existing(study: str) -> StudyFile:
+        if study not in known:
+            raise PensionError(f"There is no study '{study}'. {suggest(study, known)}")
+        return read_study(known[study], read_pay_scale)
+
+    if settings is None:
+        files = {name: existing(name)}
+    else:
+        document = Document(f"The settings of {name}", _with_text_keys(settings))
+        files = {name: resolve_study(name, document, folder, read_pay_scale)}
+    while missing := {s for file in files.values() for s in file.study.compare_with} - set(files):
+        files |= {study: existing(study) for study in sorted(missing)}
+    graph = plan_studies(read_project(config or {}), files, [name]).graph
+    for job in graph.jobs.values():
+        run_order(job.order())
+    return open_results(graph.results / name)
+
+
+def _with_text_keys(settings: Mapping[Any, Any]) -> dict[str, Any]:
+    return {
+        str(key): _with_text_keys(value) if isinstance(value, Mapping) else value
+        for key, value in settings.items()
+    }

@@ -1,0 +1,28 @@
+"""Array types, and the helpers that every layer uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# A variable as xarray takes it: dimensions, values, attributes.
+Variable = tuple[tuple[str, ...], Any, dict[str, str]]
+
+
+def variable(dims: str, values: Any, units: str, long_name: str) -> Variable:
+    """A labelled variable for an `xarray.Dataset`; `dims` are separated by spaces."""
+    return tuple(dims.split()), values, {"units": units, "long_name": long_name}
+
+
+def compound(growth: Array) -> Array:
+    """The index that starts at 1 and grows by the gross rates on the last axis."""
+    start = np.ones((*growth.shape[:-1], 1))
+    return np.concatenate([start, np.cumprod(growth, axis=-1)], axis=-1)
+
+
+def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Array:
+    """The quotient where the denominator is positive, and `otherwise` elsewhere."""
+    result = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise, float)
+    return np.divide(numerator, denominator, out=result, where=denominator > 0)

@@ -1,0 +1,79 @@
+"""The `pension` command."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from pension import __version__
+from pension.config.load_project import SHIPPED_CONFIG, config_folder, read_project
+from pension.errors import PensionError
+from pension.shipped_files import SHIPPED
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        if arguments[:1] == ["run"]:  # all that follows is Snakemake's, --help included
+            return _run(arguments[1:])
+        options = _parser().parse_args(arguments)
+        options.action(options)
+    except PensionError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"Error: {error.filename}: {error.strerror}.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pension", description="Asset-liability management of public pension plans."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    init = commands.add_parser("init", help="start a folder with the default settings and studies")
+    init.add_argument("folder", type=Path)
+    init.set_defaults(action=_init)
+
+    commands.add_parser("run", help="run the workflow here; takes Snakemake's options")
+
+    refresh = commands.add_parser("refresh", help="download the data again and say what changed")
+    refresh.add_argument("sources", nargs="*", help="by default, all that are in use")
+    refresh.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE")
+    refresh.add_argument("--configfile", nargs="+", default=[], type=Path, metavar="FILE")
+    refresh.set_defaults(action=_refresh)
+    return parser
+
+
+def _init(options: argparse.Namespace) -> None:
+    config = options.folder / "config"
+    if config.exists():
+        raise PensionError(f"{config} exists already, and is left as it is. Choose a new folder.")
+    shutil.copytree(SHIPPED_CONFIG, config, copy_function=shutil.copyfile)
+    if not (ignore := options.folder / ".gitignore").exists():
+        ignore.write_text(".snakemake/\n/data/raw/\n/results/\n")
+    print(f"The studies are in {config / 'studies'}. In {options.folder}, run: pension run")
+
+
+def _run(arguments: list[str]) -> int:
+    if config_folder() == SHIPPED_CONFIG:
+        print("There is no config/studies here, so the shipped studies run.", file=sys.stderr)
+    profile = SHIPPED / "workflow" / "profiles" / "default"
+    # The user's options come last, and so win.
+    defaults = ["--workflow-profile", str(profile), "--snakefile", str(SHIPPED / "Snakefile")]
+    return subprocess.call([sys.executable, "-m", "snakemake", *defaults, *arguments])
+
+
+def _refresh(options: argparse.Namespace) -> None:
+    from pension.pipeline.refresh import refresh  # the other commands need none of its imports
+
+    if malformed := [pair for pair in options.config if "=" not in pair]:
+        raise PensionError(f"--config takes KEY=VALUE, not '{malformed[0]}'.")
+    overrides = dict(pair.split("=", 1) for pair in options.config)
+    refresh(read_project(overrides, options.configfile), options.sources, print)

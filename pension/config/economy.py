@@ -1,0 +1,128 @@
+"""Settings of the economy: the sample, its calibration and the scenarios drawn from it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pension.config.base import Conflict, Quarter, Rate, Settings
+
+Measure = Literal["real_world", "risk_neutral"]
+MEASURES: tuple[Measure, ...] = ("real_world", "risk_neutral")
+
+MIN_SAMPLE_QUARTERS = 40
+
+SampleSource = Literal[
+    "bill_rate",
+    "cpi",
+    "wages",
+    "stock_returns",
+    "zero_curve",
+    "real_yield_5",
+    "real_yield_7",
+    "real_yield_10",
+]
+REAL_MATURITIES = (5, 7, 10)
+
+
+class Sample(Settings):
+    start: Quarter = "1990Q1"
+    """First quarter of the estimation sample."""
+    end: Quarter = "2015Q2"
+    """Last quarter of the sample. Markets are priced at its end."""
+    wage_growth: Literal["real", "nominal"] = "real"
+    """Whether the state vector holds wage growth after or before inflation."""
+    wage_lead: int = Field(1, ge=0, le=1)
+    """Quarters by which wage growth is dated early. The estimates of Lekniūtė (2020) need 1."""
+    fill: dict[SampleSource, Literal["interpolate", "previous"]] = {}
+    """How to fill gaps in a source, such as `{cpi: interpolate}`. Any other gap is an error."""
+
+    def fill_of(self, source: str) -> str | None:
+        return next((how for name, how in self.fill.items() if name == source), None)
+
+    @model_validator(mode="after")
+    def _long_enough(self) -> Self:
+        first, last = (4 * int(q[:4]) + int(q[5]) for q in (self.start, self.end))
+        if last - first + 1 < MIN_SAMPLE_QUARTERS:
+            raise Conflict(
+                "start",
+                f"the sample {self.start} to {self.end} is too short to estimate from: "
+                f"give it {MIN_SAMPLE_QUARTERS} quarters or more",
+            )
+        return self
+
+
+class Forecasts(Settings):
+    short_rate: Rate
+    """Long-run mean of the three-month rate, a year."""
+    stock_return: Rate
+    """Long-run arithmetic mean return on stocks, a year."""
+    inflation: Rate
+    """Long-run mean of price inflation, a year."""
+    real_wage_growth: Rate
+    """Long-run mean of wage growth above inflation, a year."""
+
+
+class TermStructure(Settings):
+    maturities: list[Annotated[float, Field(ge=1, le=30, multiple_of=0.25)]] = Field(
+        [1, 2, 5, 10, 20, 30], min_length=2
+    )
+    """Maturities in years of the nominal yields to fit. Lekniūtė (2020) stops at 10."""
+    real_maturities: list[int] = []
+    """Maturities of the real yields to fit, from 5, 7 and 10 years. The snapshot has none."""
+    inflation_risk_premium: Annotated[float, Field(ge=-0.03, le=0.03)] | Literal["free"] = -0.0062
+    """Premium on three-month inflation risk, a year; `free` estimates it from real yields."""
+
+    @model_validator(mode="after")
+    def _identified(self) -> Self:
+        for key in ("maturities", "real_maturities"):
+            if len(set(getattr(self, key))) < len(getattr(self, key)):
+                raise Conflict(key, "name each maturity once")
+        if not set(self.real_maturities) <= set(REAL_MATURITIES):
+            raise Conflict("real_maturities", "real yields exist at 5, 7 and 10 years only")
+        if self.inflation_risk_premium == "free" and not self.real_maturities:
+            raise Conflict(
+                "inflation_risk_premium",
+                "only real yields can tell the premium: set real_maturities, or give a number",
+            )
+        return self
+
+
+class Economy(Settings):
+    sample: Sample = Sample()
+    means: Forecasts | Literal["historical", "survey"] = "historical"
+    """The VAR's long-run means: as estimated, from the latest Survey of Professional Forecasters
+    at the sample's end, or the four figures below."""
+    term_structure: TermStructure = TermStructure()
+
+    @property
+    def sources(self) -> list[str]:
+        """The data that calibration reads."""
+        real = [f"real_yield_{years}" for years in self.term_structure.real_maturities]
+        survey = ["survey"] if self.means == "survey" else []
+        return ["bill_rate", "stock_returns", "cpi", "wages", "zero_curve", *real, *survey]
+
+    @model_validator(mode="after")
+    def _fills_are_used(self) -> Self:
+        if unused := sorted(set(self.sample.fill) - set(self.sources)):
+            raise Conflict("sample.fill", f"this study does not read {unused[0]}: remove it")
+        return self
+
+
+class Bonds(Settings):
+    kind: Literal["zero", "par"] = "zero"
+    """Zero-coupon bonds, or bonds with annual coupons bought at par. Both roll every quarter."""
+    maturity: int = Field(10, ge=1, le=50)
+    """Years to maturity of the bonds that plans buy."""
+
+
+class Scenarios(Settings):
+    paths: int = Field(10_000, ge=100, le=2_000_000, multiple_of=2)
+    """Paths under each of the two measures, in antithetic pairs."""
+    years: int = Field(75, ge=1, le=150)
+    """The horizon."""
+    seed: int = Field(1, ge=0, le=2**32)
+    """Seed of the random numbers."""
+    start: Literal["last_observed", "mean"] = "last_observed"
+    """The state that paths start from. Lekniūtė (2020) says `mean`, but the tables there need
+    `last_observed`."""
+    bonds: Bonds = Bonds()

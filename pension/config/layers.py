@@ -1,0 +1,124 @@
+"""Merging documents, and tracing an invalid setting back to the line that set it."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from pension.config.base import Conflict
+from pension.config.yaml_file import Document, Key
+from pension.errors import PensionError, suggest
+
+Model = TypeVar("Model", bound=BaseModel)
+
+# A table of points makes sense only as a whole.
+_REPLACED_WHOLE = ("pay_scale",)
+
+
+def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key; any other value replaces the one before."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both_mappings = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = (
+            merge(base[key], value) if both_mappings and key not in _REPLACED_WHOLE else value
+        )
+    return merged
+
+
+def validate(model: type[Model], layers: Sequence[Document], context: str = "") -> Model:
+    """The model of the merged layers, of which later ones win."""
+    values: dict[str, Any] = reduce(merge, (layer.values for layer in layers), {})
+    try:
+        return model.model_validate(values)
+    except ValidationError as failure:
+        error = min(failure.errors(), key=_vagueness)
+        key = _key(error, values)
+        problem = _describe(error, key, model, failure.errors())
+        raise blame(layers, key, problem, context) from failure
+
+
+def blame(layers: Sequence[Document], key: Key, problem: str, context: str = "") -> PensionError:
+    """An error at the last layer that sets the key, or that comes nearest to it."""
+    layer = max(reversed(layers), key=lambda layer: layer.depth_of(key))
+    return layer.error(key, f"{context}{'.'.join(key)}: {problem}")
+
+
+def models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in get_args(annotation) for model in models_in(argument)]
+
+
+def _vagueness(error: ErrorDetails) -> int:
+    """A misspelt key explains a missing one, and one branch of a union explains the others."""
+    return {"extra_forbidden": 0, "literal_error": 2, "model_type": 3}.get(error["type"], 1)
+
+
+def _key(error: ErrorDetails, values: Any) -> Key:
+    """The error's location without the names that pydantic gives to branches of a union."""
+    key = []
+    for position, step in enumerate(error["loc"], start=1):
+        if isinstance(values, dict) and step in values:
+            key.append(str(step))
+            values = values[step]
+        elif error["type"] == "missing" and position == len(error["loc"]):
+            key.append(str(step))
+    cause = error.get("ctx", {}).get("error")
+    return (*key, *(cause.key if isinstance(cause, Conflict) else ()))
+
+
+def _describe(
+    error: ErrorDetails, key: Key, model: type[BaseModel], others: list[ErrorDetails]
+) -> str:
+    kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "extra_forbidden":
+        return f"there is no such setting. {_suggest_key(model, key)}"
+    if kind == "missing":
+        return "it is needed here. Add it."
+    if kind == "value_error":
+        return f"{context['error']}."
+    if value is None:
+        return "it has no value. Give it one, or remove the line."
+    rule = error["msg"].replace("Input should", "it should").split(", unable")[0]
+    if kind in ("model_type", "dict_type"):
+        rule = "it should hold 'key: value' lines"
+    for other in others:
+        if other is not error and other["type"] == "literal_error" and other["input"] is value:
+            rule += f" or {other['ctx']['expected']}"
+    shown = f"'{value[:60]}'" if isinstance(value, str) else "the value"
+    return f"{shown} is not allowed: {rule}.{_hint(kind, str(value), context)}"
+
+
+def _hint(kind: str, text: str, context: dict[str, Any]) -> str:
+    bound = context.get("le", context.get("ge"))
+    if kind in ("less_than_equal", "greater_than_equal") and isinstance(bound, float):
+        fraction = float(text) / 100
+        if abs(fraction) <= abs(bound) <= 3:
+            return f" Rates and shares are fractions: write {fraction:g} for {text}%."
+    if kind.endswith("_parsing") and "%" in text:
+        return " Rates and shares are fractions: write 0.05 for 5%."
+    if kind.endswith("_parsing") and "," in text:
+        return " Write numbers with a decimal point and no thousands separator."
+    return ""
+
+
+def _suggest_key(model: type[BaseModel], key: Key) -> str:
+    owner = model
+    for step in key[:-1]:
+        if step in owner.model_fields:
+            owner = next(iter(models_in(owner.model_fields[step].annotation)), owner)
+    if elsewhere := next(_paths_to(model, key[-1]), None):
+        return f"It belongs at '{elsewhere}'."
+    inheritance = ["extends"] if len(key) == 1 and "fund" in owner.model_fields else []
+    return suggest(key[-1], [*owner.model_fields, *inheritance])
+
+
+def _paths_to(model: type[BaseModel], name: str, prefix: str = "") -> Iterator[str]:
+    for field_name, field in model.model_fields.items():
+        if field_name == name:
+            yield prefix + name
+        for inner in models_in(field.annotation):
+            yield from _paths_to(inner, name, f"{prefix}{field_name}.")

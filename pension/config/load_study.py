@@ -1,0 +1,168 @@
+"""From a study's file, and those that it extends, to a validated `Study`."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
+from pension.config.fund import DATABASE_SETTINGS
+from pension.config.layers import blame, merge, validate
+from pension.config.study import Case, Study
+from pension.config.yaml_file import Document, read_yaml
+from pension.errors import file_error, suggest
+from pension.shipped_files import SHIPPED
+
+SHIPPED_STUDIES = SHIPPED / "config" / "studies"
+_NOT_INHERITED = ("title", "description", "published", "compare_with")
+_PAY_SCALE = ("fund", "membership", "pay_scale")
+
+PayScaleReader = Callable[[Path], dict[int, float]]
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    name: str
+    origin: str
+    study: Study
+    study_from_database: list[tuple[str, str]]
+    """The fund settings that the Public Plans Database will supply."""
+    from_database: dict[str, list[tuple[str, str]]]
+    """The same for each case."""
+
+
+def study_paths(folder: Path) -> dict[str, Path]:
+    """The studies in a folder, by name."""
+    paths: dict[str, Path] = {}
+    for path in sorted(folder.glob("[!.]*"), key=lambda path: path.stem):
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            continue
+        if not _is_study_name(path.stem):
+            raise file_error(path, None, f"rename the file: {NAME_RULE}.")
+        if path.stem.lower() in map(str.lower, paths):
+            raise file_error(path, None, "another study has the same name. Rename one.")
+        paths[path.stem] = path
+    return paths
+
+
+def read_study(path: Path, read_pay_scale: PayScaleReader) -> StudyFile:
+    return resolve_study(path.stem, read_yaml(path), path.parent, read_pay_scale)
+
+
+def resolve_study(
+    name: str, document: Document, folder: Path, read_pay_scale: PayScaleReader
+) -> StudyFile:
+    """Validate a study and every merged case. It can extend those in `folder`, or shipped ones."""
+    if not _is_study_name(name):
+        raise document.error((), f"rename the study: {NAME_RULE}.")
+    files, origin = _lineage(document, folder), document.origin
+    shared = [
+        _with_pay_scale(
+            file.without("extends", "inherit_cases", "cases", *_NOT_INHERITED), read_pay_scale
+        )
+        for file in files
+    ]
+    heading = {key: files[-1].values[key] for key in _NOT_INHERITED if key in files[-1].values}
+    layers = [Document(origin, {"title": name} | heading, files[-1].lines), *shared]
+
+    def with_cases(cases: dict[str, Case]) -> Study:
+        return validate(Study, [*layers, Document(origin, {"cases": cases})])
+
+    with_cases({"0": Case(label="0")})  # so that a fault in the study is not pinned on a case
+    fund = [
+        Document(file.origin, {"fund": file.part("fund").values}, file.lines) for file in shared
+    ]
+    changes = {
+        case: [_with_pay_scale(layer, read_pay_scale) for layer in own]
+        for case, own in _case_layers(files).items()
+    }
+    study = with_cases(
+        {
+            case: validate(Case, [Document(origin, {"label": case}), *fund, *own], f"case {case}, ")
+            for case, own in changes.items()
+        }
+    )
+    for case, own in changes.items():
+        try:
+            study.check_case(case)
+        except Conflict as conflict:
+            raise blame([*fund, *own], conflict.key, f"{conflict}.", f"case {case}, ") from None
+    from_database = {case: _left_to_database([*shared, *own]) for case, own in changes.items()}
+    return StudyFile(name, origin, study, _left_to_database(shared), from_database)
+
+
+def _is_study_name(name: str) -> bool:
+    return bool(re.fullmatch(NAME_PATTERN, name)) and name.lower() != "index.html"
+
+
+def _lineage(document: Document, folder: Path) -> list[Document]:
+    """The study's file, after those that it extends."""
+    files = [document]
+    known = study_paths(SHIPPED_STUDIES) | study_paths(folder)
+    while (parent := files[0].values.get("extends")) is not None:
+        if not isinstance(parent, str) or parent not in known:
+            problem = f"extends: there is no study '{parent}'. {suggest(str(parent), known)}"
+            raise files[0].error(("extends",), problem)
+        if str(known[parent]) in (file.origin for file in files):
+            raise files[0].error(("extends",), f"'{parent}' ends up extending itself.")
+        files.insert(0, read_yaml(known[parent]))
+    return files
+
+
+def _case_layers(files: list[Document]) -> dict[str, list[Document]]:
+    """Each case's own changes, after those of the case that it extends."""
+    cases: dict[str, list[Document]] = {}
+    for file in files:
+        inherit = str(file.values.get("inherit_cases", "true")).lower()
+        if inherit not in ("true", "false"):
+            raise file.error(("inherit_cases",), "inherit_cases: write true or false.")
+        if inherit == "false":
+            cases = {}
+        for name, values in file.part("cases").values.items():
+            if not re.fullmatch(NAME_PATTERN, name):
+                raise file.error(("cases", name), f"rename case '{name}': {NAME_RULE}.")
+            if values is not None:
+                cases.setdefault(name, []).append(file.part("cases", name))
+            elif cases.pop(name, None) is None:
+                problem = f"case {name} is empty. Write {{}} for a case with no changes."
+                raise file.error(("cases", name), problem)
+    if not cases:
+        raise files[-1].error(("cases",), "the study has no cases. Add 'cases: {baseline: {}}'.")
+    return {name: _case_lineage(name, cases, ()) for name in cases}
+
+
+def _case_lineage(
+    name: str, cases: dict[str, list[Document]], children: tuple[str, ...]
+) -> list[Document]:
+    own = [layer.without("extends") for layer in cases[name]]
+    layer = next((layer for layer in reversed(cases[name]) if "extends" in layer.values), None)
+    if layer is None or layer.values["extends"] is None:
+        return own
+    parent = str(layer.values["extends"])
+    if parent not in cases:
+        problem = f"case {name}, extends: there is no case '{parent}'. {suggest(parent, cases)}"
+        raise layer.error(("extends",), problem)
+    if parent in (*children, name):
+        raise layer.error(("extends",), f"case {name} ends up extending itself.")
+    inherited = _case_lineage(parent, cases, (*children, name))
+    return [*(layer.without("label") for layer in inherited), *own]
+
+
+def _with_pay_scale(layer: Document, read_pay_scale: PayScaleReader) -> Document:
+    """The layer with the table in place of a pay scale's path."""
+    scale = layer.part(*_PAY_SCALE[:-1]).values.get("pay_scale")
+    if not isinstance(scale, str):
+        return layer
+    if not Path(scale).is_file():
+        raise layer.error(_PAY_SCALE, f"pay_scale: there is no file '{scale}'. Check the path.")
+    table = {"fund": {"membership": {"pay_scale": read_pay_scale(Path(scale))}}}
+    return Document(layer.origin, merge(layer.values, table), layer.lines)
+
+
+def _left_to_database(layers: list[Document]) -> list[tuple[str, str]]:
+    left: list[tuple[str, str]] = []
+    for layer in layers:
+        if "database_year" in layer.values:
+            left = list(DATABASE_SETTINGS) if layer.values["database_year"] else []
+        left = [key for key in left if layer.depth_of(("fund", *key)) < 3]
+    return left

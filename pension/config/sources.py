@@ -1,0 +1,71 @@
+"""Settings of one source of data."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from pension.config.base import Conflict, Settings
+
+Kind = Literal[
+    "rate", "level", "returns", "curve", "population", "life_table", "survey", "plan_database"
+]
+_DATED_KINDS = ("rate", "level", "returns", "curve")
+
+
+class Spelling(Settings):
+    """How to read a file that does not make it plain."""
+
+    sheet: str | None = None
+    """Sheet of a workbook, where several hold such a table."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where the numbers leave it open."""
+    day_first: bool | None = None
+    """Whether 01/02/2015 is 1 February, where the dates leave it open."""
+    unit: Literal["percent", "fraction"] | None = None
+    """Unit of rates and returns. The default is percent in a publisher's layout, else fraction."""
+
+
+class Snapshot(Settings):
+    file: str
+    """File in `data/snapshot`, or `package:path` for one inside an installed package."""
+    note: str
+    """What it holds, for the report."""
+    stand_in: bool = False
+    """Whether it only approximates the series that the papers use."""
+
+
+class Source(Spelling):
+    file: str | None = None
+    """Your own file, in the publisher's layout or the plain one. It replaces any other."""
+    kind: Kind
+    """Which reader applies."""
+    title: str
+    """What the report calls it."""
+    publisher: str
+    """Who publishes it."""
+    terms: str
+    """Its terms of use."""
+    url: str = Field(pattern=r"^https?://")
+    """Where to download it."""
+    filename: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
+    """Its name in `raw_dir` and on a mirror."""
+    sha256: str | None = Field(None, pattern=r"^[0-9a-fA-F]{64}$")
+    """Checksum that the publisher's file must have."""
+    columns: list[str] = []
+    """The publisher's names for the series. The first that a file has is read."""
+    sex: Literal["male", "female"] | None = None
+    """Whose life table it is."""
+    snapshot: Snapshot | None = None
+    """Its counterpart in the snapshot."""
+
+    @model_validator(mode="after")
+    def _nothing_ignored(self) -> Self:
+        if self.unit and self.kind not in ("rate", "returns", "curve"):
+            raise Conflict("unit", "it applies to rates, returns and yield curves only: remove it")
+        if self.day_first is not None and self.kind not in _DATED_KINDS:
+            raise Conflict("day_first", "this source has no dates: remove it")
+        if self.sheet and self.kind == "survey":
+            raise Conflict("sheet", "the survey's sheets are found by name: remove it")
+        if (self.sex is None) == (self.kind == "life_table"):
+            raise Conflict("sex", "life tables need it, and no other source takes it")
+        return self

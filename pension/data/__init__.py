@@ -1,0 +1,1 @@
+"""Downloading, reading and cleaning. The only code that knows a publisher's format."""

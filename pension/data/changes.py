@@ -1,0 +1,29 @@
+"""What differs between two editions of a cleaned table, in words."""
+
+import numpy as np
+import xarray as xr
+
+from pension.arrays import Array
+
+
+def describe_changes(old: xr.Dataset, new: xr.Dataset) -> str:
+    axis = next(name for name in ("date", "birth_year", "year") if name in new.dims)
+    before, after = (table.to_dataarray() for table in xr.align(old, new, join="outer"))
+    others = [dim for dim in after.dims if dim != axis]
+    changes = {
+        "added": before.isnull() & after.notnull(),
+        "revised": abs(after - before) > 0,
+        "removed": before.notnull() & after.isnull(),
+    }
+    parts = [
+        f"{int(cells.sum()):,} {verb} ({_span(cells[axis].values[cells.any(others).values])})"
+        for verb, cells in changes.items()
+        if cells.any()
+    ]
+    return "values " + ", ".join(parts) if parts else "the file differs, but no value that is read"
+
+
+def _span(labels: Array) -> str:
+    if np.issubdtype(labels.dtype, np.datetime64):
+        labels = labels.astype("datetime64[M]")
+    return str(labels[0]) if len(labels) == 1 else f"{labels[0]} to {labels[-1]}"

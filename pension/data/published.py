@@ -1,0 +1,26 @@
+"""Figures that a paper prints. Only the comparison with our results reads them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pension.config.sources import Spelling
+from pension.data.numbers import complete, numbers, refuse
+from pension.data.table import read_table
+
+_TEXT = ("table", "case", "metric", "statistic")
+
+
+def read_published(path: Path) -> pd.DataFrame:
+    columns = (*_TEXT, "year", "published")
+    table = read_table(path, set(columns).issubset, ", ".join(columns), Spelling())
+    years = numbers(table, [table.column("year")])[:, 0]
+    refuse(table, table.column("year"), years % 1 > 0, "is not a whole year. Correct it.")
+    for name in _TEXT:
+        plain = [cell[:1].isalnum() for cell in table.cells(table.column(name))]
+        refuse(table, table.column(name), ~np.array(plain), "must start with a letter or digit.")
+    figures = pd.DataFrame({name: table.cells(table.column(name)) for name in _TEXT})
+    figures.insert(3, "year", pd.array(years, dtype="Int64"))
+    figures["published"] = complete(table, table.column("published"), -1e15, 1e15, "a number")
+    return figures

@@ -1,0 +1,1 @@
+"""One module for each kind of source, each with a `read(path, source)`."""

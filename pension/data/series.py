@@ -1,0 +1,126 @@
+"""What dated sources share: one row a month or a quarter, and checks of units."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pension.arrays import Array, variable
+from pension.config.sources import Source
+from pension.data.dates import DATE_COLUMNS, dates
+from pension.data.numbers import numbers, refuse
+from pension.data.table import Table, normal_name, read_table
+from pension.errors import file_error
+
+_MAX_RATE, _MIN_RATE = 0.25, -0.05
+
+# A month of daily data counts only if the file reaches this near to its end.
+_DAYS_SHORT = 4
+
+
+def read_series(path: Path, source: Source) -> tuple[Table, int, bool]:
+    """The table, the column of the series, and whether the layout is the publisher's."""
+
+    def is_header(header: list[str]) -> bool:
+        return len(header) > 1 and any(name in header for name in DATE_COLUMNS)
+
+    table = read_table(path, is_header, "'date' and 'value'", source)
+    date_column = table.column(*DATE_COLUMNS)
+    table = table.keep(cell.lower() != "transform:" for cell in table.cells(date_column))
+    if (column := table.find(*source.columns)) is not None:
+        return table, column, True
+    column = table.column("value", *source.columns)
+    # FRED's text layout names the series above a column called VALUE.
+    named = [title.split()[-1] for title in table.titles if title.startswith("Series ID:")]
+    if named and normal_name(named[0]) not in map(normal_name, source.columns):
+        raise file_error(path, None, f"it holds {named[0]}, not {' or '.join(source.columns)}.")
+    return table, column, bool(named)
+
+
+def rates(table: Table, columns: Sequence[int], from_publisher: bool) -> Array:
+    """Interest rates as fractions, refusing those that are evidently in the other unit."""
+    unit = table.spelling.unit or ("percent" if from_publisher else "fraction")
+    values = numbers(table, columns, scale=0.01 if unit == "percent" else 1)
+    for position, column in enumerate(columns):
+        refuse(
+            table,
+            column,
+            (values[:, position] > _MAX_RATE) | (values[:, position] < _MIN_RATE),
+            f"lies outside {_MIN_RATE:.0%} to {_MAX_RATE:.0%} a year. {unit_advice(unit)}",
+        )
+    refuse_tiny(table, values, _MAX_RATE / 100, unit)
+    return values
+
+
+def unit_advice(unit: str) -> str:
+    if unit == "fraction":
+        return "Write fractions (0.05 for 5%), or set the source's 'unit' to percent."
+    return "Correct it."
+
+
+def refuse_tiny(table: Table, values: Array, least: float, unit: str) -> None:
+    """Catch fractions under a publisher's header, unless the user has stated the unit."""
+    if unit == "percent" and not table.spelling.unit and not (np.abs(values) > least).any():
+        raise file_error(
+            table.place,
+            table.header_line,
+            f"this layout is in percent, yet no value is above {least:.2%}. Set the source's "
+            "'unit' to fraction or percent to say which is meant.",
+        )
+
+
+def by_period(
+    table: Table, values: Array, daily: Literal["mean", "last"] | None, date_column: int
+) -> tuple[pd.DataFrame, str]:
+    """The values in date order, by the first day of each month or quarter, and that frequency.
+
+    Periods without a value are NaN. `daily` says how days make a month, if they may.
+    """
+    days = dates(table, date_column)
+    table.refuse_repeats(list(days), date_column, "date")
+    frame = pd.DataFrame(values, index=days).sort_index()
+    if frame.isna().all(axis=None):
+        raise file_error(table.place, table.header_line, "the series has no values.")
+    months = frame.index.to_period("M")
+    if daily and len(frame) > 2 * months.nunique():
+        return _unbroken(_from_days(table, frame, daily), "M"), "monthly"
+    table.refuse_repeats(list(days.to_period("M")), date_column, "month")
+    if len(frame) > 1 and len(set(months.month % 3)) == 1:
+        return _unbroken(frame.set_axis(months.asfreq("Q")), "Q"), "quarterly"
+    return _unbroken(frame.set_axis(months), "M"), "monthly"
+
+
+def _from_days(table: Table, frame: pd.DataFrame, daily: str) -> pd.DataFrame:
+    frame = frame.dropna(how="all")
+    months = frame.index.to_period("M")
+    last_days = pd.Series(frame.index.days_in_month - frame.index.day).groupby(months).min()
+    grouped = frame.groupby(months)
+    monthly = grouped.mean() if daily == "mean" else grouped.last(skipna=False)
+    if not (whole := last_days <= _DAYS_SHORT).any():
+        raise file_error(table.place, table.header_line, "the days do not cover a whole month.")
+    return monthly[whole]
+
+
+def _unbroken(frame: pd.DataFrame, frequency: str) -> pd.DataFrame:
+    present = frame.dropna(how="all").index
+    periods = pd.period_range(present[0], present[-1], freq=frequency)
+    return frame.reindex(periods).set_axis(periods.to_timestamp())
+
+
+def series_dataset(
+    table: Table, column: int, frame: pd.DataFrame, frequency: str, units: str, title: str
+) -> xr.Dataset:
+    return xr.Dataset(
+        {"value": variable("date", frame[0].to_numpy(), units, title)},
+        coords={"date": frame.index},
+        attrs={"frequency": frequency, "vintage": vintage(table), "column": table.header[column]},
+    )
+
+
+def vintage(table: Table) -> str:
+    """What the lines above the header say about the edition."""
+    marks = ("CRSP database", "Trustees Report", "Last Updated")
+    return next((title for title in table.titles if any(mark in title for mark in marks)), "")[:200]

@@ -1,0 +1,1 @@
+"""The VAR, the term structure, scenarios and their diagnostics."""

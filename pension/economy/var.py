@@ -1,0 +1,52 @@
+"""A Gaussian vector autoregression of order one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension.arrays import Array
+
+
+@dataclass(frozen=True)
+class VAR:
+    """X(q + 1) = intercept + transition @ X(q) + shock, with shocks from N(0, covariance)."""
+
+    intercept: Array
+    transition: Array
+    covariance: Array
+
+    @property
+    def mean(self) -> Array:
+        return np.linalg.solve(np.eye(len(self.intercept)) - self.transition, self.intercept)
+
+    @property
+    def roots(self) -> Array:
+        """Moduli of the eigenvalues, largest first. All lie below 1 if the VAR is stationary."""
+        return np.sort(np.abs(np.linalg.eigvals(self.transition)))[::-1]
+
+    def with_mean(self, mean: Array) -> "VAR":
+        return replace(self, intercept=mean - self.transition @ mean)
+
+    def simulate(self, start: Array, normals: Array) -> Array:
+        """States by (step, path, variable), from standard normals on the same axes.
+
+        The result has one more step, since it begins with `start`.
+        """
+        states = np.empty((len(normals) + 1, *normals.shape[1:]))
+        states[0] = start
+        states[1:] = normals @ np.linalg.cholesky(self.covariance).T + self.intercept
+        for step in range(len(normals)):
+            states[step + 1] += states[step] @ self.transition.T
+        return states
+
+
+def antithetic_normals(seed: int, block: int, paths: int, steps: int, variables: int) -> Array:
+    """Standard normals by (step, path, variable), in which path 2k + 1 mirrors path 2k.
+
+    They are drawn step by step, so a longer horizon extends the same paths.
+    """
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
+    normals = np.empty((steps, paths, variables))
+    normals[:, 0::2] = generator.standard_normal((steps, paths // 2, variables))
+    normals[:, 1::2] = -normals[:, 0::2]
+    return normals

@@ -1,0 +1,47 @@
+"""Estimates from antithetic paths, with standard errors that respect the pairs.
+
+Paths 2k and 2k + 1 mirror each other, so the independent draws are the pairs, not the paths.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pension.arrays import Array
+
+
+class Estimate(NamedTuple):
+    value: Array
+    std_error: Array
+
+
+def pair_means(samples: Array) -> Array:
+    return (samples[0::2].astype(float) + samples[1::2]) / 2
+
+
+def mean(samples: Array) -> Estimate:
+    """The mean over the first axis."""
+    pairs = pair_means(samples)
+    spread = (pairs - pairs[0]).std(axis=0, ddof=1)  # shifted, so that a constant gives exactly 0
+    return Estimate(pairs.mean(axis=0), spread / np.sqrt(len(pairs)))
+
+
+def quantiles(samples: Array, levels: Array) -> Estimate:
+    """Quantiles of a one-dimensional sample, leaving out paths that are NaN.
+
+    The error is Woodruff's: the standard error of the share of paths below the quantile, read
+    back through the sample's own quantile function.
+    """
+    present = ~np.isnan(samples)
+    if not present.any():
+        return Estimate(np.full(len(levels), np.nan), np.full(len(levels), np.nan))
+    ordered = np.sort(samples[present]).astype(float)
+    ranks = np.linspace(0, 1, len(ordered))
+    value = np.interp(levels, ranks, ordered)
+    # Paths tied with the quantile count in part, so that the share below equals the level.
+    below, tied = samples[:, None] < value, samples[:, None] == value
+    tie_weight = (levels * len(ordered) - below.sum(axis=0)) / np.maximum(tied.sum(axis=0), 1)
+    score = below + tied * tie_weight.clip(0, 1) - levels * present[:, None]
+    width = 2 * mean(score).std_error / present.mean()
+    low, high = (np.interp(levels + sign * width, ranks, ordered) for sign in (-1, 1))
+    return Estimate(value, (high - low) / 4)

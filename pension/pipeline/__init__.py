@@ -1,0 +1,1 @@
+"""What joins the stages to Snakemake: the jobs, their fingerprints, their errors."""

@@ -1,0 +1,98 @@
+"""The jobs of a `db-fund` study."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from pension.config.economy import MEASURES
+from pension.config.load_study import StudyFile
+from pension.config.study import Study
+from pension.pipeline.graph import Graph
+from pension.pipeline.inputs import published_file
+
+
+def add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
+    """Add the jobs up to the study's result files, and give what its report reads."""
+    name, study = file.name, file.study
+    economy = _add_economy(graph, name, study)
+    people = graph.cleaned(["population", "life_table_male", "life_table_female"])
+    facts = {}
+    if study.database_year:
+        label = f"Summing up the plans of {study.database_year}"
+        plans = graph.cleaned(["plans"])
+        facts = graph.add("plan_facts", label, {"year": study.database_year}, plans)
+
+    scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
+    cubes = {
+        case: graph.add(
+            "simulate",
+            f"Simulating case {case} of {name}",
+            _simulation_settings(file, case),
+            scenarios | people | facts,
+        )
+        for case in study.cases
+    }
+    valued: dict[str, Path] = {}
+    for case, files in cubes.items():
+        inputs = files | {"baseline": cubes[study.baseline]["present_values"]}
+        label = f"Valuing case {case} of {name}"
+        outputs = graph.add("value", label, study.valuation.plain(), inputs)
+        valued |= {f"{kind}/{case}": path for kind, path in outputs.items()}
+
+    def relative(files: dict[str, Path]) -> dict[str, str]:
+        return {key: os.path.relpath(path, graph.results / name) for key, path in files.items()}
+
+    settings = {
+        "study": study.plain(),
+        "from_database": {"study": file.study_from_database, "cases": file.from_database},
+        "manifest": relative({"calibration": economy["calibration"]})
+        | {"scenarios": relative(scenarios), "cases": {c: relative(f) for c, f in cubes.items()}},
+    }
+    # Results exist only for scenarios that have passed their check.
+    inputs = valued | facts | {"martingale": economy["martingale"]}
+    results = dict(graph.add("summarise", f"Collecting {name}", settings, inputs, key=name))
+    if study.published and (published := published_file(study.published)):
+        results["replication"] = graph.add(
+            "replicate",
+            f"Comparing {name} with published figures",
+            {},
+            {"summary": results["summary"]},
+            key=name,
+            given={"published": published},
+        )["table"]
+    sources = {f"source/{source}": path for source, path in graph.cleaned(study.sources).items()}
+    shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
+    return results | shown | facts | sources
+
+
+def _add_economy(graph: Graph, name: str, study: Study) -> dict[str, Path]:
+    settings = study.economy.plain()
+    cleaned = graph.cleaned(study.economy.sources)
+    sample = graph.add("sample", f"Building the sample of {name}", settings, cleaned)
+    model = graph.add("calibrate", f"Calibrating the economy of {name}", settings, sample)
+    cubes = {
+        measure: graph.add(
+            "scenarios",
+            f"Drawing {measure.replace('_', '-')} scenarios for {name}",
+            {"scenarios": study.scenarios.plain(), "measure": measure},
+            model,
+        )["cube"]
+        for measure in MEASURES
+    }
+    checked = model | {"risk_neutral": cubes["risk_neutral"]}
+    check = graph.add("martingale", f"Checking the scenarios of {name}", {}, checked)
+    return sample | model | cubes | {"martingale": check["check"]}
+
+
+def _simulation_settings(file: StudyFile, case: str) -> dict[str, Any]:
+    """Only what the simulation reads, so that nothing else reruns it."""
+    study = file.study
+    basis = study.cases[study.baseline].fund.basis.plain()
+    left = [key for key in file.from_database[study.baseline] if key[0] in basis]
+    return {
+        "case": {"fund": study.cases[case].fund.plain(), "from_database": file.from_database[case]},
+        "baseline": {"fund": basis, "from_database": left},
+        "first_year": study.first_year,
+        "years": study.scenarios.years,
+        "valuation": study.valuation.model_dump(mode="json", exclude={"residual"}),
+    }

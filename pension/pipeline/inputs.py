@@ -1,0 +1,44 @@
+"""Which file stands behind each source, and the other files that users supply."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from pension.config.load_project import SHIPPED_CONFIG
+from pension.config.project import Project
+from pension.errors import PensionError
+from pension.shipped_files import SHIPPED
+
+
+class SourceFile(NamedTuple):
+    origin: Literal["own", "publishers", "snapshot"]
+    path: Path
+
+
+def locate(name: str, project: Project) -> SourceFile | None:
+    """None if the chosen data lack the source. One kind of data never stands in for another."""
+    source = project.sources[name]
+    if source.file:
+        return SourceFile("own", Path(source.file).expanduser())
+    if project.data == "publishers":
+        return SourceFile("publishers", Path(project.raw_dir) / source.filename)
+    if source.snapshot is None:
+        return None
+    package, _, inside = source.snapshot.file.rpartition(":")
+    if not package:
+        return SourceFile("snapshot", SHIPPED / "data" / "snapshot" / inside)
+    if not (spec := find_spec(package)) or not spec.origin:
+        raise PensionError(f"The snapshot's {name} are in the package {package}. Install it.")
+    return SourceFile("snapshot", Path(spec.origin).parent / inside)
+
+
+def published_file(name: str) -> Path | None:
+    places = (folder / "published" / f"{name}.csv" for folder in (Path("config"), SHIPPED_CONFIG))
+    return next((path for path in places if path.is_file()), None)
+
+
+def read_pay_scale(path: Path) -> dict[int, float]:
+    # Imported here, since few studies need it and every run's start-up would pay for it.
+    from pension.data.readers import pay_scale
+
+    return pay_scale.read_pay_scale(path)

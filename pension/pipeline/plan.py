@@ -1,0 +1,113 @@
+"""From settings to the checked list of a run's jobs. Faults are found before any starts."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pension.config.load_project import config_folder, read_project
+from pension.config.load_study import StudyFile, read_study, study_paths
+from pension.config.project import Project
+from pension.data.containers import MAX_FILE_BYTES
+from pension.errors import PensionError, file_error, suggest
+from pension.pipeline import db_fund
+from pension.pipeline.graph import Graph
+from pension.pipeline.inputs import locate, published_file, read_pay_scale
+from pension.pipeline.job import CACHE
+from pension.text import check_size
+
+
+@dataclass(frozen=True)
+class Plan:
+    graph: Graph
+    samples: dict[str, Path]
+    """Each study's sample."""
+    without_data: dict[str, str]
+    """The studies that cannot run on the chosen data, and why."""
+
+
+def plan_workflow(config: Mapping[str, Any], arguments: Iterable[str]) -> Plan:
+    """The jobs of all studies that have their data, and the index of the default ones.
+
+    A study that a path among the command line's `arguments` asks for must have its data.
+    """
+    project = read_project(config)
+    files = read_studies(study_paths(config_folder() / "studies"))
+    results = Path(project.results_dir).expanduser().resolve()
+    folders = (Path(argument).parent for argument in arguments)
+    asked_for = [
+        f.name for f in folders if f.name not in ("", CACHE) and f.parent.resolve() == results
+    ]
+    plan = plan_studies(project, files, [*(project.studies or []), *asked_for])
+    listed = project.studies or list(plan.samples)
+    if not listed:
+        raise PensionError("No study can run. Add one to config/studies, or choose other data.")
+    entries = [
+        {"name": name} | files[name].study.model_dump(include={"title", "description"})
+        for name in listed
+    ]
+    skipped = [
+        {"title": files[name].study.title, "reason": reason}
+        for name, reason in plan.without_data.items()
+        if not project.studies
+    ]
+    reports = {name: plan.graph.outputs("report", name)["report"] for name in listed}
+    settings = {"studies": entries, "skipped": skipped}
+    plan.graph.add("index", "Writing the index", settings, reports, key="index")
+    return plan
+
+
+def read_studies(paths: Mapping[str, Path]) -> dict[str, StudyFile]:
+    return {name: read_study(path, read_pay_scale) for name, path in paths.items()}
+
+
+def plan_studies(project: Project, files: Mapping[str, StudyFile], required: list[str]) -> Plan:
+    _check_files(project)
+    without_data = {
+        name: f"needs {', '.join(missing)}, which the snapshot lacks. Run with "
+        "--config data=publishers, or give files of your own under 'sources'."
+        for name, file in files.items()
+        if (missing := [s for s in file.study.sources if locate(s, project) is None])
+    }
+    for name in required:
+        if name not in files:
+            raise PensionError(f"There is no study '{name}'. {suggest(name, files)}")
+        if name in without_data:
+            raise PensionError(f"Study {name} {without_data[name]}")
+    runnable = {name: file for name, file in files.items() if name not in without_data}
+    graph = Graph(project)
+    shown = {name: db_fund.add_study(graph, file) for name, file in runnable.items()}
+    for name, file in runnable.items():
+        _check_references(file, runnable)
+        compared = {
+            f"compared/{other}": shown[other]["summary"] for other in file.study.compare_with
+        }
+        graph.add("report", f"Writing the report of {name}", {}, shown[name] | compared, key=name)
+    return Plan(graph, {name: inputs["sample"] for name, inputs in shown.items()}, without_data)
+
+
+def _check_files(project: Project) -> None:
+    for key in ("results_dir", "raw_dir"):
+        folder = Path(getattr(project, key)).expanduser()
+        if {"{", "}"} & set(str(folder)) or any(p.is_file() for p in (folder, *folder.parents)):
+            raise PensionError(f"{key}: '{folder}' must be a folder, with no braces in its path.")
+    for name in project.sources:
+        located = locate(name, project)
+        if located and (located.origin != "publishers" or located.path.exists()):
+            try:
+                check_size(located.path, MAX_FILE_BYTES)
+            except PensionError as error:
+                raise PensionError(f"sources.{name}: {error}") from error
+
+
+def _check_references(file: StudyFile, runnable: Mapping[str, StudyFile]) -> None:
+    study = file.study
+    if study.published and not published_file(study.published):
+        problem = f"published: there is no config/published/{study.published}.csv. Add it."
+        raise file_error(file.origin, None, problem)
+    for other in study.compare_with:
+        if other not in runnable:
+            problem = (
+                f"compare_with: '{other}' is no study that can run. {suggest(other, runnable)}"
+            )
+            raise file_error(file.origin, None, problem)

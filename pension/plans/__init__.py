@@ -1,0 +1,1 @@
+"""Projections of DB, DC and NDC plans: scenarios in, cash flows out."""

@@ -1,0 +1,105 @@
+"""The look that all charts share."""
+
+import base64
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from pension.report.blocks import Chart
+from pension.report.findings import Summary
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#e69f00",
+    "#cc79a7",
+    "#56b4e9",
+)
+GREY = "#56616e"
+YEARS_AHEAD = "Years after the valuation date"
+BILLIONS = "Billions of dollars"
+
+_WIDTH_INCHES = 9.6
+STYLE: Any = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.xmargin": 0.01,
+    "figure.labelsize": 10,
+    "font.size": 9.5,
+    "grid.color": "#e6e9ed",
+    "legend.frameon": False,
+    "svg.hashsalt": "pension",  # the same figures give the same file
+    "text.parse_math": False,  # a dollar sign in a label is a dollar sign
+}
+
+
+def panels(
+    titles: Sequence[str], x_label: str, y_label: str, *, columns: int = 3, share_y: bool = True
+) -> tuple[Figure, list[Axes]]:
+    """A figure with a titled panel for each title."""
+    columns = 2 if len(titles) == 4 else min(columns, len(titles))
+    rows = math.ceil(len(titles) / columns)
+    height = 3.6 if rows == 1 else 0.7 + 2.1 * rows
+    figure = Figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
+    axes: list[Axes] = []
+    for position, title in enumerate(titles):
+        shared = axes[0] if axes and share_y else None
+        panel = figure.add_subplot(rows, columns, position + 1, sharey=shared)
+        panel.set_title(textwrap.fill(title, 110 // columns))
+        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.append(panel)
+    figure.supxlabel(x_label)
+    figure.supylabel(y_label)
+    return figure, axes
+
+
+def in_percent(panel: Axes) -> None:
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def fan(panel: Axes, summary: Summary, case: str, metric: str, colour: str, name: str = "") -> None:
+    """The median, inside the band from the 5th to the 95th percentile."""
+    low, median, high = (summary.by_year(case, metric, level) for level in ("p05", "p50", "p95"))
+    band = None if name else "5th to 95th percentile"
+    panel.fill_between(low.index, low, high, color=colour, alpha=0.22, linewidth=0, label=band)
+    line(panel, median, colour, name or "Median")
+    in_percent(panel)
+
+
+def line(panel: Axes, series: pd.Series, colour: str, name: str, *, dashed: bool = False) -> None:
+    style = "--" if dashed else "-"
+    panel.plot(series.index, series, style, color=colour, linewidth=1.6, label=name)
+
+
+def finish(figure: Figure, caption: str) -> Chart:
+    """Add one legend for all panels, and draw."""
+    entries = {
+        name: handle
+        for panel in figure.axes
+        for handle, name in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
+    if len(entries) > 1:
+        figure.legend(entries.values(), entries, loc="outside upper right", ncols=4)
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # tables still show such labels
+        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
+    return Chart(
+        caption, f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    )

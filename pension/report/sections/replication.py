@@ -1,0 +1,58 @@
+"""Our figures beside the published ones."""
+
+import pandas as pd
+
+from pension.report import charts
+from pension.report.blocks import Block, Chart, Folded, Section, Table
+from pension.report.findings import Findings
+from pension.report.words import STATISTICS, metric_format, metric_name, number
+
+_FEW_ROWS = 25
+
+
+def section(findings: Findings) -> Section | None:
+    if (cells := findings.replication) is None:
+        return None
+    blocks: list[Block] = [
+        f"All {len(cells)} published figures are here, those that we miss too. The published "
+        "results are not used in any calculation. The paper's data and scenarios are not public, "
+        "so some distance is to be expected."
+    ]
+    if len(cells.dropna(subset="ours")) > 10:
+        blocks.append(_scatter(cells.dropna(subset="ours")))
+    for name, rows in cells.groupby("table", sort=False):
+        title = "Figures in the paper's text" if name == "text" else f"The paper's Table {name}"
+        table = _table(findings, rows, f"{title}. Amounts are in billions of dollars.")
+        blocks.append(table if len(cells) <= _FEW_ROWS else Folded(title, [table]))
+    return Section("Beside the published figures", blocks)
+
+
+def _scatter(cells: pd.DataFrame) -> Chart:
+    kinds = cells["metric"].map(
+        lambda metric: (
+            "Rates, ratios and odds, in percent"
+            if metric_format(metric) is not number
+            else ("Years" if "year" in metric else "Values, in billions of dollars")
+        )
+    )
+    groups = dict(iter(cells.groupby(kinds, sort=False)))
+    figure, axes = charts.panels(list(groups), "Published", "Ours", share_y=False)
+    for panel, (kind, rows) in zip(axes, groups.items(), strict=True):
+        points = rows[["published", "ours"]] * (100 if "percent" in kind else 1)
+        ends = [points.min(axis=None), points.max(axis=None)]
+        panel.plot(ends, ends, color=charts.GREY, linewidth=0.8)
+        panel.scatter(points["published"], points["ours"], s=14, color=charts.BLUE, alpha=0.6)
+        panel.locator_params(axis="x", nbins=4)
+    return charts.finish(figure, "Each dot is one figure. On the line, ours equals the paper's.")
+
+
+def _table(findings: Findings, cells: pd.DataFrame, caption: str) -> Table:
+    rows = []
+    for cell in cells.itertuples():
+        year = "" if pd.isna(cell.year) else f"year {cell.year}"
+        name = ", ".join(
+            filter(None, [metric_name(cell.metric), year, STATISTICS.get(cell.statistic)])
+        )
+        figures = (cell.published, cell.ours, cell.ours - cell.published)
+        rows.append([findings.label(cell.case), name, *map(metric_format(cell.metric), figures)])
+    return Table(caption, ["Case", "Figure", "Published", "Ours", "Difference"], rows, 2)

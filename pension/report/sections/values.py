@@ -1,0 +1,117 @@
+"""Value-based ALM: what the plan and each reform are worth to each generation."""
+
+from matplotlib.axes import Axes
+
+from pension.report import charts
+from pension.report.blocks import Chart, Folded, Section, Table
+from pension.report.findings import Findings
+from pension.report.words import number, percent
+
+_AGE = "Age at the valuation date (negative: not yet born)"
+
+
+def levels_section(findings: Findings) -> Section:
+    base, valuation = findings.study.baseline, findings.study.valuation
+    residual = "count as taxpayers'" if valuation.residual == "taxpayers" else "are shown apart"
+    basis = "market prices" if valuation.final_liabilities == "economic" else "the actuary's value"
+    claims = _groups(findings)
+    total = sum(findings.summary.value(base, metric) for metric in claims)
+    rows = [[name, amount(findings, base, metric)] for metric, name in claims.items()]
+    rows += [
+        ["Sum", amount_of(findings, total)],
+        ["Initial assets", amount(findings, base, "initial_assets")],
+    ]
+    return Section(
+        "What the promise costs",
+        [
+            "A market value is what it would cost to buy the same risky cash flows with stocks and "
+            f"bonds. Members' values include the rights they hold at the horizon, at {basis}. "
+            f"Assets less liabilities at the horizon, the residual, {residual}. Young taxpayers "
+            f"and future members are under {findings.entry_age} or not yet born.",
+            Table(
+                "Value of the baseline in billions of dollars, ± one standard error of sampling.",
+                ["Group", "Value"],
+                rows,
+            ),
+            _cohort_chart(findings, [base], "value", "Value of the baseline to each birth cohort."),
+        ],
+    )
+
+
+def changes_section(findings: Findings) -> Section | None:
+    if not findings.reforms:
+        return None
+    groups, summary = _groups(findings), findings.summary
+    header = ["Reform", *groups.values()]
+    in_money = [
+        [
+            findings.label(case),
+            *(amount(findings, case, f"{m}_change", signed=True) for m in groups),
+        ]
+        for case in findings.reforms
+    ]
+    relative = [
+        [
+            findings.label(case),
+            *(percent(summary.value(case, f"{m}_change_to_assets"), signed=True) for m in groups),
+        ]
+        for case in findings.reforms
+    ]
+    caption = "Change from the baseline in billions of dollars, ± one standard error of sampling."
+    return Section(
+        "Who pays for a reform",
+        [
+            "What one group gains, others lose. Taxpayers share each year's cost in proportion to "
+            "their income, so paying sooner shifts the burden from the young to the old.",
+            Table(caption, header, in_money),
+            Folded(
+                "The same, relative to initial assets",
+                [Table("Change from the baseline, over initial assets.", header, relative)],
+            ),
+            _cohort_chart(
+                findings,
+                findings.reforms,
+                "change",
+                "Change in value to each birth cohort. Each panel has its own scale.",
+            ),
+        ],
+    )
+
+
+def amount(findings: Findings, case: str, metric: str, *, signed: bool = False) -> str:
+    """A value in billions, with its Monte Carlo error if it has one."""
+    text = amount_of(findings, findings.summary.value(case, metric), signed=signed)
+    error = findings.summary.std_error(case, metric)
+    return f"{text} ± {amount_of(findings, error)}" if error > 0 else text
+
+
+def amount_of(findings: Findings, billions: float, *, signed: bool = False) -> str:
+    """With more decimals for a smaller fund."""
+    assets = findings.summary.value(findings.study.baseline, "initial_assets")
+    return number(billions, sum(assets < size for size in (1000, 100, 10, 1)), signed=signed)
+
+
+def _groups(findings: Findings) -> dict[str, str]:
+    groups = {
+        "value_participants_young": "Future members",
+        "value_participants_old": "Current members",
+        "value_taxpayers_young": "Young taxpayers",
+        "value_taxpayers_old": "Older taxpayers",
+    }
+    apart = findings.study.valuation.residual == "apart"
+    return groups | ({"value_residual": "Residual"} if apart else {})
+
+
+def _cohort_chart(findings: Findings, cases: list[str], variable: str, caption: str) -> Chart:
+    titles = [findings.label(case) for case in cases]
+    figure, axes = charts.panels(titles, _AGE, charts.BILLIONS, share_y=False)
+    for panel, case in zip(axes, cases, strict=True):
+        _cohort_lines(panel, findings, case, variable)
+    return charts.finish(figure, caption)
+
+
+def _cohort_lines(panel: Axes, findings: Findings, case: str, variable: str) -> None:
+    values = findings.cohorts[variable].sel(case=case).to_pandas()
+    panel.axhline(0, color=charts.GREY, linewidth=0.8)
+    charts.line(panel, values.loc["participants"], charts.BLUE, "Members")
+    charts.line(panel, values.loc["taxpayers"], charts.VERMILION, "Taxpayers", dashed=True)

@@ -1,0 +1,62 @@
+"""Reading what a run left in a study's folder."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+import xarray as xr
+
+from pension.errors import PensionError, suggest
+from pension.store import netcdf, tables
+from pension.store.files import read_json
+
+
+@dataclass(frozen=True)
+class Results:
+    """One study's results. Cubes open lazily, and are best used in a `with` block."""
+
+    folder: Path
+
+    @cached_property
+    def _manifest(self) -> dict[str, Any]:
+        return read_json(self.folder / "manifest.json")
+
+    @property
+    def cases(self) -> list[str]:
+        """The cases' names, the baseline first."""
+        return list(self._manifest["cases"])
+
+    def summary(self) -> pd.DataFrame:
+        """Every reported figure."""
+        return tables.read(self.folder / "summary.csv")
+
+    def cohorts(self) -> xr.Dataset:
+        """Market values, and their changes from the baseline, by case, group and age."""
+        return netcdf.read(self.folder / "cohorts.nc")
+
+    def calibration(self) -> xr.Dataset:
+        """The VAR under both measures, the fitted curves, and diagnostics."""
+        return netcdf.read(self.folder / self._manifest["calibration"])
+
+    def scenarios(self, measure: Literal["real_world", "risk_neutral"]) -> xr.Dataset:
+        """Returns, inflation, wage growth and discount factors by path and year."""
+        return self._cube(_choose("measure", measure, self._manifest["scenarios"]))
+
+    def outcomes(self, case: str) -> xr.Dataset:
+        """A case's rates and ratios on each real-world path."""
+        return self._cube(_choose("case", case, self._manifest["cases"])["outcomes"])
+
+    def present_values(self, case: str) -> xr.Dataset:
+        """A case's discounted cash flows on each risk-neutral path."""
+        return self._cube(_choose("case", case, self._manifest["cases"])["present_values"])
+
+    def _cube(self, path: str) -> xr.Dataset:
+        return netcdf.open_lazily(self.folder / path)
+
+
+def _choose(kind: str, name: str, entries: dict[str, Any]) -> Any:
+    if name not in entries:
+        raise PensionError(f"There is no {kind} {name!r}. {suggest(str(name), entries)}")
+    return entries[name]

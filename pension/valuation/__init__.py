@@ -1,0 +1,1 @@
+"""Risk figures and generational accounts."""

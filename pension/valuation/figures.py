@@ -1,0 +1,39 @@
+"""Rows of `summary.csv`."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pension import montecarlo
+from pension.arrays import Array
+
+PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+
+
+class Figure(NamedTuple):
+    metric: str
+    year: int | None
+    statistic: str
+    value: float
+    std_error: float = np.nan
+
+
+def mean(metric: str, samples: Array, year: int | None = None) -> Figure:
+    value, std_error = montecarlo.mean(samples)
+    return Figure(metric, year, "mean", float(value), float(std_error))
+
+
+def distribution(metric: str, samples: Array, year: int | None = None) -> Iterator[Figure]:
+    """Percentiles over the paths on which the metric exists, and its mean if that is all paths."""
+    estimates = montecarlo.quantiles(samples, np.array(list(PERCENTILES.values())))
+    for statistic, value, std_error in zip(PERCENTILES, *estimates, strict=True):
+        yield Figure(metric, year, statistic, value, std_error)
+    yield mean(metric, samples, year)
+
+
+def as_table(figures: Iterable[Figure]) -> pd.DataFrame:
+    """Figures that do not exist, such as a depletion year without depletion, get no row."""
+    table = pd.DataFrame(figures, columns=Figure._fields).astype({"year": "Int64"})
+    return table.dropna(subset="value").assign(value=lambda rows: rows.value + 0.0)  # no "-0"

@@ -1,0 +1,80 @@
+"""Discounted cash flows on each path: the input of value-based ALM.
+
+Their means are market values when the paths are risk-neutral: (3.8) to (3.10).
+"""
+
+import numpy as np
+import xarray as xr
+
+from pension.actuarial.annuities import present_value
+from pension.arrays import Array, variable
+from pension.plans.fund import Projection
+
+PARTS = ("db", "account")
+_MONEY = "1e9 USD"
+
+
+def present_values(projection: Projection) -> xr.Dataset:
+    """Money that a group receives is positive, and money that it pays is negative."""
+    setup, paths = projection.setup, projection.paths
+    members = setup.pay.members
+    discount, final = paths.mid_year_discount, paths.discount[:, -1]
+    by_cohort = np.zeros((paths.count, len(members.initial_ages)))
+    by_year = np.zeros_like(discount)
+    components: dict[str, Array] = {}
+    for part, ledger in projection.ledgers.items():
+        to_members = {
+            "benefits": ledger.benefits.present_value(discount),
+            "member_contributions": -ledger.member_contributions.present_value(discount),
+            "final_liabilities": final[:, None] * ledger.final_liabilities,
+        }
+        to_taxpayers = -discount * ledger.employer_payments
+        by_cohort += sum(to_members.values())
+        by_year += to_taxpayers
+        totals = {name: values.sum(axis=1) for name, values in to_members.items()} | {
+            "taxpayer_payments": to_taxpayers.sum(axis=1),
+            "amortization": -(discount * ledger.amortization).sum(axis=1),
+            "sponsor_support": -(discount * ledger.sponsor_support).sum(axis=1),
+            "residual": final * (ledger.final_assets - ledger.final_liabilities.sum(axis=1)),
+        }
+        for name, values in totals.items():
+            components.setdefault(name, np.zeros((paths.count, len(PARTS))))
+            components[name][:, PARTS.index(part)] = values
+
+    pay = paths.wage_index[:, :-1].mean(axis=0)[:, None] * setup.pay.payroll[: setup.years]
+    income = pay + sum(ledger.benefits.mean() for ledger in projection.ledgers.values())
+    return xr.Dataset(
+        {
+            name: variable("scenario part", values, _MONEY, f"discounted {name.replace('_', ' ')}")
+            for name, values in components.items()
+        }
+        | {
+            "participants": variable("scenario age", by_cohort, _MONEY, "discounted net benefit"),
+            "taxpayers": variable("scenario year", by_year, _MONEY, "discounted employer payment"),
+            "mean_income": variable("year age", income, _MONEY, "pay and pensions of a cohort"),
+            "mean_remaining_income": variable(
+                "age", _remaining_income(projection), _MONEY, "discounted income past the horizon"
+            ),
+            "initial_assets": variable("", setup.initial_assets, _MONEY, "initial assets"),
+            "entry_age": variable("", members.settings.entry_age, "year", "age of entry"),
+        },
+        coords={
+            "age": variable("age", members.initial_ages, "year", "age at the valuation date"),
+            "year": variable("year", np.arange(1, setup.years + 1), "year", "year of projection"),
+            "part": list(PARTS),
+        },
+    )
+
+
+def _remaining_income(projection: Projection) -> Array:
+    """Mean value of the pay that members have yet to earn, and of the rights that they hold."""
+    setup, paths = projection.setup, projection.paths
+    members, state = setup.pay.members, paths.states[:, -1]
+    terms = slice(members.career)
+    weights = paths.bond_price[terms](state) * paths.wage_outlook[terms](state)
+    # A pension yet to be earned is worth the normal cost to come, beside the rights held.
+    earnings = (setup.pay.payroll + setup.open_rights.normal_cost)[setup.years :]
+    to_earn = paths.wage_index[:, -1:] * present_value(earnings, weights)
+    held = sum(ledger.final_liabilities for ledger in projection.ledgers.values())
+    income = (to_earn + held) * (members.entry_year < setup.years)
+    return paths.discount[:, -1] @ income / paths.count

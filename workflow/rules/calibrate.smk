@@ -1,0 +1,15 @@
+calibrate_jobs = StageJobs(plan, "calibrate")
+
+
+rule calibrate:
+    """Estimate the VAR and the prices of risk."""
+    input: calibrate_jobs.inputs
+    output: **calibrate_jobs.outputs
+    wildcard_constraints: key=calibrate_jobs.keys
+    params: **calibrate_jobs.params
+    message: "{params.label}"
+    log: calibrate_jobs.log
+    benchmark: calibrate_jobs.benchmark
+    threads: 1
+    resources: mem_mb=500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

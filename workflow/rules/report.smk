@@ -1,0 +1,31 @@
+report_jobs = StageJobs(plan, "report")
+
+
+rule report:
+    """Write a study's report."""
+    input: after_samples(report_jobs)
+    output: **report_jobs.outputs
+    wildcard_constraints: key=report_jobs.keys
+    params: **report_jobs.params
+    message: "{params.label}"
+    log: report_jobs.log
+    benchmark: report_jobs.benchmark
+    threads: 1
+    resources: mem_mb=800, machine_cores=by_threads
+    script: "../scripts/run_stage.py"
+
+
+index_jobs = StageJobs(plan, "index", only="index")
+
+
+rule index:
+    """Link the reports of the default studies."""
+    input: index_jobs.inputs
+    output: **index_jobs.outputs
+    params: **index_jobs.params
+    message: "{params.label}"
+    log: index_jobs.log
+    benchmark: index_jobs.benchmark
+    threads: 1
+    resources: mem_mb=200, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

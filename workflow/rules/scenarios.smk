@@ -1,0 +1,32 @@
+scenarios_jobs = StageJobs(plan, "scenarios")
+
+
+rule scenarios:
+    """Draw the scenarios of one measure."""
+    input: scenarios_jobs.inputs
+    output: **scenarios_jobs.outputs
+    wildcard_constraints: key=scenarios_jobs.keys
+    params: **scenarios_jobs.params
+    message: "{params.label}"
+    log: scenarios_jobs.log
+    benchmark: scenarios_jobs.benchmark
+    threads: min(4, CORES)
+    resources: mem_mb=1000, machine_cores=by_threads
+    script: "../scripts/run_stage.py"
+
+
+martingale_jobs = StageJobs(plan, "martingale")
+
+
+rule martingale:
+    """Stop the run if the risk-neutral scenarios misprice stocks or bonds."""
+    input: martingale_jobs.inputs
+    output: **martingale_jobs.outputs
+    wildcard_constraints: key=martingale_jobs.keys
+    params: **martingale_jobs.params
+    message: "{params.label}"
+    log: martingale_jobs.log
+    benchmark: martingale_jobs.benchmark
+    threads: 1
+    resources: mem_mb=400, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -1,0 +1,15 @@
+simulate_jobs = StageJobs(plan, "simulate")
+
+
+rule simulate:
+    """Project one case on both sets of scenarios."""
+    input: simulate_jobs.inputs
+    output: **simulate_jobs.outputs
+    wildcard_constraints: key=simulate_jobs.keys
+    params: **simulate_jobs.params
+    message: "{params.label}"
+    log: simulate_jobs.log
+    benchmark: simulate_jobs.benchmark
+    threads: min(4, max(1, CORES // 8))  # on few cores, the cases fill them
+    resources: mem_mb=1000, machine_cores=by_threads
+    script: "../scripts/run_stage.py"
