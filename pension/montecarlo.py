@@ -35,13 +35,16 @@ def quantiles(samples: Array, levels: Array) -> Estimate:
     present = ~np.isnan(samples)
     if not present.any():
         return Estimate(np.full(len(levels), np.nan), np.full(len(levels), np.nan))
-    ordered = np.sort(samples[present]).astype(float)
+    samples = samples.astype(float)
+    ordered = np.sort(samples[present])
     ranks = np.linspace(0, 1, len(ordered))
-    value = np.interp(levels, ranks, ordered)
-    # Paths tied with the quantile count in part, so that the share below equals the level.
-    below, tied = samples[:, None] < value, samples[:, None] == value
-    tie_weight = (levels * len(ordered) - below.sum(axis=0)) / np.maximum(tied.sum(axis=0), 1)
-    score = below + tied * tie_weight.clip(0, 1) - levels * present[:, None]
-    width = 2 * mean(score).std_error / present.mean()
-    low, high = (np.interp(levels + sign * width, ranks, ordered) for sign in (-1, 1))
-    return Estimate(value, (high - low) / 4)
+    values, errors = np.interp(levels, ranks, ordered), []
+    for level, value in zip(levels, values, strict=True):
+        # Paths tied with the quantile count in part, so that the share below equals the level.
+        below, up_to = ordered.searchsorted(value), ordered.searchsorted(value, "right")
+        tie_weight = min(max((level * len(ordered) - below) / max(up_to - below, 1), 0), 1)
+        score = (samples < value) + tie_weight * (samples == value) - level * present
+        width = 2 * mean(score).std_error / present.mean()
+        low, high = np.interp([level - width, level + width], ranks, ordered)
+        errors.append((high - low) / 4)
+    return Estimate(values, np.array(errors))

@@ -61,7 +61,7 @@ def _certain(metric: str, year: int, value: float) -> Iterator[Figure]:
 
 
 def _by_year(metric: str, samples: Array, years: Array) -> Iterator[Figure]:
-    for year, column in zip(years, samples.T, strict=True):
+    for year, column in zip(years, np.ascontiguousarray(samples.T), strict=True):
         yield from distribution(metric, column, year)
 
 

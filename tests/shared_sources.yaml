@@ -1,0 +1,26 @@
+# Points every source at the publishers' files in a folder beside the checkout:
+#   snakemake --cores 2 --configfile tests/shared_sources.yaml
+sources:
+  bill_rate: ../shared/data/markets/fred/TB3MS.csv
+  cpi: ../shared/data/markets/fred/CPIAUCNS.csv
+  wages: ../shared/data/markets/derived/WASCUR.csv
+  stock_returns: ../shared/data/markets/french/F-F_Research_Data_Factors_CSV.zip
+  zero_curve: ../shared/data/markets/derived/feds200628_monthend.csv
+  real_yield_5: ../shared/data/markets/fred_resaved/FII5.csv
+  real_yield_7: ../shared/data/markets/fred_resaved/FII7.csv
+  real_yield_10: ../shared/data/markets/fred_resaved/FII10.csv
+  survey: ../shared/data/markets/spf/medianLevel.xlsx
+  population: ../shared/data/people/nc-est2019-agesex-res.csv
+  life_table_male: ../shared/data/people/CohLifeTables_M_Alt2_TR2025.csv
+  life_table_female: ../shared/data/people/CohLifeTables_F_Alt2_TR2025.csv
+  plans: ../shared/data/plans/ppd-data-latest_2021-10-18.csv
+  house_prices: ../shared/data/markets/fred/USSTHPI.csv
+  hourly_earnings: ../shared/data/markets/fred/AHETPI.csv
+  swap_rate_1: ../shared/data/markets/fred_resaved/MSWP1.csv
+  swap_rate_2: ../shared/data/markets/fred_resaved/MSWP2.csv
+  swap_rate_3: ../shared/data/markets/fred_resaved/MSWP3.csv
+  swap_rate_4: ../shared/data/markets/fred_resaved/MSWP4.csv
+  swap_rate_5: ../shared/data/markets/fred_resaved/MSWP5.csv
+  swap_rate_7: ../shared/data/markets/fred_resaved/MSWP7.csv
+  swap_rate_10: ../shared/data/markets/fred_resaved/MSWP10.csv
+  swap_rate_30: ../shared/data/markets/fred_resaved/MSWP30.csv
