@@ -12,7 +12,7 @@ from pension.arrays import Array, variable
 from pension.config.sources import Source
 from pension.data.dates import DATE_COLUMNS, dates
 from pension.data.numbers import numbers, refuse
-from pension.data.table import Table, normal_name, read_table
+from pension.data.table import Table, has_any, normal_name, read_table
 from pension.errors import file_error
 
 _MAX_RATE, _MIN_RATE = 0.25, -0.05
@@ -24,15 +24,17 @@ _DAYS_SHORT = 4
 def read_series(path: Path, source: Source) -> tuple[Table, int, bool]:
     """The table, the column of the series, and whether the layout is the publisher's."""
 
-    def is_header(header: list[str]) -> bool:
-        return len(header) > 1 and any(name in header for name in DATE_COLUMNS)
+    names = ["value", *source.columns]
 
-    table = read_table(path, is_header, "'date' and 'value'", source)
+    def is_header(header: list[str]) -> bool:
+        return has_any(header, DATE_COLUMNS) and has_any(header, names)
+
+    table = read_table(path, is_header, f"'date' and one of: {', '.join(names)}", source)
     date_column = table.column(*DATE_COLUMNS)
     table = table.keep(cell.lower() != "transform:" for cell in table.cells(date_column))
     if (column := table.find(*source.columns)) is not None:
         return table, column, True
-    column = table.column("value", *source.columns)
+    column = table.column("value")
     # FRED's text layout names the series above a column called VALUE.
     named = [title.split()[-1] for title in table.titles if title.startswith("Series ID:")]
     if named and normal_name(named[0]) not in map(normal_name, source.columns):

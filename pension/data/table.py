@@ -23,6 +23,10 @@ def normal_name(cell: str) -> str:
     return re.sub(r"[\s_-]+", "_", cell.strip().lower())
 
 
+def has_any(header: list[str], names: Iterable[str]) -> bool:
+    return any(normal_name(name) in header for name in names)
+
+
 @dataclass(frozen=True)
 class Table:
     place: str

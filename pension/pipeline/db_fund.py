@@ -29,6 +29,7 @@ def add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
             f"Simulating case {case} of {name}",
             _simulation_settings(file, case),
             scenarios | people | facts,
+            after=(economy["martingale"],),
         )
         for case in study.cases
     }

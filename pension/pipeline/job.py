@@ -28,6 +28,8 @@ class Job:
     outputs: dict[str, Path]
     given: dict[str, Path] = field(default_factory=dict)
     """Inputs that no stage makes. They are judged by content, whatever their time stamps."""
+    after: tuple[Path, ...] = ()
+    """Checks that must pass first, though the job does not read them."""
     more_code: tuple[str, ...] = ()
     """Modules that the stage imports by name."""
 

@@ -30,6 +30,9 @@ class StageJobs:
         job = self.job(wildcards)
         return [str(path) for path in (*job.inputs.values(), job.stale_flag)]
 
+    def checks(self, wildcards: Any) -> list[str]:
+        return [str(path) for path in self.job(wildcards).after]
+
     def downloaded(self, wildcards: Any) -> list[str]:
         """The given files that come from publishers, so that missing ones are fetched first."""
         job = self.job(wildcards)

@@ -11,18 +11,18 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from pension.report.blocks import Chart
 from pension.report.findings import Summary
+from pension.report.words import MINUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
+BLUE, VERMILION, GREEN, ORANGE, SKY = (
     "#0072b2",
     "#d55e00",
     "#009e73",
     "#e69f00",
-    "#cc79a7",
     "#56b4e9",
 )
 GREY = "#56616e"
@@ -40,6 +40,7 @@ STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
     "axes.xmargin": 0.01,
+    "figure.constrained_layout.hspace": 0.07,
     "figure.labelsize": 10,
     "font.size": 9.5,
     "grid.color": "#e6e9ed",
@@ -62,7 +63,8 @@ def panels(
         shared = axes[0] if axes and share_y else None
         panel = figure.add_subplot(rows, columns, position + 1, sharey=shared)
         panel.set_title(textwrap.fill(title, 110 // columns))
-        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        panel.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        panel.yaxis.set_major_formatter(lambda value, _: _tick(value))
         axes.append(panel)
     figure.supxlabel(x_label)
     figure.supylabel(y_label)
@@ -70,7 +72,11 @@ def panels(
 
 
 def in_percent(panel: Axes) -> None:
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    panel.yaxis.set_major_formatter(lambda value, _: f"{_tick(100 * value)}%")
+
+
+def _tick(value: float) -> str:
+    return f"{round(value, 9) + 0.0:,g}".replace("-", MINUS)
 
 
 def fan(panel: Axes, summary: Summary, case: str, metric: str, colour: str, name: str = "") -> None:

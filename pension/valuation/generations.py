@@ -9,7 +9,6 @@ import xarray as xr
 from pension import montecarlo
 from pension.arrays import Array, variable
 from pension.config.valuation import Valuation
-from pension.economy.martingale import MAX_STANDARD_ERRORS
 from pension.errors import PensionError
 from pension.valuation.figures import Figure, mean
 
@@ -91,7 +90,7 @@ def require_balance(case: Accounts) -> None:
     error = balance_error(case)
     # Half a year's return is taken as the root of a year's, which is slightly too low on average.
     allowance = 0.01 * max(case.initial_assets, abs(case.totals["value_participants"].mean()))
-    if not abs(error.value) <= allowance + MAX_STANDARD_ERRORS * error.std_error:
+    if not abs(error.value) <= allowance + 5 * error.std_error:
         raise PensionError(
             f"The values of a case miss its initial assets by {error.value:,.0f} billion, with a "
             f"standard error of {error.std_error:,.0f}, so they cannot be trusted. Use more "

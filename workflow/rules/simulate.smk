@@ -3,7 +3,7 @@ simulate_jobs = StageJobs(plan, "simulate")
 
 rule simulate:
     """Project one case on both sets of scenarios."""
-    input: simulate_jobs.inputs
+    input: simulate_jobs.inputs, ancient(simulate_jobs.checks)
     output: **simulate_jobs.outputs
     wildcard_constraints: key=simulate_jobs.keys
     params: **simulate_jobs.params

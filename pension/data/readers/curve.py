@@ -11,7 +11,7 @@ from pension.config.sources import Source
 from pension.data.bootstrap import zero_from_par
 from pension.data.dates import DATE_COLUMNS
 from pension.data.series import by_period, rates, vintage
-from pension.data.table import read_table
+from pension.data.table import has_any, read_table
 from pension.errors import file_error
 
 MATURITIES = np.arange(1, 31)
@@ -20,7 +20,7 @@ _COLUMN = re.compile(r"(sveny|zero_|par_)(\d{1,2}(?:[.,]\d+)?)")
 
 def read(path: Path, source: Source) -> xr.Dataset:
     def is_header(header: list[str]) -> bool:
-        return any(map(_COLUMN.fullmatch, header)) and not {*DATE_COLUMNS}.isdisjoint(header)
+        return any(map(_COLUMN.fullmatch, header)) and has_any(header, DATE_COLUMNS)
 
     table = read_table(path, is_header, "'date' and yields such as 'zero_10' or 'SVENY10'", source)
     matches = list(filter(None, map(_COLUMN.fullmatch, table.header)))

@@ -10,7 +10,7 @@ from pension.arrays import Array, variable
 from pension.config.sources import Source
 from pension.data.numbers import complete, refuse, whole
 from pension.data.series import vintage
-from pension.data.table import Table, read_table
+from pension.data.table import Table, has_any, read_table
 from pension.errors import file_error
 
 _AGE, _RATE = ("age", "x"), ("death_rate", "q(x)", "qx")
@@ -20,7 +20,7 @@ _FIRST_YEAR, _LAST_YEAR = 1750, 2300
 
 def read(path: Path, source: Source) -> xr.Dataset:
     def is_header(header: list[str]) -> bool:
-        return all(any(name in header for name in names) for names in (_AGE, _RATE))
+        return has_any(header, _AGE) and has_any(header, _RATE)
 
     table = _of_sex(read_table(path, is_header, "'age' and 'death_rate'", source), source)
     age = whole(table, table.column(*_AGE), 0, 130, "an age")

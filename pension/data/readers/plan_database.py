@@ -26,6 +26,7 @@ _FIELDS = {
 
 def read(path: Path, source: Source) -> xr.Dataset:
     table = read_table(path, {"ppd_id", "fy"}.issubset, "'ppd_id' and 'fy'", source)
+    table = table.keep(map(bool, table.cells(table.column("fy"))))  # a placeholder has no year
     plan = whole(table, table.column("ppd_id"), 0, 100_000, "a plan's number")
     year = whole(table, table.column("fy"), 1800, 2200, "a year")
     table.refuse_repeats(list(zip(plan, year, strict=True)), table.column("fy"), "plan and year")

@@ -8,14 +8,14 @@ from pension.config.sources import Source
 from pension.data.dates import DATE_COLUMNS
 from pension.data.numbers import numbers, refuse
 from pension.data.series import by_period, refuse_tiny, series_dataset, unit_advice
-from pension.data.table import Table, read_table
+from pension.data.table import Table, has_any, read_table
 
 _WORST, _BEST = -0.6, 1.0
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
     def is_header(header: list[str]) -> bool:
-        return "mkt_rf" in header or ("value" in header and not {*DATE_COLUMNS}.isdisjoint(header))
+        return "mkt_rf" in header or ("value" in header and has_any(header, DATE_COLUMNS))
 
     table = read_table(path, is_header, "'date' and 'value', or 'Mkt-RF' and 'RF'", source)
     french = "mkt_rf" in table.header

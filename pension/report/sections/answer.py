@@ -21,7 +21,7 @@ def answers(findings: Findings) -> list[Section]:
         Section("What does the promise cost at market prices?", [_cost(findings)]),
     ]
     if findings.reforms:
-        parts.append(Section("Who pays for a reform?", [_who_pays(findings)]))
+        parts.append(Section("Who pays for a reform?", _who_pays(findings)))
     return parts
 
 
@@ -72,7 +72,7 @@ def _cost(findings: Findings) -> str:
     )
 
 
-def _who_pays(findings: Findings) -> str:
+def _who_pays(findings: Findings) -> list[str]:
     summary = findings.summary
     groups = dict(_GROUPS)
     if findings.study.valuation.residual == "apart":
@@ -88,7 +88,7 @@ def _who_pays(findings: Findings) -> str:
         if min(changes.values(), default=0) < 0 < max(changes.values(), default=0):
             shifts[case] = changes
     if not shifts:
-        return "No reform here moves value between groups by clearly more than sampling error."
+        return ["No reform here moves value between groups by clearly more than sampling error."]
 
     def describe(case: str) -> str:
         changes = shifts[case]
@@ -103,7 +103,7 @@ def _who_pays(findings: Findings) -> str:
     largest: dict[str, str] = {}
     for case in sorted(shifts, key=lambda case: min(shifts[case].values())):
         largest.setdefault(min(shifts[case], key=shifts[case].__getitem__), case)
-    return " ".join(["A reform moves value and creates none.", *map(describe, largest.values())])
+    return [describe(case) for case in largest.values()]
 
 
 def caveats(findings: Findings) -> list[Note]:
@@ -124,6 +124,11 @@ def caveats(findings: Findings) -> list[Note]:
         notes.append(
             f"The pricing model is not stationary (largest root {root:.4f}), so values of distant "
             "payments are unreliable."
+        )
+    if findings.study.scenarios.start == "mean":
+        notes.append(
+            "Scenarios start from long-run average interest rates, so values are not at the "
+            "market prices of any one date."
         )
     cases = findings.study.cases
     base = cases[findings.study.baseline].fund

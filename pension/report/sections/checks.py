@@ -58,7 +58,7 @@ def _curve_fit(findings: Findings) -> list[Block]:
         "how yields moved before. It cannot match them all: its largest miss is "
         f"{number(100 * miss[worst], 2, signed=True)} percentage points, at {worst:g} years. Its "
         f"inflation risk premium is {percent(float(model.inflation_risk_premium), 2)} a year.",
-        charts.finish(figure, "The model's yield curves at the valuation date."),
+        charts.finish(figure, "The model's yield curves at the end of the sample."),
     ]
 
 
@@ -88,7 +88,6 @@ def _martingale_chart(findings: Findings) -> Chart:
         name = "Two standard errors"
         panel.fill_between(check.year, 1 - band, 1 + band, color="#d5dae0", linewidth=0, label=name)
         charts.line(panel, check.ratio.to_series(), charts.BLUE, "Simulated")
-        panel.ticklabel_format(axis="y", useOffset=False)
     return charts.finish(figure, "The martingale check: each line should stay near 1.")
 
 

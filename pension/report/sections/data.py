@@ -74,11 +74,15 @@ def _provenance(table: xr.Dataset, source: dict[str, dict[str, str]]) -> str:
 def _coverage(table: xr.Dataset) -> str:
     if "date" in table.dims:
         first, last = table.indexes["date"][[0, -1]].to_period(_frequency(table))
-        return f"{first} to {last}"
+        return f"{_date(first)} to {_date(last)}"
     if table.sizes.get("birth_year") == 1:
         return "All cohorts"
     years = table["birth_year" if "birth_year" in table.dims else "year"].values
     return f"{'Born ' if 'birth_year' in table.dims else ''}{years[0]} to {years[-1]}"
+
+
+def _date(period: pd.Period) -> str:
+    return period.strftime("%b\xa0%Y") if period.freqstr == "M" else str(period)
 
 
 def _frequency(table: xr.Dataset) -> str:
@@ -95,7 +99,7 @@ def _gaps(table: xr.Dataset, fill: str | None) -> str:
     more = f" and {len(gaps) - 3} more" if len(gaps) > 3 else ""
     rule = {"interpolate": "interpolated", "previous": "filled with the value before"}
     treatment = f"{rule[fill]} where used" if fill else "not used by this study"
-    return f"{', '.join(map(str, gaps[:3]))}{more}; {treatment}"
+    return f"{', '.join(map(_date, gaps[:3]))}{more}; {treatment}"
 
 
 def _sample_chart(findings: Findings) -> Chart:

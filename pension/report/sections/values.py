@@ -111,7 +111,8 @@ def _cohort_chart(findings: Findings, cases: list[str], variable: str, caption: 
 
 
 def _cohort_lines(panel: Axes, findings: Findings, case: str, variable: str) -> None:
-    values = findings.cohorts[variable].sel(case=case).to_pandas()
+    # The youngest cohort joins only at the horizon, and has no stake.
+    values = findings.cohorts[variable].sel(case=case).to_pandas().iloc[:, 1:]
     panel.axhline(0, color=charts.GREY, linewidth=0.8)
     charts.line(panel, values.loc["participants"], charts.BLUE, "Members")
     charts.line(panel, values.loc["taxpayers"], charts.VERMILION, "Taxpayers", dashed=True)

@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pension import montecarlo
+from pension.blocks import map_blocks, split_paths
+from pension.economy.martingale import inconclusive_from, martingale_ratios, require_martingales
+from pension.economy.scenarios import ScenarioGenerator
+from pension.economy.term_structure import bond_prices
+from pension.errors import PensionError
+from pension.store import netcdf
+from tests.support import changed, draw, economic_model, study
+
+
+def test_a_cube_is_the_same_file_for_any_number_of_threads(tmp_path, monkeypatch):
+    monkeypatch.setattr("pension.blocks.usable_cores", lambda: 32)
+    settings = changed(study().scenarios, years=3)
+    generator = ScenarioGenerator(economic_model(), settings, "real_world")
+    for threads in (1, 7):
+        blocks = map_blocks(generator.block, split_paths(9500), threads)
+        netcdf.write_cube(tmp_path / str(threads), blocks, 9500, netcdf.provenance({}, {}))
+    assert (tmp_path / "1").read_bytes() == (tmp_path / "7").read_bytes()
+    returns = netcdf.read(tmp_path / "1").stock_return.values
+    assert len(np.unique(returns, axis=0)) == 9500
+
+
+def test_pairs_mirror_each_other_and_a_longer_horizon_extends_the_paths():
+    short, long = draw(years=10), draw(years=20)
+    np.testing.assert_allclose(short.stock_return, long.stock_return[:, :10])
+    centres = montecarlo.pair_means(short.states)
+    np.testing.assert_allclose(centres - centres[0], 0, atol=1e-14)
+    assert not np.allclose(draw(years=10, seed=2).states, short.states)
+
+
+def test_paths_from_the_mean_have_the_forecast_returns():
+    paths = draw(count=4000, start="mean")
+    assert paths.inflation.mean() == pytest.approx(1.021, abs=3e-4)
+    assert paths.stock_return.mean() == pytest.approx(1.055, abs=3e-3)
+
+
+@pytest.mark.parametrize("years", [1, 10, 30, 75])
+def test_bond_prices_equal_their_simulated_value(years):
+    model, paths = economic_model(), draw("risk_neutral", 10_000, years)
+    nominal, real = (
+        bond_prices(model.risk_neutral, 4 * years, r)(model.last_state) for r in (0, 1)
+    )
+    for payoff, price in (
+        (paths.discount[:, -1], nominal[-1]),
+        (paths.discount[:, -1] * paths.price_index[:, -1], real[-1]),
+        (paths.mid_year_discount[:, -1], paths.bond_price(model.last_state)[years - 1]),
+    ):
+        value, error = montecarlo.mean(payoff)
+        assert abs(value - price) < 4 * error
+
+
+@pytest.mark.parametrize("kind", ["zero", "par"])
+def test_sound_scenarios_pass_the_martingale_check(kind):
+    blocks = [draw("risk_neutral", 2000, bonds={"kind": kind}, seed=seed) for seed in (1, 2)]
+    ratios = martingale_ratios(blocks, economic_model().risk_neutral)
+    require_martingales(ratios)
+    assert not inconclusive_from(ratios.isel(year=slice(50)))
+    stocks = np.concatenate([b.discount[:, 0] * b.stock_return[:, 0] for b in blocks])
+    assert ratios.ratio.sel(asset="stocks", year=1) == pytest.approx(stocks.mean())
+
+
+@pytest.mark.parametrize(
+    ("field", "factor", "asset"),
+    [
+        ("stock_return", 1.01, "stocks"),
+        ("bond_return", 1.001, "the bond portfolio"),
+        ("inflation", 1.001, "a real zero-coupon bond"),
+        ("discount", 0.9999, "a nominal zero-coupon bond"),
+        ("stock_return", np.nan, "stocks"),
+    ],
+)
+def test_mispriced_scenarios_fail_it(field, factor, asset):
+    paths = draw("risk_neutral", 2000)
+    wrong = replace(paths, **{field: getattr(paths, field) * factor})
+    with pytest.raises(PensionError, match=f"in year 1, the simulated value of {asset} "):
+        require_martingales(martingale_ratios([wrong], economic_model().risk_neutral))

@@ -1,0 +1,131 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pension.config.fund import Basis
+from pension.config.valuation import Valuation
+from pension.plans.fund import project_fund
+from pension.valuation.present_values import present_values
+from tests.plans.reference import ReferenceFund
+from tests.support import draw, fund_setup
+
+YEARS = 45
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"funding": {"amortization_share": 0}, "equity_weight": 0, "indexation": {"floor": None}},
+        {
+            "indexation": {"conditional": {}, "cap": 0.03},
+            "assumptions": {"liability_measure": "abo", "payment_timing": "mid_year"},
+            "benefits": {"averaging_years": 5, "accrual_rate": 0.015},
+        },
+        {
+            "membership": {"entry_age": 35, "retirement_age": 60, "top_age": 85},
+            "assumptions": {"liability_measure": "pbo"},
+            "funding": {"smoothing_years": 1, "amortization_years": 10},
+            "benefits": {"averaging_years": 1},
+        },
+        {"assumptions": {"liability_measure": "pvb"}, "indexation": {"share": 0.5}},
+    ],
+    ids=["baseline", "depleted", "conditional", "other ages", "pvb"],
+)
+def test_the_engine_matches_the_equations(settings):
+    setup, paths, path = fund_setup(YEARS, **settings), draw(count=4, years=YEARS), 3
+    records, values = ReferenceFund(setup.settings, paths, path).run(YEARS)
+    projection = project_fund(setup, paths, Valuation())
+    db, benefits = projection.db, projection.ledgers["db"].benefits.total()
+    ours = (
+        db.assets,
+        db.funding_ratio,
+        db.normal_cost,
+        db.amortization,
+        db.sponsor_support,
+        benefits,
+    )
+    np.testing.assert_allclose([row[path, :YEARS] for row in ours], records.T, rtol=1e-9, atol=1e-9)
+    by_cohort = present_values(projection).participants.sel(age=sorted(values))[path]
+    np.testing.assert_allclose(by_cohort, [values[age] for age in sorted(values)], rtol=1e-9)
+    if settings.get("equity_weight") == 0:
+        assert db.sponsor_support[path].any()
+
+
+def as_assumed(assumptions):
+    paths = draw(count=2)
+    same = np.ones_like(paths.inflation)
+    returns = same * (1 + assumptions.discount_rate)
+    return replace(
+        paths,
+        stock_return=returns,
+        bond_return=returns,
+        inflation=same * (1 + assumptions.inflation),
+        wage_growth=same * (1 + assumptions.salary_growth),
+    )
+
+
+@given(
+    discount_rate=st.floats(0.01, 0.09),
+    salary_growth=st.floats(0, 0.06),
+    inflation=st.floats(0, 0.04),
+    retirement_age=st.integers(55, 70),
+    averaging_years=st.integers(1, 10),
+)
+def test_a_fully_funded_plan_stays_so_when_all_assumptions_come_true(
+    retirement_age, averaging_years, **rates
+):
+    setup = fund_setup(
+        initial={"funding_ratio": 1},
+        assumptions=rates | {"payment_timing": "mid_year"},
+        membership={"retirement_age": retirement_age},
+        benefits={"averaging_years": averaging_years},
+        funding={"amortization_share": 1},
+    )
+    db = project_fund(setup, as_assumed(setup.settings.assumptions), Valuation()).db
+    np.testing.assert_allclose(db.funding_ratio, 1, rtol=1e-9)
+    np.testing.assert_allclose(db.amortization, 0, atol=1e-6)
+
+
+def test_valuing_payments_at_the_start_of_the_year_gains_half_a_years_interest_on_them():
+    setup = fund_setup(initial={"funding_ratio": 1})
+    projection = project_fund(setup, as_assumed(setup.settings.assumptions), Valuation())
+    db = projection.db
+    outflow = projection.ledgers["db"].benefits.total()[0, 0] - db.normal_cost[0, 0]
+    surplus = db.assets[0, 1] * (1 - 1 / db.funding_ratio[0, 1])
+    assert surplus == pytest.approx(outflow * (1.0775 - 1.0775**0.5))
+
+
+def test_liability_measures_are_ordered():
+    setup = fund_setup()
+    abo, pbo, accrued, pvb = map(setup.initial_liability, ("abo", "pbo", "entry_age", "pvb"))
+    assert abo < pbo < accrued < pvb
+    assert accrued == pytest.approx(3900)
+
+
+def test_actuarial_liabilities_by_cohort_add_up_to_the_funding_ratios():
+    db = project_fund(fund_setup(20), draw(years=20), Valuation()).db
+    total = db.actuarial_liabilities(20).sum(axis=1)
+    np.testing.assert_allclose(db.actuarial_assets[:, 20] / total, db.funding_ratio[:, 20])
+
+
+def test_a_repriced_normal_cost_leaves_a_new_member_with_almost_no_rights():
+    projection = project_fund(fund_setup(20), draw(years=20), Valuation())
+    charged, repriced = (
+        projection.db.economic_liabilities(20, Valuation(future_normal_cost=basis))[:, 1]
+        for basis in ("actuarial", "market")
+    )
+    assert (repriced > 0).all()
+    assert repriced.mean() < 0.1 * charged.mean()
+
+
+def test_a_case_keeps_the_baselines_pay_assets_and_pensions_in_payment():
+    base = fund_setup()
+    prudent = fund_setup(baseline=Basis(), assumptions={"discount_rate": 0.05, "inflation": 0.02})
+    assert (prudent.pay.level, prudent.initial_assets) == (base.pay.level, base.initial_assets)
+    now = np.ones((1, 1))
+    np.testing.assert_array_equal(prudent.first_pensions(now), base.first_pensions(now))
+    assert prudent.initial_liability("entry_age") > 4500

@@ -1,0 +1,88 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from pension.config.valuation import Valuation
+from pension.errors import PensionError
+from pension.plans.fund import project_fund
+from pension.report.findings import Summary
+from pension.valuation.classic import risk_figures
+from pension.valuation.figures import as_table
+from pension.valuation.generations import generational_accounts, require_balance, value_figures
+from pension.valuation.outcomes import outcomes
+from pension.valuation.present_values import present_values
+from tests.support import draw, fund_setup
+
+DEFAULT = Valuation()
+
+
+@cache
+def cube(equity_weight=0.5, share=1):
+    setup = fund_setup(equity_weight=equity_weight, indexation={"share": share})
+    return present_values(project_fund(setup, draw("risk_neutral", 1000), DEFAULT))
+
+
+def summary(figures):
+    return Summary(as_table(figures).assign(case="x"))
+
+
+def test_classic_figures_come_from_the_cash_flows():
+    projection = project_fund(fund_setup(), draw(count=200), DEFAULT)
+    figures, db = summary(risk_figures(outcomes(projection, DEFAULT))), projection.db
+    first_years = [np.flatnonzero(path)[0] + 1 for path in db.sponsor_support if path.any()]
+    assert figures.value("x", "depletion_probability") == len(first_years) / 200
+    assert figures.value("x", "depletion_year", statistic="p50") == np.median(first_years)
+    assert figures.value("x", "funding_ratio", 25, "p95") == pytest.approx(
+        np.quantile(db.funding_ratio[:, 25], 0.95)
+    )
+    payroll = figures.value("x", "initial_payroll")
+    assert figures.value("x", "amortization_rate", 1) * payroll == pytest.approx(0.29 * 3900 / 60)
+    paid = db.normal_cost + db.amortization + db.sponsor_support
+    wages = projection.ledgers["db"].member_contributions.total() / 0.06
+    assert figures.value("x", "contribution_rate", 60) == pytest.approx(
+        (paid / wages)[:, 59].mean()
+    )
+    average_over_last = (1 + 1 / 1.0375 + 1 / 1.0375**2) / 3
+    assert figures.value("x", "replacement_rate", 1) == pytest.approx(0.8 * average_over_last)
+
+
+def test_taxpayers_share_each_years_cost_by_the_baselines_incomes():
+    case, base = cube(share=0.5), cube()
+    accounts = generational_accounts(case, base, Valuation(residual="apart"))
+    share = base.mean_income.sel(age=70) / base.mean_income.sum("age")
+    ours = accounts.by_cohort["taxpayers"][:, accounts.ages == 70].ravel()
+    np.testing.assert_allclose(ours, (case.taxpayers * share).sum("year"))
+
+
+def test_the_residual_falls_on_those_alive_at_the_horizon():
+    apart, borne = (
+        generational_accounts(cube(), cube(), Valuation(residual=who))
+        for who in ("apart", "taxpayers")
+    )
+    extra = borne.by_cohort["taxpayers"] - apart.by_cohort["taxpayers"]
+    np.testing.assert_allclose(extra.sum(axis=1), apart.totals["value_residual"])
+    assert not extra[:, apart.ages > 99 - 75].any()
+
+
+def test_changes_are_paired_and_members_do_not_feel_the_asset_mix():
+    base, bonds = (generational_accounts(cube(w), cube(), DEFAULT) for w in (0.5, 0))
+    figures = summary(value_figures(bonds, base))
+    assert figures.value("x", "value_participants_change") == 0
+    change = figures.value("x", "value_taxpayers_old_change")
+    assert figures.value("x", "value_taxpayers_old_change_to_assets") == pytest.approx(
+        change / 2769
+    )
+    level = base.totals["value_taxpayers_old"].mean()
+    assert figures.value("x", "value_taxpayers_old_change_to_baseline") == pytest.approx(
+        change / -level
+    )
+    errors = [figures.std_error("x", f"value_taxpayers_young{kind}") for kind in ("_change", "")]
+    assert errors[0] < errors[1] / 4
+
+
+def test_values_that_do_not_add_up_stop_the_run():
+    require_balance(generational_accounts(cube(), cube(), DEFAULT))
+    leaking = cube().assign(taxpayers=cube().taxpayers * 0.95)
+    with pytest.raises(PensionError, match="miss its initial assets"):
+        require_balance(generational_accounts(leaking, cube(), DEFAULT))

@@ -1,0 +1,114 @@
+"""The shipped studies at full size, against the papers' tables."""
+
+from functools import cache
+from itertools import pairwise
+
+import pandas as pd
+import pytest
+
+from pension.api import open_results, run_study
+from pension.store import tables
+from tests.support import ROOT, needs_shared, run
+
+GROUPS = [f"value_{who}_{age}" for who in ("participants", "taxpayers") for age in ("young", "old")]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Where a study's results are, once it has run."""
+    results = tmp_path_factory.mktemp("results")
+
+    @cache
+    def folder(name):
+        if not (results / name).exists():
+            run_study(name, config={"results_dir": str(results)})
+        return results / name
+
+    return folder
+
+
+def single_values(folder):
+    summary = open_results(folder).summary()
+    once = summary[summary.year.isna() & (summary.statistic == "mean")]
+    return once.pivot(index="case", columns="metric", values="value")
+
+
+def compared(folder, metric, statistic="mean"):
+    cells = tables.read(folder / "replication.csv")
+    return cells[(cells.metric == metric) & (cells.statistic == statistic)].set_index("case")
+
+
+def check_us_2015(folder, depletion, young):
+    for metric, statistic, cells, tolerance in (
+        ("contribution_rate", "p50", 18, 0.02),
+        ("funding_ratio", "p50", 18, 0.05),
+        ("depletion_probability", "mean", 9, depletion),
+    ):
+        rows = compared(folder, metric, statistic)
+        assert len(rows) == cells
+        assert list(rows.ours) == pytest.approx(list(rows.published), abs=tolerance)
+    for metric in GROUPS:
+        level = compared(folder, metric).loc["0"]
+        assert level.ours == pytest.approx(
+            level.published, rel=young if "young" in metric else 0.08
+        )
+        changes = compared(folder, f"{metric}_change")
+        assert len(changes) == 8
+        assert (changes.ours > 0).equals(changes.published > 0)
+        assert (changes.ours == 0).equals(changes.published == 0)
+    values = single_values(folder)
+    assert list(values[GROUPS].sum(axis=1)) == pytest.approx(list(values.initial_assets), rel=0.01)
+
+
+def test_us_2015_on_the_snapshot(folder):
+    check_us_2015(folder("us-2015"), depletion=0.07, young=0.25)
+
+
+def test_transitions(folder):
+    values = single_values(folder("transitions"))
+    claims = values.value_participants + values.value_taxpayer_payments + values.value_residual
+    assert list(claims) == pytest.approx(list(values.initial_assets), rel=0.01)
+    for metric in ("value_participants", "value_taxpayer_payments"):
+        rows = compared(folder("transitions"), metric)
+        assert len(rows) == 6
+        assert list(rows.ours) == pytest.approx(list(rows.published), rel=0.2)
+    members = values.value_participants
+    tiers = [members[cases] for cases in (["0"], ["1", "1ndc"], ["2", "2ndc"], ["3ndc"])]
+    assert all(above.min() > below.max() for above, below in pairwise(tiers))
+
+
+def test_variant_0_is_the_baseline_of_us_2015(folder):
+    ours, theirs = (open_results(folder(name)).summary() for name in ("transitions", "us-2015"))
+    pd.testing.assert_frame_equal(
+        ours[ours.case == "0"], theirs[theirs.case == "0"], check_exact=True
+    )
+
+
+@pytest.mark.parametrize("start", [55, 90])
+def test_sponsor_cost_by_initial_funding_ratio(folder, start):
+    usual, other = (
+        compared(folder(name), "value_taxpayer_payments")[["published", "ours"]]
+        for name in ("transitions", f"transitions-{start}")
+    )
+    change = other - usual
+    assert (change.ours * change.published > 0).all()
+    assert change.ours["0"] == pytest.approx(change.published["0"], rel=0.2)
+
+
+def test_us_2010_ranks_depletion_odds_as_the_paper_does(folder):
+    odds = compared(folder("us-2010"), "depletion_probability")
+    assert len(odds) == 9
+    assert list(odds.ours.round(3).rank()) == list(odds.published.rank())
+
+
+@needs_shared
+def test_the_studies_on_the_publishers_files(tmp_path):
+    config = ["--configfile", "tests/shared_sources.yaml", "--config", f"results_dir={tmp_path}"]
+    run(ROOT, "--cores", 2, *config)
+    check_us_2015(tmp_path / "us-2015", depletion=0.09, young=0.35)
+    index = (tmp_path / "index.html").read_text("utf-8")
+    for study in (ROOT / "config/studies").iterdir():
+        assert f'href="{study.stem}/report.html"' in index
+    # A higher premium raises priced inflation, and so the worth of indexed pensions.
+    none, some = (single_values(tmp_path / f"us-2015-irp-{bp}").loc["0"] for bp in (0, 20))
+    assert none.value_participants < some.value_participants

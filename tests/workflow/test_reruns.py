@@ -1,0 +1,146 @@
+"""What reruns after a change, on a copy of the checkout whose code and data can be edited."""
+
+import re
+import shutil
+from collections import Counter
+
+import pytest
+
+from tests.support import ROOT, TINY_STUDY, run
+
+STUDY = "config/studies/tiny.yaml"
+RESULTS = {"summarise": 1, "report": 1, "index": 1}
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a checkout")
+    for name in ("pension", "workflow", "config", "data/snapshot", "profiles"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    (folder / STUDY).write_text(TINY_STUDY)
+    (folder / "config/config.yaml").write_text("studies: [tiny]")
+    snakemake(folder)
+    return folder
+
+
+@pytest.fixture
+def edit(checkout):
+    """Change a file for one test."""
+    originals = {}
+
+    def edit(name, change):
+        text = (checkout / name).read_text()
+        originals.setdefault(name, text)
+        assert change(text) != text
+        (checkout / name).write_text(change(text))
+
+    yield edit
+    for name, text in originals.items():
+        (checkout / name).write_text(text)
+
+
+def snakemake(folder, *arguments, ok=True):
+    return run(folder, "--cores", 32, *arguments, pythonpath=folder, ok=ok)
+
+
+def ran(folder):
+    """How many jobs of each rule a run carries out."""
+    rules = re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", snakemake(folder))
+    return Counter(rule for rule in rules if rule != "all")
+
+
+def would_run(folder):
+    table = snakemake(folder, "--dry-run").partition("Job stats:")[2].partition("total")[0]
+    return set(re.findall(r"^(\w+) +\d+$", table, re.MULTILINE)) - {"all"}
+
+
+def results(folder):
+    files = (folder / "results").glob("[!_]*/*")
+    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+
+
+def test_a_second_run_does_nothing_even_if_files_were_touched(checkout):
+    for name in (STUDY, "data/snapshot/cpi.csv", "pension/plans/db.py"):
+        (checkout / name).touch()
+    assert "Nothing to be done" in snakemake(checkout)
+
+
+@pytest.mark.parametrize(
+    ("file", "stages"),
+    [
+        ("report/templates/style.css", "report index"),
+        ("valuation/classic.py", "value summarise report index"),
+        ("plans/db.py", "simulate value summarise report index"),
+        (
+            "economy/prices_of_risk.py",
+            "calibrate scenarios martingale simulate value summarise report index",
+        ),
+        ("economy/martingale.py", "martingale summarise report index"),
+        ("data/download.py", ""),
+    ],
+)
+def test_editing_code_reruns_the_stages_that_use_it(checkout, edit, file, stages):
+    edit(f"pension/{file}", lambda text: text + "\n")
+    assert would_run(checkout) == set(stages.split())
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fund: {equity_wieght: 0.4}", "Did you mean 'equity_weight'?"),
+        ("fund: {equity_weight: 50}", "write 0.5 for 50%"),
+        ("economy: {sample: {end: 2024Q4}}", "but it covers only"),
+    ],
+)
+def test_a_fault_ends_the_run_with_one_message_and_results_stay(checkout, edit, line, message):
+    before = results(checkout)
+    edit(STUDY, lambda text: f"{text}{line}\n")
+    printed = snakemake(checkout, ok=False)
+    errors = [line for line in printed.splitlines() if re.search("error|exception", line, re.I)]
+    assert len(errors) == 1, printed
+    assert message in errors[0]
+    assert results(checkout) == before
+
+
+def test_a_new_observation_after_the_sample_stops_at_the_sample(checkout):
+    before = (checkout / "results/tiny/summary.csv").stat().st_mtime_ns
+    with (checkout / "data/snapshot/cpi.csv").open("a") as file:
+        file.write("2026-08,333\n")
+    assert ran(checkout) == {"clean": 1, "sample": 1, "report": 1, "index": 1}
+    assert (checkout / "results/tiny/summary.csv").stat().st_mtime_ns == before
+    assert not would_run(checkout)
+
+
+def test_a_revision_inside_the_sample_reruns_the_economy_but_not_the_demography(checkout):
+    cpi, summary = checkout / "data/snapshot/cpi.csv", checkout / "results/tiny/summary.csv"
+    before = summary.read_text()
+    cpi.write_text(re.sub(r"2000-06,.*", "2000-06,173", cpi.read_text()))
+    economy = {"clean": 1, "sample": 1, "calibrate": 1, "scenarios": 2, "martingale": 1}
+    assert ran(checkout) == economy | {"simulate": 2, "value": 2} | RESULTS
+    assert summary.read_text() != before
+
+
+def test_editing_a_life_table_leaves_the_economy_alone(checkout, edit):
+    edit("data/snapshot/life_table_male.csv", lambda text: text.replace("0.145957", "0.15"))
+    assert would_run(checkout) == {"clean", "simulate", "value", *RESULTS}
+
+
+def test_adding_a_case_runs_only_that_case(checkout):
+    with (checkout / STUDY).open("a") as file:
+        file.write("  bonds: {fund: {equity_weight: 0}}\n")
+    assert ran(checkout) == {"simulate": 1, "value": 1} | RESULTS
+
+
+def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
+    shutil.rmtree(checkout / ".snakemake")
+    assert not would_run(checkout)
+    edit("pension/valuation/classic.py", lambda text: text + "\n")
+    assert would_run(checkout) == {"value", *RESULTS}
+
+
+def test_a_failed_martingale_check_stops_the_run(checkout, edit):
+    before = (checkout / "results/tiny/summary.csv").read_bytes()
+    edit("pension/economy/scenarios.py", lambda text: text.replace("np.expm1(", "0.01 + np.expm1("))
+    assert "fail the martingale check" in snakemake(checkout, ok=False)
+    assert (checkout / "results/tiny/summary.csv").read_bytes() == before
