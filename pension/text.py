@@ -41,7 +41,11 @@ def decode(content: bytes, path: Path) -> str:
     for encoding in _likely_encodings(content):
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and not content.decode(errors="ignore").isascii():
+                line = content.count(b"\n", 0, error.start) + 1
+                problem = "this line is not in UTF-8, though others are. Retype it."
+                raise file_error(path, line, problem) from error
             continue
         if "\0" not in text:
             text = text.lstrip("\ufeff").rstrip("\x1a")

@@ -116,7 +116,7 @@ class Bonds(Settings):
 
 
 class Scenarios(Settings):
-    paths: int = Field(10_000, ge=100, le=2_000_000, multiple_of=2)
+    paths: int = Field(10_000, ge=200, le=2_000_000, multiple_of=2)
     """Paths under each of the two measures, in antithetic pairs."""
     years: int = Field(75, ge=1, le=150)
     """The horizon."""

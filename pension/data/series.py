@@ -65,7 +65,8 @@ def unit_advice(unit: str) -> str:
 
 def refuse_tiny(table: Table, values: Array, least: float, unit: str) -> None:
     """Catch fractions under a publisher's header, unless the user has stated the unit."""
-    if unit == "percent" and not table.spelling.unit and not (np.abs(values) > least).any():
+    sizes = np.abs(values[~np.isnan(values)])
+    if unit == "percent" and not table.spelling.unit and sizes.size and sizes.max() <= least:
         raise file_error(
             table.place,
             table.header_line,

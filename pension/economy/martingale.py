@@ -44,8 +44,9 @@ def martingale_ratios(blocks: Iterable[Paths], risk_neutral: VAR) -> xr.Dataset:
         moments = moments + np.sum(terms, axis=1)
         pairs += len(miss)
     miss, squared_miss, log, squared_log = moments / pairs
-    # A sample of skewed payoffs that lacks the rare large ones understates its own variance.
-    lognormal_variance = np.cosh(squared_log - log**2) - 1
+    # A sample of skewed payoffs that lacks the rare large ones understates its own variance, so
+    # that of a lognormal with mean 1 is the floor. Its log has variance -2 times its mean.
+    lognormal_variance = np.cosh(np.maximum(squared_log - log**2, -2 * log)) - 1
     std_error = np.sqrt(np.maximum(squared_miss - miss**2, lognormal_variance) / (pairs - 1))
     return xr.Dataset(
         {
@@ -77,7 +78,7 @@ def require_martingales(ratios: xr.Dataset) -> None:
     cell = ratios.isel(year=year, asset=asset)
     raise PensionError(
         f"The risk-neutral scenarios fail the martingale check: in year {int(cell.year)}, the "
-        f"simulated value of {ASSETS[str(cell.asset.item())]} is {float(cell.ratio):.4g} times its "
+        f"simulated value of {ASSETS[str(cell.asset.item())]} is {float(cell.ratio):.6g} times its "
         f"price, with a standard error of {float(cell.std_error):.2g}. Market values from them "
         "could be wrong. Use more scenarios.paths, a shorter horizon, or another calibration."
     )

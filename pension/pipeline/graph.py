@@ -64,7 +64,9 @@ class Graph:
         """Add a job if it is new, and give its outputs."""
         key = key or hash_key(settings, {name: path.parts[-2:] for name, path in inputs.items()})
         folder, outputs = self.folder(stage, key), self.outputs(stage, key)
-        job = Job(stage, key, label, folder, settings, inputs, outputs, given or {}, after, more_code)
+        job = Job(
+            stage, key, label, folder, settings, inputs, outputs, given or {}, after, more_code
+        )
         return self.jobs.setdefault((stage, key), job).outputs
 
     def flag_stale_jobs(self) -> None:

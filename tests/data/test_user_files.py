@@ -187,6 +187,7 @@ def test_one_life_table_can_serve_both_sexes(read):
         ("cpi", "2000-01,9", "no header row"),
         ("cpi", "date,value\n", "no rows"),
         ("cpi", "date,value\n2000-01,.", "no values"),
+        ("cpi", "é\ndate,value\n".encode() + b"\xe9,1", "line 3: .*not in UTF-8"),
         ("cpi", b"PK\x03\x04cut", "damaged"),
         ("cpi", b"\x00\x00\x00\x01\x81", "known encoding"),
         ("cpi", zipped(a="", b=""), "holds 2 CSV"),

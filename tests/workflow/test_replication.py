@@ -1,14 +1,17 @@
 """The shipped studies at full size, against the papers' tables."""
 
+import shutil
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import pandas as pd
 import pytest
+import yaml
 
 from pension.api import open_results, run_study
+from pension.config.layers import merge
 from pension.store import tables
-from tests.support import ROOT, needs_shared, run
+from tests.support import ROOT, SHARED, needs_shared, run
 
 GROUPS = [f"value_{who}_{age}" for who in ("participants", "taxpayers") for age in ("young", "old")]
 
@@ -98,17 +101,31 @@ def test_sponsor_cost_by_initial_funding_ratio(folder, start):
 def test_us_2010_ranks_depletion_odds_as_the_paper_does(folder):
     odds = compared(folder("us-2010"), "depletion_probability")
     assert len(odds) == 9
-    assert list(odds.ours.round(3).rank()) == list(odds.published.rank())
+    for one, other in permutations(odds.itertuples(), 2):
+        assert one.ours < other.ours or one.published >= other.published, (one, other)
 
 
 @needs_shared
 def test_the_studies_on_the_publishers_files(tmp_path):
-    config = ["--configfile", "tests/shared_sources.yaml", "--config", f"results_dir={tmp_path}"]
-    run(ROOT, "--cores", 2, *config)
-    check_us_2015(tmp_path / "us-2015", depletion=0.09, young=0.35)
-    index = (tmp_path / "index.html").read_text("utf-8")
+    (tmp_path / "shared").symlink_to(SHARED.parent)
+    shutil.copytree(ROOT / "config", tmp_path / "project/config")
+    for path in (tmp_path / "project/config/studies").iterdir():
+        study = yaml.safe_load(path.read_bytes())
+        if path.stem != "us-2015":  # the others need only build, so they are cut down
+            small = {"scenarios": {"paths": 200}, "inherit_cases": False, "published": None}
+            path.write_text(yaml.safe_dump(merge(study, small) | {"cases": {"0": {}}}))
+    options = [
+        "--snakefile",
+        ROOT / "Snakefile",
+        "--configfile",
+        ROOT / "tests/shared_sources.yaml",
+    ]
+    run(tmp_path / "project", "--cores", 2, *options)
+    results = tmp_path / "project/results"
+    check_us_2015(results / "us-2015", depletion=0.09, young=0.35)
+    index = (results / "index.html").read_text("utf-8")
     for study in (ROOT / "config/studies").iterdir():
         assert f'href="{study.stem}/report.html"' in index
     # A higher premium raises priced inflation, and so the worth of indexed pensions.
-    none, some = (single_values(tmp_path / f"us-2015-irp-{bp}").loc["0"] for bp in (0, 20))
+    none, some = (single_values(results / f"us-2015-irp-{bp}").loc["0"] for bp in (0, 20))
     assert none.value_participants < some.value_participants
