@@ -56,7 +56,9 @@ def run_study(
     else:
         document = Document(f"The settings of {name}", _with_text_keys(settings))
         files = {name: resolve_study(name, document, folder, read_pay_scale)}
-    while missing := {s for file in files.values() for s in file.study.compare_with} - set(files):
+    while missing := {s for file in files.values() for s in file.study.compared_studies} - set(
+        files
+    ):
         files |= {study: existing(study) for study in sorted(missing)}
     graph = plan_studies(read_project(config or {}), files, [name]).graph
     for job in graph.jobs.values():

@@ -48,3 +48,10 @@ def quantiles(samples: Array, levels: Array) -> Estimate:
         low, high = np.interp([level - width, level + width], ranks, ordered)
         errors.append((high - low) / 4)
     return Estimate(values, np.array(errors))
+
+
+def tail_mean(samples: Array, tail: float) -> Estimate:
+    """The mean of the highest `tail` share of a sample: CVaR, after Rockafellar and Uryasev."""
+    rank = len(samples) - int(np.ceil(tail * len(samples) - 1e-9))
+    threshold = np.partition(samples, rank)[rank]
+    return mean(threshold + np.maximum(samples - threshold, 0) / tail)

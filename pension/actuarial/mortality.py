@@ -1,12 +1,15 @@
 """Cohort life tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, compound
 from pension.errors import PensionError
+
+# More than any horizon's recruits need.
+_COHORTS_AHEAD = 150
 
 
 @dataclass(frozen=True)
@@ -21,19 +24,41 @@ class LifeTable:
         name = table.attrs.get("file", cls.name)
         return cls(int(table.birth_year[0]), table.death_rate.values, name)
 
+    def adjusted(self, multiplier: float, improvement: float | None, year: int) -> "LifeTable":
+        """Scaled death rates. An `improvement` replaces the table's own trend after `year`."""
+        rates = self.death_rates
+        if improvement is not None:
+            ages = np.arange(rates.shape[1])
+            in_year = rates[(year - ages - self.first_birth_year).clip(0, len(rates) - 1), ages]
+            first = year - len(ages)
+            years_on = np.arange(first, year + _COHORTS_AHEAD)[:, None] + ages - year
+            trend = in_year * (1 - improvement) ** np.maximum(years_on, 0)
+            return LifeTable(first, trend, self.name).adjusted(multiplier, None, year)
+        # As a factor on the force of mortality, so that no rate passes 1.
+        return replace(self, death_rates=1 - (1 - rates) ** multiplier)
+
+    def remaining_survival(self, birth_years: Array, age: int) -> Array:
+        """The chance of living 0, 1, ... more years from an age, by (cohort, years)."""
+        rates = self._rates(birth_years)[:, age:]
+        if not rates.size:
+            raise PensionError(f"{self.name} ends before age {age}. Extend the table.")
+        return compound(1 - rates[:, :-1])
+
     def survival(self, birth_years: Array, top_age: int) -> Array:
         """The chance of living from birth to each age up to `top_age`, by (cohort, age)."""
-        cohorts, ages = self.death_rates.shape
-        if birth_years.min() < self.first_birth_year:
-            raise PensionError(
-                f"{self.name} starts with people born in {self.first_birth_year}, but the oldest "
-                f"members were born in {birth_years.min()}. Use a table that covers them."
-            )
-        rows = np.minimum(birth_years - self.first_birth_year, cohorts - 1)
-        rates = self.death_rates[rows, :top_age]
-        if ages < top_age or (rates == 1).any():
+        rates = self._rates(birth_years)[:, :top_age]
+        if rates.shape[1] < top_age or (rates == 1).any():
             raise PensionError(
                 f"In {self.name} no one reaches age {top_age}. Extend the table, or lower "
                 "fund.membership.top_age."
             )
         return compound(1 - rates)
+
+    def _rates(self, birth_years: Array) -> Array:
+        if birth_years.min() < self.first_birth_year:
+            raise PensionError(
+                f"{self.name} starts with people born in {self.first_birth_year}, but the oldest "
+                f"members were born in {birth_years.min()}. Use a table that covers them."
+            )
+        rows = np.minimum(birth_years - self.first_birth_year, len(self.death_rates) - 1)
+        return self.death_rates[rows]

@@ -9,6 +9,10 @@ from pension.actuarial.members import Members
 from pension.arrays import Array
 
 
+def relative_pay(scale: dict[int, float], ages: Array) -> Array:
+    return np.interp(ages, *np.transpose(sorted(scale.items())))
+
+
 @dataclass(frozen=True)
 class Pay:
     members: Members
@@ -23,8 +27,7 @@ class Pay:
         return self.members.lifespan
 
     def at_age(self, ages: Array) -> Array:
-        points = sorted(self.members.settings.pay_scale.items())
-        return self.level * np.interp(ages, *np.transpose(points))
+        return self.level * relative_pay(self.members.settings.pay_scale, ages)
 
     @cached_property
     def payroll(self) -> Array:

@@ -112,7 +112,9 @@ def _suggest_key(model: type[BaseModel], key: Key) -> str:
             owner = next(iter(models_in(owner.model_fields[step].annotation)), owner)
     if elsewhere := next(_paths_to(model, key[-1]), None):
         return f"It belongs at '{elsewhere}'."
-    inheritance = ["extends"] if len(key) == 1 and "fund" in owner.model_fields else []
+    inheritance = (
+        ["extends"] if len(key) == 1 and {"cases", "label"} & {*owner.model_fields} else []
+    )
     return suggest(key[-1], [*owner.model_fields, *inheritance])
 
 
@@ -120,5 +122,5 @@ def _paths_to(model: type[BaseModel], name: str, prefix: str = "") -> Iterator[s
     for field_name, field in model.model_fields.items():
         if field_name == name:
             yield prefix + name
-        for inner in models_in(field.annotation):
+        for inner in models_in(field.annotation) if field_name != "cases" else ():
             yield from _paths_to(inner, name, f"{prefix}{field_name}.")

@@ -4,18 +4,22 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
 from pension.config.fund import DATABASE_SETTINGS
+from pension.config.fund_study import FundStudy
+from pension.config.funding_study import FundingStudy
 from pension.config.layers import blame, merge, validate
-from pension.config.study import Case, Study
+from pension.config.study import Study
 from pension.config.yaml_file import Document, read_yaml
 from pension.errors import file_error, suggest
 from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
 _NOT_INHERITED = ("title", "description", "published", "compare_with")
-_PAY_SCALE = ("fund", "membership", "pay_scale")
+_PAY_SCALES = (("fund", "membership"), ("workforce",))
+MODELS: dict[str, type[Study]] = {"db-fund": FundStudy, "optimal-funding": FundingStudy}
 
 PayScaleReader = Callable[[Path], dict[int, float]]
 
@@ -65,12 +69,18 @@ def resolve_study(
     heading = {key: files[-1].values[key] for key in _NOT_INHERITED if key in files[-1].values}
     layers = [Document(origin, {"title": name} | heading, files[-1].lines), *shared]
 
-    def with_cases(cases: dict[str, Case]) -> Study:
-        return validate(Study, [*layers, Document(origin, {"cases": cases})])
+    kind = next((file for file in reversed(files) if "model" in file.values), files[-1])
+    if (chosen := str(kind.values.get("model", "db-fund"))) not in MODELS:
+        raise kind.error(("model",), f"model: there is no '{chosen}'. {suggest(chosen, MODELS)}")
+    model = MODELS[chosen]
 
-    with_cases({"0": Case(label="0")})  # so that a fault in the study is not pinned on a case
-    fund = [
-        Document(file.origin, {"fund": file.part("fund").values}, file.lines) for file in shared
+    def with_cases(cases: dict[str, Any]) -> Study:
+        return validate(model, [*layers, Document(origin, {"cases": cases})])
+
+    with_cases({"0": {"label": "0"}})  # so that a fault in the study is not pinned on a case
+    group = [
+        Document(file.origin, {model.case_group: file.part(model.case_group).values}, file.lines)
+        for file in shared
     ]
     changes = {
         case: [_with_pay_scale(layer, read_pay_scale) for layer in own]
@@ -78,7 +88,11 @@ def resolve_study(
     }
     study = with_cases(
         {
-            case: validate(Case, [Document(origin, {"label": case}), *fund, *own], f"case {case}, ")
+            case: validate(
+                model.case_model,
+                [Document(origin, {"label": case}), *group, *own],
+                f"case {case}, ",
+            )
             for case, own in changes.items()
         }
     )
@@ -86,7 +100,7 @@ def resolve_study(
         try:
             study.check_case(case)
         except Conflict as conflict:
-            raise blame([*fund, *own], conflict.key, f"{conflict}.", f"case {case}, ") from None
+            raise blame([*group, *own], conflict.key, f"{conflict}.", f"case {case}, ") from None
     from_database = {case: _left_to_database([*shared, *own]) for case, own in changes.items()}
     return StudyFile(name, origin, study, _left_to_database(shared), from_database)
 
@@ -150,13 +164,16 @@ def _case_lineage(
 
 def _with_pay_scale(layer: Document, read_pay_scale: PayScaleReader) -> Document:
     """The layer with the table in place of a pay scale's path."""
-    scale = layer.part(*_PAY_SCALE[:-1]).values.get("pay_scale")
-    if not isinstance(scale, str):
-        return layer
-    if not Path(scale).is_file():
-        raise layer.error(_PAY_SCALE, f"pay_scale: there is no file '{scale}'. Check the path.")
-    table = {"fund": {"membership": {"pay_scale": read_pay_scale(Path(scale))}}}
-    return Document(layer.origin, merge(layer.values, table), layer.lines)
+    for group in _PAY_SCALES:
+        if isinstance(scale := layer.part(*group).values.get("pay_scale"), str):
+            if not Path(scale).is_file():
+                problem = f"pay_scale: there is no file '{scale}'. Check the path."
+                raise layer.error((*group, "pay_scale"), problem)
+            table: dict[str, Any] = {"pay_scale": read_pay_scale(Path(scale))}
+            for step in reversed(group):
+                table = {step: table}
+            layer = Document(layer.origin, merge(layer.values, table), layer.lines)
+    return layer
 
 
 def _left_to_database(layers: list[Document]) -> list[tuple[str, str]]:

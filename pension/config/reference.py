@@ -9,8 +9,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from pension.config.layers import models_in
+from pension.config.load_study import MODELS
 from pension.config.project import Project
-from pension.config.study import Case, Study
+from pension.config.study import Case
 
 _INTRODUCTION = """\
 # Settings
@@ -32,7 +33,8 @@ _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "multiple_of": "in steps of"}
 
 def reference() -> str:
     parts = [_INTRODUCTION]
-    for title, model in (("A study's file", Study), ("`config/config.yaml`", Project)):
+    files: dict[str, type[BaseModel]] = {f"A study of model `{k}`": v for k, v in MODELS.items()}
+    for title, model in (files | {"`config/config.yaml`": Project}).items():
         parts.append(f"## {title}\n")
         parts += _tables(model, "")
     return "\n".join(parts)
@@ -45,7 +47,7 @@ def _tables(model: type[BaseModel], prefix: str) -> Iterator[str]:
         yield f"{heading}| Key | Values | Default | Meaning |\n|---|---|---|---|\n{''.join(rows)}"
     for name, field in model.model_fields.items():
         step = f"{name}.<name>." if get_origin(field.annotation) is dict else f"{name}."
-        for inner in models_in(field.annotation) if model is not Case else ():
+        for inner in models_in(field.annotation) if not issubclass(model, Case) else ():
             yield from _tables(inner, prefix + step)
 
 

@@ -1,6 +1,6 @@
 """Settings of one source of data."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -23,6 +23,18 @@ class Spelling(Settings):
     """Whether 01/02/2015 is 1 February, where the dates leave it open."""
     unit: Literal["percent", "fraction"] | None = None
     """Unit of rates and returns. The default is percent in a publisher's layout, else fraction."""
+
+
+class OwnFile(Spelling):
+    """A file that belongs to one study. Its path alone will do for the mapping."""
+
+    file: str
+    """Its path."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, values: Any) -> Any:
+        return {"file": values} if isinstance(values, str) else values
 
 
 class Snapshot(Settings):

@@ -1,13 +1,10 @@
-"""A study: one economy, one set of scenarios, and the cases compared on them."""
+"""What all studies have: a heading, and named cases that each change one group of settings."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from pension.config.base import NAME_PATTERN, CalendarYear, Conflict, Settings
-from pension.config.economy import Economy, Scenarios
-from pension.config.fund import Fund
-from pension.config.valuation import Valuation
+from pension.config.base import NAME_PATTERN, Settings
 
 Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
 Title = Annotated[str, Field(min_length=1, max_length=120)]
@@ -16,70 +13,38 @@ Title = Annotated[str, Field(min_length=1, max_length=120)]
 class Case(Settings):
     label: Title
     """What the report calls the case. The default is its name."""
-    fund: Fund = Fund()
-    """Any `fund` settings that differ from the study's."""
 
 
 class Study(Settings):
+    case_model: ClassVar[type[Case]]
+    case_group: ClassVar[str]
+    """The key, in the study and in each case, of the settings that cases can change."""
+
     title: Title
     """The report's heading. The default is the study's name. Not inherited."""
     description: str = Field("", max_length=2000)
     """A few sentences for the report and the index. Not inherited."""
     published: Name | None = None
     """File in `config/published`, without `.csv`, of figures to compare with. Not inherited."""
-    compare_with: list[Name] = []
-    """Studies whose taxpayer payments the report sets beside this one's. Not inherited."""
-    model: Literal["db-fund"] = "db-fund"
-    """The kind of study."""
-    valuation_year: CalendarYear | None = None
-    """Calendar year of the valuation date, which fixes birth years. The default is the year in
-    which the sample ends."""
-    database_year: CalendarYear | None = None
-    """Takes `fund.initial` and the three assumed rates from the Public Plans Database for this
-    fiscal year, except any that the same file, a study that extends it, or a case sets."""
-    economy: Economy = Economy()
-    scenarios: Scenarios = Scenarios()
-    valuation: Valuation = Valuation()
-    fund: Fund = Fund()
-    cases: dict[str, Case] = Field(min_length=1, max_length=200)
-    """The cases by name. The first is the baseline. A case set to `null` is dropped."""
+    cases: dict[str, Any]
 
     @property
     def baseline(self) -> str:
         return next(iter(self.cases))
 
     @property
-    def first_year(self) -> int:
-        return self.valuation_year or int(self.economy.sample.end[:4])
+    def sources(self) -> list[str]:
+        """The entries of `config/sources.yaml` that the study reads."""
+        raise NotImplementedError
 
     @property
-    def sources(self) -> list[str]:
-        """All the data that the study reads."""
-        plans = ["plans"] if self.database_year else []
-        return [*self.economy.sources, "population", "life_table_male", "life_table_female", *plans]
-
-    @model_validator(mode="after")
-    def _reports_within_horizon(self) -> Self:
-        if (last := max(self.valuation.reporting_years, default=0)) > self.scenarios.years:
-            raise Conflict(
-                "valuation.reporting_years",
-                f"year {last} lies past the horizon of {self.scenarios.years} years: list "
-                "earlier years, or none with []",
-            )
-        return self
+    def compared_studies(self) -> list[str]:
+        """Other studies whose results its report shows."""
+        return []
 
     def check_case(self, name: str) -> None:
-        """Raise `Conflict` if a case does not fit the horizon or the baseline."""
-        fund, baseline = self.cases[name].fund, self.cases[self.baseline].fund
-        if fund.closure and fund.closure.year >= self.scenarios.years:
-            raise Conflict(
-                "fund.closure.year",
-                f"a reform in year {fund.closure.year} does not fall inside the horizon of "
-                f"{self.scenarios.years} years: choose an earlier year",
-            )
-        for key in ("entry_age", "top_age", "population_year", "entrant_growth"):
-            if getattr(fund.membership, key) != getattr(baseline.membership, key):
-                raise Conflict(
-                    f"fund.membership.{key}",
-                    "all cases of a study have the same members: set it for the whole study",
-                )
+        """Raise `Conflict` if a case does not fit the rest of the study."""
+
+    def label(self, case: str) -> str:
+        label = self.cases[case].label if case in self.cases else case
+        return case if label == case else f"{label} ({case})"

@@ -17,7 +17,7 @@ from pension.text import MEGABYTE, decode, read_bytes
 
 MAX_FILE_BYTES = 100 * MEGABYTE
 MAX_EXPANDED_BYTES = 200 * MEGABYTE
-MAX_ROWS = 1_000_000
+MAX_ROWS = 1_200_000
 
 Row = tuple[int, list[str]]  # line number and cells
 

@@ -168,4 +168,4 @@ def _fit(place: str, row: Row, width: int) -> Row:
             f"the row has {len(cells)} cells and the header {width}. Put quotes around numbers "
             "that hold the separator, and name every column.",
         )
-    return line, cells + [""] * (width - len(cells))
+    return row if len(cells) == width else (line, cells + [""] * (width - len(cells)))

@@ -27,14 +27,14 @@ def estimate(observations: Array) -> Estimation:
     if np.linalg.matrix_rank(observations - observations[0]) < observations.shape[1]:
         raise PensionError(
             "The VAR cannot be estimated: a series is constant over the sample, or a combination "
-            "of the others. Check the data, or lengthen economy.sample."
+            "of the others. Check the data, or lengthen the sample."
         )
     fit = var_model.VAR(observations).fit(1)
     var = VAR(fit.intercept, fit.coefs[0], np.asarray(fit.sigma_u))
     if var.roots[0] >= 1:
         raise PensionError(
             f"The estimated VAR is not stationary: its largest root is {var.roots[0]:.4f}, so "
-            "scenarios would drift without bound. Choose a longer or a different economy.sample."
+            "scenarios would drift without bound. Choose a longer or a different sample."
         )
     return Estimation(
         var,

@@ -19,7 +19,7 @@ from pension.economy.term_structure import (
     bond_prices,
     expected_growth,
 )
-from pension.economy.var import antithetic_normals
+from pension.economy.var import antithetic_normals, yearly_rates
 
 # Longer than anyone can be a member.
 TERM_YEARS = 120
@@ -58,7 +58,7 @@ class ScenarioGenerator:
             "wage_growth": (later @ self.model.nominal_wage_weights, "growth of nominal wages"),
         }
         variables = {
-            name: variable("scenario year", _by_year(logs), "1/year", description)
+            name: variable("scenario year", yearly_rates(logs), "1/year", description)
             for name, (logs, description) in rates.items()
         } | {
             "mid_year_discount": variable(
@@ -99,7 +99,3 @@ def log_bond_returns(prices: Affine, bonds: Bonds, states: Array) -> Array:
     bought, sold = prices[payments](states[:-1]), prices[payments - 1](states[1:])
     coupon = (1 - bought[..., -1]) / bought.sum(axis=-1)
     return np.log(coupon * sold.sum(axis=-1) + sold[..., -1])
-
-
-def _by_year(quarterly_logs: Array) -> Array:
-    return np.expm1(quarterly_logs.reshape(-1, 4, quarterly_logs.shape[1]).sum(axis=1)).T

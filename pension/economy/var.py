@@ -40,7 +40,9 @@ class VAR:
         return states
 
 
-def antithetic_normals(seed: int, block: int, paths: int, steps: int, variables: int) -> Array:
+def antithetic_normals(
+    seed: int | list[int], block: int, paths: int, steps: int, variables: int
+) -> Array:
     """Standard normals by (step, path, variable), in which path 2k + 1 mirrors path 2k.
 
     They are drawn step by step, so a longer horizon extends the same paths.
@@ -50,3 +52,8 @@ def antithetic_normals(seed: int, block: int, paths: int, steps: int, variables:
     normals[:, 0::2] = generator.standard_normal((steps, paths // 2, variables))
     normals[:, 1::2] = -normals[:, 0::2]
     return normals
+
+
+def yearly_rates(quarterly_logs: Array) -> Array:
+    """From log rates by (quarter, path) to simple rates by (path, year)."""
+    return np.expm1(quarterly_logs.reshape(-1, 4, quarterly_logs.shape[1]).sum(axis=1)).T

@@ -1,19 +1,18 @@
 """The jobs of a `db-fund` study."""
 
-import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pension.config.economy import MEASURES
+from pension.config.fund_study import FundStudy
 from pension.config.load_study import StudyFile
-from pension.config.study import Study
 from pension.pipeline.graph import Graph
-from pension.pipeline.inputs import published_file
 
 
-def add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
-    name, study = file.name, file.study
+    name = file.name
     economy = _add_economy(graph, name, study)
     people = graph.cleaned(["population", "life_table_male", "life_table_female"])
     facts = {}
@@ -27,7 +26,7 @@ def add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
         case: graph.add(
             "simulate",
             f"Simulating case {case} of {name}",
-            _simulation_settings(file, case),
+            _simulation_settings(file, study, case),
             scenarios | people | facts,
             after=(economy["martingale"],),
         )
@@ -40,9 +39,7 @@ def add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
         outputs = graph.add("value", label, study.valuation.plain(), inputs)
         valued |= {f"{kind}/{case}": path for kind, path in outputs.items()}
 
-    def relative(files: dict[str, Path]) -> dict[str, str]:
-        return {key: os.path.relpath(path, graph.results / name) for key, path in files.items()}
-
+    relative = partial(graph.relative, name)
     settings = {
         "study": study.plain(),
         "from_database": {"study": file.study_from_database, "cases": file.from_database},
@@ -51,22 +48,12 @@ def add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
     }
     # Results exist only for scenarios that have passed their check.
     inputs = valued | facts | {"martingale": economy["martingale"]}
-    results = dict(graph.add("summarise", f"Collecting {name}", settings, inputs, key=name))
-    if study.published and (published := published_file(study.published)):
-        results["replication"] = graph.add(
-            "replicate",
-            f"Comparing {name} with published figures",
-            {},
-            {"summary": results["summary"]},
-            key=name,
-            given={"published": published},
-        )["table"]
-    sources = {f"source/{source}": path for source, path in graph.cleaned(study.sources).items()}
+    results = graph.add("summarise", f"Collecting {name}", settings, inputs, key=name)
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
-    return results | shown | facts | sources
+    return results | shown | facts
 
 
-def _add_economy(graph: Graph, name: str, study: Study) -> dict[str, Path]:
+def _add_economy(graph: Graph, name: str, study: FundStudy) -> dict[str, Path]:
     settings = study.economy.plain()
     cleaned = graph.cleaned(study.economy.sources)
     sample = graph.add("sample", f"Building the sample of {name}", settings, cleaned)
@@ -85,9 +72,8 @@ def _add_economy(graph: Graph, name: str, study: Study) -> dict[str, Path]:
     return sample | model | cubes | {"martingale": check["check"]}
 
 
-def _simulation_settings(file: StudyFile, case: str) -> dict[str, Any]:
+def _simulation_settings(file: StudyFile, study: FundStudy, case: str) -> dict[str, Any]:
     """Only what the simulation reads, so that nothing else reruns it."""
-    study = file.study
     basis = study.cases[study.baseline].fund.basis.plain()
     left = [key for key in file.from_database[study.baseline] if key[0] in basis]
     return {

@@ -1,5 +1,6 @@
 """The jobs of a run. Those with equal settings and inputs are one job, whichever study asks."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,8 @@ from pension.data.cleaning import reader_module
 from pension.errors import file_error
 from pension.pipeline.inputs import locate
 from pension.pipeline.job import CACHE, Job, hash_key
+
+_STUDY_FILES = {"summary": "summary.csv", "config": "config.yaml", "manifest": "manifest.json"}
 
 # Each stage's outputs. Those of STUDY_STAGES go in the study's folder, the rest in the job's.
 OUTPUTS = {
@@ -20,17 +23,19 @@ OUTPUTS = {
     "martingale": {"check": "martingale.nc"},
     "simulate": {"outcomes": "outcomes.nc", "present_values": "present_values.nc"},
     "value": {"figures": "figures.csv", "cohorts": "cohorts.nc"},
-    "summarise": {
-        "summary": "summary.csv",
-        "cohorts": "cohorts.nc",
-        "config": "config.yaml",
-        "manifest": "manifest.json",
-    },
+    "summarise": _STUDY_FILES | {"cohorts": "cohorts.nc"},
+    "clean_members": {"members": "members.nc"},
+    "workforce": {"obligations": "obligations.nc"},
+    "markets": {"calibration": "calibration.nc"},
+    "returns": {"real_world": "scenarios.nc", "fresh": "fresh_scenarios.nc"},
+    "optimise": {"figures": "figures.csv", "policies": "policies.nc"},
+    "summarise_funding": _STUDY_FILES | {"policies": "policies.nc"},
+    "report_funding": {"report": "report.html"},
     "replicate": {"table": "replication.csv"},
     "report": {"report": "report.html"},
     "index": {"index": "index.html"},
 }
-STUDY_STAGES = ("summarise", "replicate", "report")
+STUDY_STAGES = ("summarise", "summarise_funding", "replicate", "report", "report_funding")
 
 
 class Graph:
@@ -68,6 +73,10 @@ class Graph:
             stage, key, label, folder, settings, inputs, outputs, given or {}, after, more_code
         )
         return self.jobs.setdefault((stage, key), job).outputs
+
+    def relative(self, study: str, files: dict[str, Path]) -> dict[str, Any]:
+        """Paths as a study's manifest gives them, so that the results folder can be moved."""
+        return {key: os.path.relpath(path, self.results / study) for key, path in files.items()}
 
     def flag_stale_jobs(self) -> None:
         try:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pension.config.fund_study import FundStudy
+from pension.config.funding_study import FundingStudy
 from pension.config.load_project import config_folder, read_project
 from pension.config.load_study import StudyFile, read_study, study_paths
 from pension.config.project import Project
 from pension.data.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error, suggest
-from pension.pipeline import db_fund
+from pension.pipeline import db_fund, optimal_funding
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import locate, published_file, read_pay_scale
 from pension.pipeline.job import CACHE
@@ -20,8 +22,9 @@ from pension.text import check_size
 @dataclass(frozen=True)
 class Plan:
     graph: Graph
+    reports: dict[str, Path]
     samples: dict[str, Path]
-    """Each study's sample."""
+    """For the studies that estimate their economy from one."""
     without_data: dict[str, str]
     """The studies that cannot run on the chosen data, and why."""
 
@@ -39,7 +42,7 @@ def plan_workflow(config: Mapping[str, Any], arguments: Iterable[str]) -> Plan:
         f.name for f in folders if f.name not in ("", CACHE) and f.parent.resolve() == results
     ]
     plan = plan_studies(project, files, [*(project.studies or []), *asked_for])
-    listed = project.studies or list(plan.samples)
+    listed = project.studies or list(plan.reports)
     if not listed:
         raise PensionError("No study can run. Add one to config/studies, or choose other data.")
     entries = [
@@ -51,7 +54,7 @@ def plan_workflow(config: Mapping[str, Any], arguments: Iterable[str]) -> Plan:
         for name, reason in plan.without_data.items()
         if not project.studies
     ]
-    reports = {name: plan.graph.outputs("report", name)["report"] for name in listed}
+    reports = {name: plan.reports[name] for name in listed}
     settings = {"studies": entries, "skipped": skipped}
     plan.graph.add("index", "Writing the index", settings, reports, key="index")
     return plan
@@ -76,14 +79,37 @@ def plan_studies(project: Project, files: Mapping[str, StudyFile], required: lis
             raise PensionError(f"Study {name} {without_data[name]}")
     runnable = {name: file for name, file in files.items() if name not in without_data}
     graph = Graph(project)
-    shown = {name: db_fund.add_study(graph, file) for name, file in runnable.items()}
-    for name, file in runnable.items():
+    for file in runnable.values():
         _check_references(file, runnable)
-        compared = {
-            f"compared/{other}": shown[other]["summary"] for other in file.study.compare_with
-        }
-        graph.add("report", f"Writing the report of {name}", {}, shown[name] | compared, key=name)
-    return Plan(graph, {name: inputs["sample"] for name, inputs in shown.items()}, without_data)
+    shown = {name: _add_study(graph, file) for name, file in runnable.items()}
+    reports = {}
+    for name, file in runnable.items():
+        others = {f"compared/{s}": shown[s]["summary"] for s in file.study.compared_studies}
+        stage = "report" if isinstance(file.study, FundStudy) else "report_funding"
+        label = f"Writing the report of {name}"
+        reports[name] = graph.add(stage, label, {}, shown[name] | others, key=name)["report"]
+    samples = {name: inputs["sample"] for name, inputs in shown.items() if "sample" in inputs}
+    return Plan(graph, reports, samples, without_data)
+
+
+def _add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
+    """Add all of a study's jobs but its report, and give what that reads."""
+    name, study = file.name, file.study
+    if isinstance(study, FundStudy):
+        shown = db_fund.add_study(graph, file, study)
+    else:
+        assert isinstance(study, FundingStudy)
+        shown = optimal_funding.add_study(graph, name, study)
+    if study.published and (published := published_file(study.published)):
+        shown["replication"] = graph.add(
+            "replicate",
+            f"Comparing {name} with published figures",
+            {},
+            {"summary": shown["summary"]},
+            key=name,
+            given={"published": published},
+        )["table"]
+    return shown | {f"source/{s}": path for s, path in graph.cleaned(study.sources).items()}
 
 
 def _check_files(project: Project) -> None:
@@ -105,9 +131,9 @@ def _check_references(file: StudyFile, runnable: Mapping[str, StudyFile]) -> Non
     if study.published and not published_file(study.published):
         problem = f"published: there is no config/published/{study.published}.csv. Add it."
         raise file_error(file.origin, None, problem)
-    for other in study.compare_with:
-        if other not in runnable:
+    for other in study.compared_studies:
+        if other not in runnable or type(runnable[other].study) is not type(study):
             problem = (
-                f"compare_with: '{other}' is no study that can run. {suggest(other, runnable)}"
+                f"compare_with: '{other}' is no such study that can run. {suggest(other, runnable)}"
             )
             raise file_error(file.origin, None, problem)

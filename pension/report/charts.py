@@ -5,7 +5,8 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pension.report.blocks import Chart
-from pension.report.findings import Summary
+from pension.report.summary import Summary
 from pension.report.words import MINUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -71,8 +72,14 @@ def panels(
     return figure, axes
 
 
-def in_percent(panel: Axes) -> None:
-    panel.yaxis.set_major_formatter(lambda value, _: f"{_tick(100 * value)}%")
+def series_styles() -> Iterator[tuple[str, str]]:
+    """A colour and a marker for each of any number of lines."""
+    return zip(cycle([BLUE, VERMILION, GREEN, ORANGE, SKY]), cycle("os^Dv*"), strict=False)
+
+
+def in_percent(panel: Axes, *, both_axes: bool = False) -> None:
+    for axis in (panel.yaxis, panel.xaxis)[: 1 + both_axes]:
+        axis.set_major_formatter(lambda value, _: f"{_tick(100 * value)}%")
 
 
 def _tick(value: float) -> str:
@@ -101,7 +108,12 @@ def finish(figure: Figure, caption: str) -> Chart:
         for handle, name in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     if len(entries) > 1:
-        figure.legend(entries.values(), entries, loc="outside upper right", ncols=4)
+        figure.legend(
+            entries.values(),
+            entries,
+            loc="outside upper right",
+            ncols=min(len(entries), 4 if len(entries) < 5 else 3),
+        )
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # tables still show such labels

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Literal
 
 NONE = "–"
 MINUS = "−"
@@ -28,14 +29,14 @@ def odds(value: float) -> str:
     return "over 99.9%" if 0.9995 <= value < 1 else percent(value, 1)
 
 
-def dollars(billions: float) -> str:
-    """An amount in a sentence, without its sign."""
-    size = abs(billions)
+def money(billions: float, currency: str = "$", decimals: int = 0) -> str:
+    """An amount in a sentence, without its sign, and with at least two digits."""
+    size, unit = abs(billions), "billion"
     if size >= 1000:
-        return f"${size / 1000:,.1f} trillion"
-    if size >= 1:
-        return f"${size:,.{0 if size >= 10 else 1}f} billion"
-    return f"${size * 1000:,.{0 if size >= 0.01 else 2}f} million"
+        size, unit, decimals = size / 1000, "trillion", 1
+    elif size < 1:
+        size, unit = size * 1000, "million"
+    return f"{currency}{size:,.{max(decimals, int(size < 10))}f} {unit}"
 
 
 def listing(items: Sequence[str]) -> str:
@@ -63,7 +64,14 @@ METRICS = {
     "value_taxpayer_payments": "Taxpayers' payments",
     "value_taxpayer_payments_account": "Taxpayers' payments to accounts",
     "value_residual": "Residual",
+    "cost_cvar": "Worst-case cost (CVaR)",
+    "lowest_cvar": "Lowest reachable CVaR",
+    "contribution_volatility": "Contribution volatility",
+    "expected_cost": "Expected cost",
+    "optimal_contribution_rate": "Best normal contribution rate",
+    "optimal_equity_weight": "Best share in stocks",
 }
+_AMOUNTS = ("value_", "initial_", "cost_", "expected_cost", "lowest_cvar", "deterministic_")
 _CHANGES = {
     "_change_to_assets": ", change over initial assets",
     "_change_to_baseline": ", relative change",
@@ -76,9 +84,20 @@ def metric_name(metric: str) -> str:
     for suffix, words in _CHANGES.items():
         if metric.endswith(suffix):
             return metric_name(metric.removesuffix(suffix)) + words
-    return METRICS.get(metric, metric.replace("_", " ").capitalize())
+    known = max((name for name in METRICS if metric.startswith(name)), key=len, default="")
+    rest = metric.removeprefix(known).replace("_", " ").strip()
+    return ", ".join(filter(None, [METRICS[known], rest])) if known else rest.capitalize()
+
+
+def metric_unit(metric: str) -> Literal["rate", "year", "amount"]:
+    if metric == "depletion_year":
+        return "year"
+    is_rate = any(part in metric for part in ("_change_to_", "contribution_rate", "equity_weight"))
+    return "amount" if metric.startswith(_AMOUNTS) and not is_rate else "rate"
 
 
 def metric_format(metric: str) -> Format:
-    is_amount = metric.startswith(("value_", "initial_")) and "_change_to_" not in metric
-    return number if is_amount or "year" in metric else lambda value: percent(value, 1)
+    if metric_unit(metric) == "rate":
+        return lambda value: percent(value, 2 if "volatility" in metric else 1)
+    is_small = metric_unit(metric) == "amount" and not metric.startswith(("value_", "initial_"))
+    return lambda value: number(value, int(is_small))

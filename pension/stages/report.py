@@ -2,9 +2,10 @@
 
 import yaml
 
-from pension.config.study import Study
-from pension.report.findings import Findings, Summary
-from pension.report.study import study_report
+from pension.config.fund_study import FundStudy
+from pension.report.fund.findings import Findings
+from pension.report.fund.study import study_report
+from pension.report.summary import Summary
 from pension.stages.task import Task
 from pension.store import netcdf, tables
 from pension.store.files import read_json, write_text
@@ -13,7 +14,7 @@ from pension.store.files import read_json, write_text
 def run(task: Task) -> None:
     inputs = task.inputs
     findings = Findings(
-        study=Study.model_validate(yaml.safe_load(inputs["config"].read_bytes())),
+        study=FundStudy.model_validate(yaml.safe_load(inputs["config"].read_bytes())),
         summary=Summary(tables.read(inputs["summary"])),
         cohorts=netcdf.read(inputs["cohorts"]),
         sample=netcdf.read(inputs["sample"]),

@@ -34,23 +34,37 @@ class Results:
 
     def cohorts(self) -> xr.Dataset:
         """Market values, and their changes from the baseline, by case, group and age."""
+        self._require("db-fund")
         return netcdf.read(self.folder / "cohorts.nc")
 
+    def policies(self) -> xr.Dataset:
+        """CVaR and volatility on a grid of policies, and the frontier, by case."""
+        self._require("optimal-funding")
+        return netcdf.read(self.folder / "policies.nc")
+
     def calibration(self) -> xr.Dataset:
-        """The VAR under both measures, the fitted curves, and diagnostics."""
+        """The VAR, its diagnostics and, where it has them, its fitted curves."""
         return netcdf.read(self.folder / self._manifest["calibration"])
 
-    def scenarios(self, measure: Literal["real_world", "risk_neutral"]) -> xr.Dataset:
-        """Returns, inflation, wage growth and discount factors by path and year."""
+    def scenarios(self, measure: Literal["real_world", "risk_neutral", "fresh"]) -> xr.Dataset:
+        """Returns and, where the study has them, other rates, by path and year."""
         return self._cube(_choose("measure", measure, self._manifest["scenarios"]))
 
     def outcomes(self, case: str) -> xr.Dataset:
         """A case's rates and ratios on each real-world path."""
+        self._require("db-fund")
         return self._cube(_choose("case", case, self._manifest["cases"])["outcomes"])
 
     def present_values(self, case: str) -> xr.Dataset:
         """A case's discounted cash flows on each risk-neutral path."""
+        self._require("db-fund")
         return self._cube(_choose("case", case, self._manifest["cases"])["present_values"])
+
+    def _require(self, model: str) -> None:
+        if self._manifest["model"] != model:
+            raise PensionError(
+                f"Only a study of model {model} has that, and {self.folder} is none."
+            )
 
     def _cube(self, path: str) -> xr.Dataset:
         return netcdf.open_lazily(self.folder / path)

@@ -121,6 +121,24 @@ def test_a_fault_is_named_with_its_file_and_line(load, line, expected):
         load(f"extends: us-2015\n{line}\n")
 
 
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("model: optimal", "model: there is no 'optimal'"),
+        ("fund: {equity_weight: 0.5}", "fund: there is no such setting"),
+        ("workforce: {members: mine.csv}", "set the other to null"),
+        ("markets: {means: historical}", "no history"),
+        ("markets: {var: {shock_sizes: [0.54, 11.55, 3, 0.3, 0.62, 0.15]}}", "fractions"),
+        ("funding: {spread_years: 0}", "greater than or equal to 1"),
+        ("funding: {tail: 0.0001}", "fewer than 10"),
+        ("funding: {cost_limit: lowest}", "'liability'"),
+    ],
+)
+def test_a_fault_in_an_optimal_funding_study(load, line, expected):
+    with pytest.raises(PensionError, match=rf"^mine.yaml, line 2: .*{expected}"):
+        load(f"extends: hesse\n{line}\n")
+
+
 def test_a_fault_in_a_parent_is_traced_to_the_parent(load):
     Path("parent.yaml").write_text("extends: us-2015\n\nfund:\n  equity_weight: 50\n")
     with pytest.raises(PensionError, match=r"^parent.yaml, line 4: fund.equity_weight"):

@@ -210,7 +210,7 @@ def test_limits_refuse_a_file_before_it_is_parsed(read, tmp_path, monkeypatch):
         file.truncate(containers.MAX_FILE_BYTES + 1)
     with pytest.raises(PensionError, match="limit is 100 MB"):
         clean(large, source("cpi"))
-    with pytest.raises(PensionError, match=re.escape("more than 1,000,000 rows")):
+    with pytest.raises(PensionError, match=re.escape("more than 1,200,000 rows")):
         read("cpi", "date,value" + "\n" * (containers.MAX_ROWS + 1))
     monkeypatch.setattr(containers, "MAX_EXPANDED_BYTES", 1_000_000)
     for bomb in (zipped(data="0" * 1_000_001), gzip.compress(b"0" * 1_000_001)):

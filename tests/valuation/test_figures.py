@@ -6,7 +6,7 @@ import pytest
 from pension.config.valuation import Valuation
 from pension.errors import PensionError
 from pension.plans.fund import project_fund
-from pension.report.findings import Summary
+from pension.report.summary import Summary
 from pension.valuation.classic import risk_figures
 from pension.valuation.figures import as_table
 from pension.valuation.generations import generational_accounts, require_balance, value_figures

@@ -105,6 +105,23 @@ def test_us_2010_ranks_depletion_odds_as_the_paper_does(folder):
         assert one.ours < other.ours or one.published >= other.published, (one, other)
 
 
+def test_hesse(folder):
+    values = single_values(folder("hesse"))
+    corners = [f"cost_cvar_at_rate_{r}_{asset}" for r in (0, 40) for asset in ("bonds", "stocks")]
+    at_optimum = ["cost_cvar_at_printed_optimum", "contribution_volatility_at_printed_optimum"]
+    for metric in (*at_optimum, *corners):
+        cell = compared(folder("hesse"), metric).loc["spread-20"]
+        assert cell.ours == pytest.approx(cell.published, rel=0.1)
+    assert 0.11 <= values.optimal_contribution_rate["spread-20"] <= 0.17
+    assert 0.30 <= values.optimal_equity_weight["spread-20"] <= 0.50
+    assert (values.cost_cvar <= values.cost_limit).all()
+    by_period = values.contribution_volatility[[f"spread-{m}" for m in (1, 10, 20, 50, "inf")]]
+    assert (by_period.diff()[1:] < 0).all()
+    page = (folder("hesse") / "report.html").read_text("utf-8")
+    assert page.partition("<h2>")[2].startswith("No policy keeps the worst case within")
+    assert "The workforce is synthetic" in page
+
+
 @needs_shared
 def test_the_studies_on_the_publishers_files(tmp_path):
     (tmp_path / "shared").symlink_to(SHARED.parent)
@@ -112,7 +129,7 @@ def test_the_studies_on_the_publishers_files(tmp_path):
     for path in (tmp_path / "project/config/studies").iterdir():
         study = yaml.safe_load(path.read_bytes())
         if path.stem != "us-2015":  # the others need only build, so they are cut down
-            small = {"scenarios": {"paths": 200}, "inherit_cases": False, "published": None}
+            small = {"scenarios": {"paths": 1000}, "inherit_cases": False, "published": None}
             path.write_text(yaml.safe_dump(merge(study, small) | {"cases": {"0": {}}}))
     options = [
         "--snakefile",

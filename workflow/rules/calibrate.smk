@@ -13,3 +13,20 @@ rule calibrate:
     threads: 1
     resources: mem_mb=500, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+markets_jobs = StageJobs(plan, "markets")
+
+
+rule markets:
+    """Set up or estimate the VAR of asset returns."""
+    input: markets_jobs.inputs
+    output: **markets_jobs.outputs
+    wildcard_constraints: key=markets_jobs.keys
+    params: **markets_jobs.params
+    message: "{params.label}"
+    log: markets_jobs.log
+    benchmark: markets_jobs.benchmark
+    threads: 1
+    resources: mem_mb=500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

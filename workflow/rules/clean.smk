@@ -47,3 +47,20 @@ rule plan_facts:
     threads: 1
     resources: mem_mb=400, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+clean_members_jobs = StageJobs(plan, "clean_members")
+
+
+rule clean_members:
+    """Add up a study's member file."""
+    input: clean_members_jobs.inputs
+    output: **clean_members_jobs.outputs
+    wildcard_constraints: key=clean_members_jobs.keys
+    params: **clean_members_jobs.params
+    message: "{params.label}"
+    log: clean_members_jobs.log
+    benchmark: clean_members_jobs.benchmark
+    threads: 1
+    resources: mem_mb=1500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -29,3 +29,20 @@ rule index:
     threads: 1
     resources: mem_mb=200, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+report_funding_jobs = StageJobs(plan, "report_funding")
+
+
+rule report_funding:
+    """Write the report of an optimal-funding study."""
+    input: report_funding_jobs.inputs
+    output: **report_funding_jobs.outputs
+    wildcard_constraints: key=report_funding_jobs.keys
+    params: **report_funding_jobs.params
+    message: "{params.label}"
+    log: report_funding_jobs.log
+    benchmark: report_funding_jobs.benchmark
+    threads: 1
+    resources: mem_mb=800, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -30,3 +30,20 @@ rule martingale:
     threads: 1
     resources: mem_mb=400, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+returns_jobs = StageJobs(plan, "returns")
+
+
+rule returns:
+    """Draw asset returns to search on, and fresh ones to check on."""
+    input: returns_jobs.inputs
+    output: **returns_jobs.outputs
+    wildcard_constraints: key=returns_jobs.keys
+    params: **returns_jobs.params
+    message: "{params.label}"
+    log: returns_jobs.log
+    benchmark: returns_jobs.benchmark
+    threads: min(4, CORES)
+    resources: mem_mb=600, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

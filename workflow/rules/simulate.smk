@@ -13,3 +13,20 @@ rule simulate:
     threads: min(4, max(1, CORES // 8))  # on few cores, the cases fill them
     resources: mem_mb=1000, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+workforce_jobs = StageJobs(plan, "workforce")
+
+
+rule workforce:
+    """Project a workforce's payroll, pensions and PBO."""
+    input: workforce_jobs.inputs
+    output: **workforce_jobs.outputs
+    wildcard_constraints: key=workforce_jobs.keys
+    params: **workforce_jobs.params
+    message: "{params.label}"
+    log: workforce_jobs.log
+    benchmark: workforce_jobs.benchmark
+    threads: 1
+    resources: mem_mb=500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -47,3 +47,37 @@ rule replicate:
     threads: 1
     resources: mem_mb=400, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+optimise_jobs = StageJobs(plan, "optimise")
+
+
+rule optimise:
+    """Find one case's best funding policy."""
+    input: optimise_jobs.inputs
+    output: **optimise_jobs.outputs
+    wildcard_constraints: key=optimise_jobs.keys
+    params: **optimise_jobs.params
+    message: "{params.label}"
+    log: optimise_jobs.log
+    benchmark: optimise_jobs.benchmark
+    threads: 1
+    resources: mem_mb=800, machine_cores=by_threads
+    script: "../scripts/run_stage.py"
+
+
+summarise_funding_jobs = StageJobs(plan, "summarise_funding")
+
+
+rule summarise_funding:
+    """Collect the cases of an optimal-funding study."""
+    input: summarise_funding_jobs.inputs
+    output: **summarise_funding_jobs.outputs
+    wildcard_constraints: key=summarise_funding_jobs.keys
+    params: **summarise_funding_jobs.params
+    message: "{params.label}"
+    log: summarise_funding_jobs.log
+    benchmark: summarise_funding_jobs.benchmark
+    threads: 1
+    resources: mem_mb=400, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

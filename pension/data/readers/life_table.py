@@ -8,13 +8,12 @@ import xarray as xr
 
 from pension.arrays import Array, variable
 from pension.config.sources import Source
-from pension.data.numbers import complete, refuse, whole
+from pension.data.numbers import SEXES, choices, complete, whole
 from pension.data.series import vintage
 from pension.data.table import Table, has_any, read_table
 from pension.errors import file_error
 
 _AGE, _RATE = ("age", "x"), ("death_rate", "q(x)", "qx")
-_SEXES = {"male": "male", "m": "male", "female": "female", "f": "female"}
 _FIRST_YEAR, _LAST_YEAR = 1750, 2300
 
 
@@ -54,11 +53,10 @@ def _of_sex(table: Table, source: Source) -> Table:
         raise file_error(table.place, None, f"it is for {other}. Give the table for {source.sex}s.")
     if (column := table.find("sex")) is None:
         return table
-    sexes = np.array([_SEXES.get(cell.lower(), "") for cell in table.cells(column)])
-    refuse(table, column, sexes == "", "is not a sex. Write male or female.")
-    if source.sex not in sexes:
+    wanted = choices(table, column, SEXES, "male or female") == SEXES[str(source.sex)]
+    if not wanted.any():
         raise file_error(table.place, None, f"it has no rows for {source.sex}s. Add them.")
-    return table.keep(sexes == source.sex)
+    return table.keep(wanted)
 
 
 def _by_calendar_year(table: Table) -> bool:

@@ -8,8 +8,8 @@ from pension.economy.martingale import (
 )
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Folded, Note, Section, Table
-from pension.report.findings import Findings
-from pension.report.sections.values import amount
+from pension.report.fund.findings import Findings
+from pension.report.fund.values import amount
 from pension.report.words import number, percent
 
 

@@ -4,44 +4,22 @@ import json
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-import yaml
 
+from pension.actuarial.pay import relative_pay
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Code, Folded, Section, Table
-from pension.report.findings import Findings
-from pension.report.sections.checks import state_names
-from pension.report.sections.values import amount
-from pension.report.words import NONE, number, percent
-
-_ORIGINS = {"snapshot": "Shipped snapshot", "publishers": "Publisher's file", "own": "Own file"}
+from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.fund.checks import state_names
+from pension.report.fund.findings import Findings
+from pension.report.fund.values import amount
+from pension.report.provenance import all_settings, source_tables
+from pension.report.words import number, percent
 
 
 def section(findings: Findings) -> Section:
     sample = findings.study.economy.sample
-    rows, credits = [], []
-    for name, table in findings.sources.items():
-        source = json.loads(table.attrs["settings"])["source"]
-        fill = sample.fill_of(name)
-        rows.append(
-            [source["title"], _provenance(table, source), _coverage(table), _gaps(table, fill)]
-        )
-        checksum = json.loads(table.attrs["input_sha256"])["file"][:12]
-        credits.append([source["title"], source["publisher"], source["terms"], checksum])
     blocks: list[Block] = [
         f"The economy is estimated from {sample.start} to {sample.end}.{_means(findings)}",
-        Table("The files behind this study.", ["Series", "Origin", "Covers", "Gaps"], rows, 4),
-        Folded(
-            "Publishers, terms and checksums",
-            [
-                Table(
-                    "The usual publisher of each series, and the start of the file's SHA-256.",
-                    ["Series", "Publisher", "Terms", "Checksum"],
-                    credits,
-                    4,
-                )
-            ],
-        ),
+        *source_tables(findings.sources, sample.fill_of),
         _sample_chart(findings),
         _people_chart(findings),
     ]
@@ -58,48 +36,6 @@ def _means(findings: Findings) -> str:
     means = json.loads(attributes["forecasts"])
     listed = ", ".join(f"{key.replace('_', ' ')} {percent(rate, 2)}" for key, rate in means.items())
     return f" Its long-run means come from {origin}: {listed}."
-
-
-def _provenance(table: xr.Dataset, source: dict[str, dict[str, str]]) -> str:
-    origin, column = table.attrs["origin"], table.attrs.get("column", "value")
-    series = "" if column in ("value", "mkt_rf") else f", series {column.upper()}"
-    parts = [f"{_ORIGINS[origin]} {table.attrs['file']}{series}."]
-    if origin == "snapshot":
-        stand_in = "Stand-in: " if source["snapshot"]["stand_in"] else ""
-        parts.append(stand_in + source["snapshot"]["note"])
-    parts += [table.attrs.get("download", ""), table.attrs.get("vintage", "")]
-    return " ".join(filter(None, parts))
-
-
-def _coverage(table: xr.Dataset) -> str:
-    if "date" in table.dims:
-        first, last = table.indexes["date"][[0, -1]].to_period(_frequency(table))
-        return f"{_date(first)} to {_date(last)}"
-    if table.sizes.get("birth_year") == 1:
-        return "All cohorts"
-    years = table["birth_year" if "birth_year" in table.dims else "year"].values
-    return f"{'Born ' if 'birth_year' in table.dims else ''}{years[0]} to {years[-1]}"
-
-
-def _date(period: pd.Period) -> str:
-    return period.strftime("%b\xa0%Y") if period.freqstr == "M" else str(period)
-
-
-def _frequency(table: xr.Dataset) -> str:
-    return "M" if table.attrs.get("frequency") == "monthly" else "Q"
-
-
-def _gaps(table: xr.Dataset, fill: str | None) -> str:
-    if "frequency" not in table.attrs:
-        return NONE
-    frame = pd.DataFrame(table["value"].to_pandas()).to_period(_frequency(table))
-    gaps = frame.index[(frame.isna() & frame.ffill().notna()).any(axis=1)]
-    if gaps.empty:
-        return "None"
-    more = f" and {len(gaps) - 3} more" if len(gaps) > 3 else ""
-    rule = {"interpolate": "interpolated", "previous": "filled with the value before"}
-    treatment = f"{rule[fill]} where used" if fill else "not used by this study"
-    return f"{', '.join(map(_date, gaps[:3]))}{more}; {treatment}"
 
 
 def _sample_chart(findings: Findings) -> Chart:
@@ -140,9 +76,8 @@ def _people_chart(findings: Findings) -> Chart:
         shown = rates.to_series().loc[membership.entry_age : membership.top_age]
         charts.line(deaths, shown, colour, name, dashed=dashed)
     charts.in_percent(deaths)
-    ages, levels = zip(*sorted(membership.pay_scale.items()), strict=True)
     career = np.arange(membership.entry_age, membership.retirement_age)
-    scale = np.interp(career, ages, levels)
+    scale = relative_pay(membership.pay_scale, career)
     pay.plot(career, scale / scale[0], color=charts.GREEN)
     return charts.finish(figure, "The people. Members have the population's ages and sexes.")
 
@@ -189,11 +124,10 @@ def settings_section(findings: Findings) -> Section:
         ["Share of required amortization paid", percent(fund.funding.amortization_share)],
         ["Assets in stocks", percent(fund.equity_weight)],
     ]
-    resolved = yaml.safe_dump(study.plain(), sort_keys=False, allow_unicode=True)
     return Section(
         "Settings",
         [
             Table(f"The baseline fund in {study.first_year}.", ["Item", "Value"], rows),
-            Folded("Every setting of every case", [Code(resolved)]),
+            all_settings(study),
         ],
     )

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from pension.report import charts
 from pension.report.blocks import Chart, Folded, Section, Table
-from pension.report.findings import Findings
+from pension.report.fund.findings import Findings
 from pension.report.words import number, percent
 
 _AGE = "Age at the valuation date (negative: not yet born)"

@@ -1,16 +1,11 @@
-"""All that a study's report is written from."""
-
-from dataclasses import dataclass
+"""Look-ups in `summary.csv`."""
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-
-from pension.config.study import Study
 
 
 class Summary:
-    """Look-ups in `summary.csv`. A figure that does not exist is NaN."""
+    """A figure that does not exist is NaN."""
 
     def __init__(self, table: pd.DataFrame) -> None:
         self._groups = dict(iter(table.groupby(["case", "metric", "statistic"])))
@@ -37,33 +32,3 @@ class Summary:
         if rows is not None and year is not None:
             rows = rows[rows["year"] == year]
         return np.nan if rows is None or rows.empty else float(rows[column].iloc[0])
-
-
-@dataclass(frozen=True)
-class Findings:
-    study: Study
-    summary: Summary
-    cohorts: xr.Dataset
-    sample: xr.Dataset
-    calibration: xr.Dataset
-    martingale: xr.Dataset
-    sources: dict[str, xr.Dataset]
-    compared: dict[str, Summary]
-    replication: pd.DataFrame | None
-    plan_facts: dict[str, dict[str, float]] | None
-
-    @property
-    def horizon(self) -> int:
-        return self.study.scenarios.years
-
-    @property
-    def reforms(self) -> list[str]:
-        return list(self.study.cases)[1:]
-
-    @property
-    def entry_age(self) -> int:
-        return self.study.cases[self.study.baseline].fund.membership.entry_age
-
-    def label(self, case: str) -> str:
-        label = self.study.cases[case].label if case in self.study.cases else case
-        return case if label == case else f"{label} ({case})"

@@ -4,9 +4,10 @@ import numpy as np
 
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Section, Table
-from pension.report.findings import Findings, Summary
-from pension.report.sections.risk import fans, spread
-from pension.report.sections.values import amount, amount_of
+from pension.report.fund.findings import Findings
+from pension.report.fund.risk import fans, spread
+from pension.report.fund.values import amount, amount_of
+from pension.report.summary import Summary
 from pension.report.words import number, odds, percent
 from pension.valuation.outcomes import LATER_YEARS
 

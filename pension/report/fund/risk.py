@@ -2,7 +2,7 @@
 
 from pension.report import charts
 from pension.report.blocks import Chart, Folded, Section, Table
-from pension.report.findings import Findings
+from pension.report.fund.findings import Findings
 from pension.report.words import METRICS, NONE, number, odds, percent
 
 _DETAIL = (

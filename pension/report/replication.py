@@ -2,16 +2,17 @@
 
 import pandas as pd
 
+from pension.config.study import Study
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Folded, Section, Table
-from pension.report.findings import Findings
-from pension.report.words import STATISTICS, metric_format, metric_name, number
+from pension.report.words import STATISTICS, metric_format, metric_name, metric_unit
 
 _FEW_ROWS = 25
 
 
-def section(findings: Findings) -> Section | None:
-    if (cells := findings.replication) is None:
+def replication_section(cells: pd.DataFrame | None, study: Study, billions: str) -> Section | None:
+    """`billions` names the unit of amounts."""
+    if cells is None:
         return None
     blocks: list[Block] = [
         f"All {len(cells)} published figures are here, those that we miss too. The published "
@@ -19,22 +20,21 @@ def section(findings: Findings) -> Section | None:
         "so some distance is to be expected."
     ]
     if len(cells.dropna(subset="ours")) > 10:
-        blocks.append(_scatter(cells.dropna(subset="ours")))
+        blocks.append(_scatter(cells.dropna(subset="ours"), billions))
     for name, rows in cells.groupby("table", sort=False):
         title = "Figures in the paper's text" if name == "text" else f"The paper's Table {name}"
-        table = _table(findings, rows, f"{title}. Amounts are in billions of dollars.")
+        table = _table(study, rows, f"{title}. Amounts are in {billions}.")
         blocks.append(table if len(cells) <= _FEW_ROWS else Folded(title, [table]))
     return Section("Beside the published figures", blocks)
 
 
-def _scatter(cells: pd.DataFrame) -> Chart:
-    kinds = cells["metric"].map(
-        lambda metric: (
-            "Rates, ratios and odds, in percent"
-            if metric_format(metric) is not number
-            else ("Years" if "year" in metric else "Values, in billions of dollars")
-        )
-    )
+def _scatter(cells: pd.DataFrame, billions: str) -> Chart:
+    titles = {
+        "rate": "Rates and ratios, in percent",
+        "year": "Years",
+        "amount": billions.capitalize(),
+    }
+    kinds = cells["metric"].map(lambda metric: titles[metric_unit(metric)])
     groups = dict(iter(cells.groupby(kinds, sort=False)))
     figure, axes = charts.panels(list(groups), "Published", "Ours", share_y=False)
     for panel, (kind, rows) in zip(axes, groups.items(), strict=True):
@@ -46,7 +46,7 @@ def _scatter(cells: pd.DataFrame) -> Chart:
     return charts.finish(figure, "Each dot is one figure. On the line, ours equals the paper's.")
 
 
-def _table(findings: Findings, cells: pd.DataFrame, caption: str) -> Table:
+def _table(study: Study, cells: pd.DataFrame, caption: str) -> Table:
     rows = []
     for cell in cells.itertuples():
         year = "" if pd.isna(cell.year) else f"year {cell.year}"
@@ -54,5 +54,5 @@ def _table(findings: Findings, cells: pd.DataFrame, caption: str) -> Table:
             filter(None, [metric_name(cell.metric), year, STATISTICS.get(cell.statistic)])
         )
         figures = (cell.published, cell.ours, cell.ours - cell.published)
-        rows.append([findings.label(cell.case), name, *map(metric_format(cell.metric), figures)])
+        rows.append([study.label(cell.case), name, *map(metric_format(cell.metric), figures)])
     return Table(caption, ["Case", "Figure", "Published", "Ours", "Difference"], rows, 2)

@@ -4,8 +4,8 @@ import json
 import math
 
 from pension.report.blocks import Note, Section
-from pension.report.findings import Findings
-from pension.report.words import dollars, listing, odds, percent
+from pension.report.fund.findings import Findings
+from pension.report.words import listing, money, odds, percent
 
 _GROUPS = {
     "value_participants_old": "current members",
@@ -64,10 +64,10 @@ def _cost(findings: Findings) -> str:
     )
     return (
         f"After their own contributions, current and future members "
-        f"{'receive' if members >= 0 else 'lose'} a value of {dollars(members)}. The fund holds "
-        f"{dollars(value('initial_assets'))}. Taxpayers {'pay' if paid <= 0 else 'get back'} "
-        f"{dollars(paid)} over {findings.horizon} years, and a "
-        f"{'shortfall' if left < 0 else 'surplus'} of {dollars(left)} is left at the end. All are "
+        f"{'receive' if members >= 0 else 'lose'} a value of {money(members)}. The fund holds "
+        f"{money(value('initial_assets'))}. Taxpayers {'pay' if paid <= 0 else 'get back'} "
+        f"{money(paid)} over {findings.horizon} years, and a "
+        f"{'shortfall' if left < 0 else 'surplus'} of {money(left)} is left at the end. All are "
         f"present values in {findings.study.first_year}."
     )
 
@@ -92,11 +92,11 @@ def _who_pays(findings: Findings) -> list[str]:
 
     def describe(case: str) -> str:
         changes = shifts[case]
-        losers = [f"{name} {dollars(change)}" for name, change in changes.items() if change < 0]
+        losers = [f"{name} {money(change)}" for name, change in changes.items() if change < 0]
         winner = max(changes, key=changes.__getitem__)
         return (
             f"“{findings.label(case)}” costs {listing(losers)}; the largest gain, "
-            f"{dollars(changes[winner])}, goes to {winner}."
+            f"{money(changes[winner])}, goes to {winner}."
         )
 
     # The largest reform for each group that can be the main loser.

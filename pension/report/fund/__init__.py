@@ -1,0 +1,1 @@
+"""The report of a `db-fund` study, with a module for each section."""

@@ -1,0 +1,26 @@
+"""The report of a `db-fund` study."""
+
+import matplotlib as mpl
+
+from pension.report.charts import STYLE
+from pension.report.fund import answer, checks, closure, data, risk, values
+from pension.report.fund.findings import Findings
+from pension.report.html import render_report
+from pension.report.replication import replication_section
+
+
+def study_report(findings: Findings) -> str:
+    with mpl.rc_context(STYLE):
+        sections = [
+            risk.section(findings),
+            values.levels_section(findings),
+            values.changes_section(findings),
+            closure.cost_section(findings),
+            closure.members_section(findings),
+            replication_section(findings.replication, findings.study, "billions of dollars"),
+            checks.section(findings),
+            data.section(findings),
+            data.settings_section(findings),
+        ]
+    answers, caveats = answer.answers(findings), answer.caveats(findings)
+    return render_report(findings.study, answers, caveats, sections)

@@ -1,0 +1,27 @@
+"""Given parameters, or a user's series, into the VAR of asset returns."""
+
+import xarray as xr
+
+from pension.arrays import variable
+from pension.config.funding_study import Markets, MeanReturns
+from pension.data.readers.market_series import read_market_states
+from pension.economy.asset_returns import given_var, var_variables, with_mean_returns
+from pension.economy.estimation import estimate
+from pension.stages.task import Task
+from pension.store import netcdf
+
+
+def run(task: Task) -> None:
+    markets, attributes = Markets.model_validate(task.settings), {}
+    if markets.var:
+        var = given_var(markets.var)
+    else:
+        assert markets.series is not None
+        history = read_market_states(task.inputs["file"], markets.series)
+        var = estimate(history.states.values).var
+        attributes["sample"] = " to ".join(history.quarter.values[[0, -1]])
+    if isinstance(markets.means, MeanReturns):
+        var = with_mean_returns(var, markets.means)
+    roots = {"roots": variable("root", var.roots, "1", "moduli of roots")}
+    model = xr.Dataset(var_variables(var) | roots, attrs=attributes)
+    netcdf.write(task.outputs["calibration"], model, netcdf.provenance(task.settings, task.inputs))
