@@ -141,7 +141,7 @@ plans:
   url: https://publicplansdata.org/api/?a=data-download&q=QVariables&variables=ppd_id,PlanName,fy,StateAbbrev,AdministeringGovt,TotMembership,ActLiabilities_GASB,ActAssets_GASB,ActFundedRatio_GASB,InvestmentReturnAssumption_GASB,WageInflation,InflationAssumption_GASB&filtereegroupid=0&filtertierid=0&filename=ppd-data-latest&format=csv
   filename: ppd-data-latest.csv
 
-# No shipped study reads the sources below. `pension refresh NAME` downloads and checks them.
+# The sources below serve two-pillar studies that estimate their VAR or their curves.
 
 house_prices:
   kind: level
@@ -232,3 +232,66 @@ swap_rate_30:
   url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=MSWP30
   filename: MSWP30.csv
   columns: [MSWP30, DSWP30]
+
+treasury_yield_2:
+  kind: rate
+  title: 2-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS2
+  filename: GS2.csv
+  columns: [GS2, DGS2]
+
+treasury_yield_3:
+  kind: rate
+  title: 3-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS3
+  filename: GS3.csv
+  columns: [GS3, DGS3]
+
+treasury_yield_5:
+  kind: rate
+  title: 5-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS5
+  filename: GS5.csv
+  columns: [GS5, DGS5]
+
+treasury_yield_7:
+  kind: rate
+  title: 7-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS7
+  filename: GS7.csv
+  columns: [GS7, DGS7]
+
+treasury_yield_10:
+  kind: rate
+  title: 10-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS10
+  filename: GS10.csv
+  columns: [GS10, DGS10]
+
+treasury_yield_20:
+  kind: rate
+  title: 20-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS20
+  filename: GS20.csv
+  columns: [GS20, DGS20]
+
+treasury_yield_30:
+  kind: rate
+  title: 30-year Treasury yield
+  publisher: *board
+  terms: *fred
+  url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS30
+  filename: GS30.csv
+  columns: [GS30, DGS30]

@@ -24,3 +24,10 @@ sources:
   swap_rate_7: ../shared/data/markets/fred_resaved/MSWP7.csv
   swap_rate_10: ../shared/data/markets/fred_resaved/MSWP10.csv
   swap_rate_30: ../shared/data/markets/fred_resaved/MSWP30.csv
+  treasury_yield_2: ../shared/data/markets/fred/GS2.csv
+  treasury_yield_3: ../shared/data/markets/fred/GS3.csv
+  treasury_yield_5: ../shared/data/markets/fred/GS5.csv
+  treasury_yield_7: ../shared/data/markets/fred/GS7.csv
+  treasury_yield_10: ../shared/data/markets/fred/GS10.csv
+  treasury_yield_20: ../shared/data/markets/fred/GS20.csv
+  treasury_yield_30: ../shared/data/markets/fred/GS30.csv

@@ -115,13 +115,16 @@ class Bonds(Settings):
     """Years to maturity of the bonds that plans buy."""
 
 
-class Draws(Settings):
+class Seeded(Settings):
     paths: int = Field(10_000, ge=200, le=2_000_000, multiple_of=2)
     """Paths in each set of scenarios, in antithetic pairs."""
-    years: int = Field(75, ge=1, le=150)
-    """The horizon."""
     seed: int = Field(1, ge=0, le=2**32)
     """Seed of the random numbers."""
+
+
+class Draws(Seeded):
+    years: int = Field(75, ge=1, le=150)
+    """The horizon."""
 
 
 class Scenarios(Draws):

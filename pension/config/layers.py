@@ -14,7 +14,7 @@ from pension.errors import PensionError, suggest
 Model = TypeVar("Model", bound=BaseModel)
 
 # A table of points makes sense only as a whole.
-_REPLACED_WHOLE = ("pay_scale",)
+_REPLACED_WHOLE = ("pay_scale", "stock_share", "housing_share")
 
 
 def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from pension.config.fund import DATABASE_SETTINGS
 from pension.config.fund_study import FundStudy
 from pension.config.funding_study import FundingStudy
 from pension.config.layers import blame, merge, validate
+from pension.config.olg_study import OlgStudy
 from pension.config.study import Study
 from pension.config.yaml_file import Document, read_yaml
 from pension.errors import file_error, suggest
@@ -18,8 +19,12 @@ from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
 _NOT_INHERITED = ("title", "description", "published", "compare_with")
-_PAY_SCALES = (("fund", "membership"), ("workforce",))
-MODELS: dict[str, type[Study]] = {"db-fund": FundStudy, "optimal-funding": FundingStudy}
+_PAY_SCALES = (("fund", "membership"), ("workforce",), ("households",))
+MODELS: dict[str, type[Study]] = {
+    "db-fund": FundStudy,
+    "optimal-funding": FundingStudy,
+    "two-pillar": OlgStudy,
+}
 
 PayScaleReader = Callable[[Path], dict[int, float]]
 

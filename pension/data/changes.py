@@ -8,7 +8,9 @@ from pension.arrays import Array
 
 def describe_changes(old: xr.Dataset, new: xr.Dataset) -> str:
     axis = next(name for name in ("date", "birth_year", "year") if name in new.dims)
-    before, after = (table.to_dataarray() for table in xr.align(old, new, join="outer"))
+    along = [name for name in new.data_vars if axis in new[name].dims]
+    aligned = xr.align(old[along], new[along], join="outer")
+    before, after = (table.to_dataarray() for table in aligned)
     others = [dim for dim in after.dims if dim != axis]
     changes = {
         "added": before.isnull() & after.notnull(),

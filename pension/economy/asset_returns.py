@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from pension.arrays import Variable, variable
+from pension.arrays import variable
 from pension.blocks import BLOCK_PATHS
 from pension.config.economy import Draws
 from pension.config.funding_study import GivenVar, MeanReturns
@@ -21,14 +21,6 @@ def with_mean_returns(var: VAR, means: MeanReturns) -> VAR:
     mean = var.mean
     mean[[STOCKS, BONDS]] = np.array([means.stocks, means.bonds]) / 4 - mean[MONEY_MARKET]
     return var.with_mean(mean)
-
-
-def var_variables(var: VAR) -> dict[str, Variable]:
-    return {
-        "intercept": variable("state", var.intercept, "1", "VAR intercept"),
-        "transition": variable("state lagged_state", var.transition, "1", "VAR matrix"),
-        "covariance": variable("state lagged_state", var.covariance, "1", "shock covariance"),
-    }
 
 
 def return_block(var: VAR, draws: Draws, stream: int, paths: slice) -> xr.Dataset:

@@ -42,9 +42,6 @@ class EconomicModel:
 
     @classmethod
     def from_dataset(cls, calibration: xr.Dataset) -> "EconomicModel":
-        real_world, risk_neutral = (
-            VAR(part.intercept.values, part.transition.values, part.covariance.values)
-            for part in (calibration.sel(measure=measure) for measure in MEASURES)
-        )
+        real_world, risk_neutral = (VAR.from_dataset(calibration.sel(measure=m)) for m in MEASURES)
         last_state = calibration.last_state.values
         return cls(real_world, risk_neutral, last_state, bool(calibration.wages_are_real))

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import xarray as xr
 
-from pension.arrays import Array
+from pension.arrays import Array, Variable, variable
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,17 @@ class VAR:
     def roots(self) -> Array:
         """Moduli of the eigenvalues, largest first. All lie below 1 if the VAR is stationary."""
         return np.sort(np.abs(np.linalg.eigvals(self.transition)))[::-1]
+
+    def variables(self) -> dict[str, Variable]:
+        return {
+            "intercept": variable("state", self.intercept, "1", "VAR intercept"),
+            "transition": variable("state lagged_state", self.transition, "1", "VAR matrix"),
+            "covariance": variable("state lagged_state", self.covariance, "1", "shock covariance"),
+        }
+
+    @classmethod
+    def from_dataset(cls, model: xr.Dataset) -> "VAR":
+        return cls(model.intercept.values, model.transition.values, model.covariance.values)
 
     def with_mean(self, mean: Array) -> "VAR":
         return replace(self, intercept=mean - self.transition @ mean)

@@ -31,11 +31,23 @@ OUTPUTS = {
     "optimise": {"figures": "figures.csv", "policies": "policies.nc"},
     "summarise_funding": _STUDY_FILES | {"policies": "policies.nc"},
     "report_funding": {"report": "report.html"},
+    "calibrate_olg": {"calibration": "calibration.nc"},
+    "scenarios_olg": {"real_world": "scenarios.nc"},
+    "simulate_olg": {"outcomes": "outcomes.nc"},
+    "value_olg": {"figures": "figures.csv", "cohorts": "cohorts.nc"},
+    "report_olg": {"report": "report.html"},
     "replicate": {"table": "replication.csv"},
     "report": {"report": "report.html"},
     "index": {"index": "index.html"},
 }
-STUDY_STAGES = ("summarise", "summarise_funding", "replicate", "report", "report_funding")
+STUDY_STAGES = (
+    "summarise",
+    "summarise_funding",
+    "replicate",
+    "report",
+    "report_funding",
+    "report_olg",
+)
 
 
 class Graph:

@@ -32,8 +32,9 @@ def locate(name: str, project: Project) -> SourceFile | None:
     return SourceFile("snapshot", Path(spec.origin).parent / inside)
 
 
-def published_file(name: str) -> Path | None:
-    places = (folder / "published" / f"{name}.csv" for folder in (Path("config"), SHIPPED_CONFIG))
+def config_file(name: str) -> Path | None:
+    """The user's file of this name under `config/`, or else the shipped one."""
+    places = (Path("config") / name, SHIPPED_CONFIG / name)
     return next((path for path in places if path.is_file()), None)
 
 

@@ -9,14 +9,17 @@ from pension.config.fund_study import FundStudy
 from pension.config.funding_study import FundingStudy
 from pension.config.load_project import config_folder, read_project
 from pension.config.load_study import StudyFile, read_study, study_paths
+from pension.config.olg_study import OlgStudy
 from pension.config.project import Project
 from pension.data.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error, suggest
-from pension.pipeline import db_fund, optimal_funding
+from pension.pipeline import db_fund, optimal_funding, two_pillar
 from pension.pipeline.graph import Graph
-from pension.pipeline.inputs import locate, published_file, read_pay_scale
+from pension.pipeline.inputs import config_file, locate, read_pay_scale
 from pension.pipeline.job import CACHE
 from pension.text import check_size
+
+_REPORTS = {FundStudy: "report", FundingStudy: "report_funding", OlgStudy: "report_olg"}
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ def plan_studies(project: Project, files: Mapping[str, StudyFile], required: lis
     reports = {}
     for name, file in runnable.items():
         others = {f"compared/{s}": shown[s]["summary"] for s in file.study.compared_studies}
-        stage = "report" if isinstance(file.study, FundStudy) else "report_funding"
+        stage = _REPORTS[type(file.study)]
         label = f"Writing the report of {name}"
         reports[name] = graph.add(stage, label, {}, shown[name] | others, key=name)["report"]
     samples = {name: inputs["sample"] for name, inputs in shown.items() if "sample" in inputs}
@@ -97,10 +100,12 @@ def _add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
     name, study = file.name, file.study
     if isinstance(study, FundStudy):
         shown = db_fund.add_study(graph, file, study)
+    elif isinstance(study, OlgStudy):
+        shown = two_pillar.add_study(graph, name, study)
     else:
         assert isinstance(study, FundingStudy)
         shown = optimal_funding.add_study(graph, name, study)
-    if study.published and (published := published_file(study.published)):
+    if study.published and (published := config_file(f"published/{study.published}.csv")):
         shown["replication"] = graph.add(
             "replicate",
             f"Comparing {name} with published figures",
@@ -128,7 +133,7 @@ def _check_files(project: Project) -> None:
 
 def _check_references(file: StudyFile, runnable: Mapping[str, StudyFile]) -> None:
     study = file.study
-    if study.published and not published_file(study.published):
+    if study.published and not config_file(f"published/{study.published}.csv"):
         problem = f"published: there is no config/published/{study.published}.csv. Add it."
         raise file_error(file.origin, None, problem)
     for other in study.compared_studies:

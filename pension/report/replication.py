@@ -10,8 +10,10 @@ from pension.report.words import STATISTICS, metric_format, metric_name, metric_
 _FEW_ROWS = 25
 
 
-def replication_section(cells: pd.DataFrame | None, study: Study, billions: str) -> Section | None:
-    """`billions` names the unit of amounts."""
+def replication_section(
+    cells: pd.DataFrame | None, study: Study, billions: str | None
+) -> Section | None:
+    """`billions` names the unit of amounts, if there are any."""
     if cells is None:
         return None
     blocks: list[Block] = [
@@ -21,18 +23,19 @@ def replication_section(cells: pd.DataFrame | None, study: Study, billions: str)
     ]
     if len(cells.dropna(subset="ours")) > 10:
         blocks.append(_scatter(cells.dropna(subset="ours"), billions))
+    unit = f" Amounts are in {billions}." if billions else ""
     for name, rows in cells.groupby("table", sort=False):
         title = "Figures in the paper's text" if name == "text" else f"The paper's Table {name}"
-        table = _table(study, rows, f"{title}. Amounts are in {billions}.")
+        table = _table(study, rows, f"{title}.{unit}")
         blocks.append(table if len(cells) <= _FEW_ROWS else Folded(title, [table]))
     return Section("Beside the published figures", blocks)
 
 
-def _scatter(cells: pd.DataFrame, billions: str) -> Chart:
+def _scatter(cells: pd.DataFrame, billions: str | None) -> Chart:
     titles = {
         "rate": "Rates and ratios, in percent",
         "year": "Years",
-        "amount": billions.capitalize(),
+        "amount": str(billions).capitalize(),
     }
     kinds = cells["metric"].map(lambda metric: titles[metric_unit(metric)])
     groups = dict(iter(cells.groupby(kinds, sort=False)))

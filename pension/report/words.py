@@ -64,6 +64,13 @@ METRICS = {
     "value_taxpayer_payments": "Taxpayers' payments",
     "value_taxpayer_payments_account": "Taxpayers' payments to accounts",
     "value_residual": "Residual",
+    "prob_intervention": "Years with a change of policy",
+    "prob_underfunded": "Years underfunded",
+    "prob_overfunded": "Years overfunded",
+    "funding_ratio_cv": "Variation of the funding ratio",
+    "assets_cv": "Variation of assets",
+    "liabilities_cv": "Variation of liabilities",
+    "no_shock": "Without shocks",
     "cost_cvar": "Worst-case cost (CVaR)",
     "lowest_cvar": "Lowest reachable CVaR",
     "contribution_volatility": "Contribution volatility",
@@ -72,16 +79,17 @@ METRICS = {
     "optimal_equity_weight": "Best share in stocks",
 }
 _AMOUNTS = ("value_", "initial_", "cost_", "expected_cost", "lowest_cvar", "deterministic_")
-_CHANGES = {
+_SUFFIXES = {
     "_change_to_assets": ", change over initial assets",
     "_change_to_baseline": ", relative change",
     "_change": ", change",
+    "_sd": ", standard deviation",
 }
 STATISTICS = {"p05": "5th percentile", "p50": "median", "p95": "95th percentile", "mean": ""}
 
 
 def metric_name(metric: str) -> str:
-    for suffix, words in _CHANGES.items():
+    for suffix, words in _SUFFIXES.items():
         if metric.endswith(suffix):
             return metric_name(metric.removesuffix(suffix)) + words
     known = max((name for name in METRICS if metric.startswith(name)), key=len, default="")
@@ -98,6 +106,6 @@ def metric_unit(metric: str) -> Literal["rate", "year", "amount"]:
 
 def metric_format(metric: str) -> Format:
     if metric_unit(metric) == "rate":
-        return lambda value: percent(value, 2 if "volatility" in metric else 1)
+        return lambda value: percent(value, 2 if "volatility" in metric or "gain" in metric else 1)
     is_small = metric_unit(metric) == "amount" and not metric.startswith(("value_", "initial_"))
     return lambda value: number(value, int(is_small))

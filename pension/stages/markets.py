@@ -5,7 +5,7 @@ import xarray as xr
 from pension.arrays import variable
 from pension.config.funding_study import Markets, MeanReturns
 from pension.data.readers.market_series import read_market_states
-from pension.economy.asset_returns import given_var, var_variables, with_mean_returns
+from pension.economy.asset_returns import given_var, with_mean_returns
 from pension.economy.estimation import estimate
 from pension.stages.task import Task
 from pension.store import netcdf
@@ -23,5 +23,5 @@ def run(task: Task) -> None:
     if isinstance(markets.means, MeanReturns):
         var = with_mean_returns(var, markets.means)
     roots = {"roots": variable("root", var.roots, "1", "moduli of roots")}
-    model = xr.Dataset(var_variables(var) | roots, attrs=attributes)
+    model = xr.Dataset(var.variables() | roots, attrs=attributes)
     netcdf.write(task.outputs["calibration"], model, netcdf.provenance(task.settings, task.inputs))

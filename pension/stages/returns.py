@@ -12,7 +12,7 @@ from pension.store import netcdf
 
 def run(task: Task) -> None:
     draws, model = Draws.model_validate(task.settings), netcdf.read(task.inputs["calibration"])
-    var = VAR(model.intercept.values, model.transition.values, model.covariance.values)
+    var = VAR.from_dataset(model)
     attributes = netcdf.provenance(task.settings, task.inputs) | {"seed": draws.seed}
     for stream, name in enumerate(("real_world", "fresh")):
         work = partial(return_block, var, draws, stream)

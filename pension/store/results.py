@@ -33,8 +33,8 @@ class Results:
         return tables.read(self.folder / "summary.csv")
 
     def cohorts(self) -> xr.Dataset:
-        """Market values, and their changes from the baseline, by case, group and age."""
-        self._require("db-fund")
+        """Market values or welfare, and their changes from the baseline, by case and age."""
+        self._require("db-fund", "two-pillar")
         return netcdf.read(self.folder / "cohorts.nc")
 
     def policies(self) -> xr.Dataset:
@@ -52,7 +52,7 @@ class Results:
 
     def outcomes(self, case: str) -> xr.Dataset:
         """A case's rates and ratios on each real-world path."""
-        self._require("db-fund")
+        self._require("db-fund", "two-pillar")
         return self._cube(_choose("case", case, self._manifest["cases"])["outcomes"])
 
     def present_values(self, case: str) -> xr.Dataset:
@@ -60,11 +60,9 @@ class Results:
         self._require("db-fund")
         return self._cube(_choose("case", case, self._manifest["cases"])["present_values"])
 
-    def _require(self, model: str) -> None:
-        if self._manifest["model"] != model:
-            raise PensionError(
-                f"Only a study of model {model} has that, and {self.folder} is none."
-            )
+    def _require(self, *models: str) -> None:
+        if self._manifest["model"] not in models:
+            raise PensionError(f"Only a study of model {' or '.join(models)} has that.")
 
     def _cube(self, path: str) -> xr.Dataset:
         return netcdf.open_lazily(self.folder / path)

@@ -31,7 +31,14 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         results = Path(folder)
         timed(results, "`us-2015` from nothing", "us-2015/report.html")
-        for name in ("transitions-55", "transitions-90", "transitions", "us-2010", "hesse"):
+        for name in (
+            "transitions-55",
+            "transitions-90",
+            "transitions",
+            "us-2010",
+            "hesse",
+            "dutch",
+        ):
             timed(results, f"then `{name}`", f"{name}/report.html")
         timed(results, "then the other default studies", "index.html")
         timed(results, "nothing to do", "index.html")

@@ -11,7 +11,7 @@ import yaml
 from pension.api import open_results, run_study
 from pension.config.layers import merge
 from pension.store import tables
-from tests.support import ROOT, SHARED, needs_shared, run
+from tests.support import ROOT, SHARED, needs_shared, run, study
 
 GROUPS = [f"value_{who}_{age}" for who in ("participants", "taxpayers") for age in ("young", "old")]
 
@@ -122,15 +122,43 @@ def test_hesse(folder):
     assert "The workforce is synthetic" in page
 
 
+def test_dutch(tmp_path):
+    main = ["market", "moving-average", "average", "flat"]
+    others = {case: None for case in study("dutch").cases if case not in main}
+    settings = {"extends": "dutch", "published": "dutch", "cases": others}
+    folder = run_study("main", settings, config={"results_dir": str(tmp_path)}).folder
+    for metric in (
+        "dependency_ratio",
+        "first_pillar_rate",
+        "contribution_rate",
+        "first_pillar_replacement",
+        "second_pillar_replacement",
+        "equivalent_flat_rate",
+    ):
+        cell = compared(folder, f"no_shock_{metric}").loc["market"]
+        assert cell.ours == pytest.approx(cell.published, rel=0.1)
+    assets = compared(folder, "no_shock_assets_to_income")[["published", "ours"]]
+    relative = assets.loc["flat"] / assets.loc["market"]
+    assert relative.ours == pytest.approx(relative.published, rel=0.1)
+    odds = compared(folder, "prob_underfunded").loc[main]
+    assert list(odds.ours) == pytest.approx(list(odds.published), abs=0.05)
+    for ours in (odds.ours, compared(folder, "funding_ratio_cv").ours):
+        assert ours["market"] > ours["moving-average"] > ours[["average", "flat"]].max()
+
+
 @needs_shared
 def test_the_studies_on_the_publishers_files(tmp_path):
     (tmp_path / "shared").symlink_to(SHARED.parent)
     shutil.copytree(ROOT / "config", tmp_path / "project/config")
     for path in (tmp_path / "project/config/studies").iterdir():
-        study = yaml.safe_load(path.read_bytes())
+        settings = yaml.safe_load(path.read_bytes())
         if path.stem != "us-2015":  # the others need only build, so they are cut down
-            small = {"scenarios": {"paths": 1000}, "inherit_cases": False, "published": None}
-            path.write_text(yaml.safe_dump(merge(study, small) | {"cases": {"0": {}}}))
+            small = {
+                "scenarios": {"paths": 1000 if "hesse" in path.stem else 200},
+                "inherit_cases": False,
+                "published": None,
+            }
+            path.write_text(yaml.safe_dump(merge(settings, small) | {"cases": {"0": {}}}))
     options = [
         "--snakefile",
         ROOT / "Snakefile",
@@ -141,8 +169,8 @@ def test_the_studies_on_the_publishers_files(tmp_path):
     results = tmp_path / "project/results"
     check_us_2015(results / "us-2015", depletion=0.09, young=0.35)
     index = (results / "index.html").read_text("utf-8")
-    for study in (ROOT / "config/studies").iterdir():
-        assert f'href="{study.stem}/report.html"' in index
+    for path in (ROOT / "config/studies").iterdir():
+        assert f'href="{path.stem}/report.html"' in index
     # A higher premium raises priced inflation, and so the worth of indexed pensions.
     none, some = (single_values(results / f"us-2015-irp-{bp}").loc["0"] for bp in (0, 20))
     assert none.value_participants < some.value_participants

@@ -30,3 +30,20 @@ rule markets:
     threads: 1
     resources: mem_mb=500, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+calibrate_olg_jobs = StageJobs(plan, "calibrate_olg")
+
+
+rule calibrate_olg:
+    """Estimate the two-pillar economy's mortality and markets."""
+    input: calibrate_olg_jobs.inputs
+    output: **calibrate_olg_jobs.outputs
+    wildcard_constraints: key=calibrate_olg_jobs.keys
+    params: **calibrate_olg_jobs.params
+    message: "{params.label}"
+    log: calibrate_olg_jobs.log
+    benchmark: calibrate_olg_jobs.benchmark
+    threads: 1
+    resources: mem_mb=500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -46,3 +46,20 @@ rule report_funding:
     threads: 1
     resources: mem_mb=800, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+report_olg_jobs = StageJobs(plan, "report_olg")
+
+
+rule report_olg:
+    """Write the report of a two-pillar study."""
+    input: report_olg_jobs.inputs
+    output: **report_olg_jobs.outputs
+    wildcard_constraints: key=report_olg_jobs.keys
+    params: **report_olg_jobs.params
+    message: "{params.label}"
+    log: report_olg_jobs.log
+    benchmark: report_olg_jobs.benchmark
+    threads: 1
+    resources: mem_mb=800, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -47,3 +47,20 @@ rule returns:
     threads: min(4, CORES)
     resources: mem_mb=600, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+scenarios_olg_jobs = StageJobs(plan, "scenarios_olg")
+
+
+rule scenarios_olg:
+    """Draw the two-pillar economy's paths."""
+    input: scenarios_olg_jobs.inputs
+    output: **scenarios_olg_jobs.outputs
+    wildcard_constraints: key=scenarios_olg_jobs.keys
+    params: **scenarios_olg_jobs.params
+    message: "{params.label}"
+    log: scenarios_olg_jobs.log
+    benchmark: scenarios_olg_jobs.benchmark
+    threads: 1
+    resources: mem_mb=1000, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

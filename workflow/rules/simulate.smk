@@ -30,3 +30,20 @@ rule workforce:
     threads: 1
     resources: mem_mb=500, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+simulate_olg_jobs = StageJobs(plan, "simulate_olg")
+
+
+rule simulate_olg:
+    """Run the two-pillar economy under one way of discounting."""
+    input: simulate_olg_jobs.inputs
+    output: **simulate_olg_jobs.outputs
+    wildcard_constraints: key=simulate_olg_jobs.keys
+    params: **simulate_olg_jobs.params
+    message: "{params.label}"
+    log: simulate_olg_jobs.log
+    benchmark: simulate_olg_jobs.benchmark
+    threads: 1
+    resources: mem_mb=1500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

@@ -81,3 +81,20 @@ rule summarise_funding:
     threads: 1
     resources: mem_mb=400, machine_cores=by_threads
     script: "../scripts/run_stage.py"
+
+
+value_olg_jobs = StageJobs(plan, "value_olg")
+
+
+rule value_olg:
+    """Take one case's statistics and welfare."""
+    input: value_olg_jobs.inputs
+    output: **value_olg_jobs.outputs
+    wildcard_constraints: key=value_olg_jobs.keys
+    params: **value_olg_jobs.params
+    message: "{params.label}"
+    log: value_olg_jobs.log
+    benchmark: value_olg_jobs.benchmark
+    threads: 1
+    resources: mem_mb=500, machine_cores=by_threads
+    script: "../scripts/run_stage.py"

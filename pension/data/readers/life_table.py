@@ -38,10 +38,17 @@ def read(path: Path, source: Source) -> xr.Dataset:
     years = np.arange(year.min(), year.max() + 1)
     rates = grid.reindex(years).interpolate().to_numpy()
     if year_column is not None and _by_calendar_year(table):
-        rates = _cohorts_from_periods(rates)
+        by_cohort, by_year = _cohorts_from_periods(rates), rates
+    else:
+        by_cohort, by_year = rates, _periods_from_cohorts(rates)
     return xr.Dataset(
-        {"death_rate": variable("birth_year age", rates, "1", "chance of dying within the year")},
-        coords={"birth_year": years, "age": grid.columns.to_numpy()},
+        {
+            "death_rate": variable(
+                "birth_year age", by_cohort, "1", "chance of dying within a year"
+            ),
+            "period_death_rate": variable("year age", by_year, "1", "the same, by calendar year"),
+        },
+        coords={"birth_year": years, "year": years, "age": grid.columns.to_numpy()},
         attrs={"vintage": vintage(table)},
     )
 
@@ -81,3 +88,9 @@ def _cohorts_from_periods(rates: Array) -> Array:
     """The diagonals. Past the last calendar year, that year's rates go on."""
     cohorts, ages = np.indices(rates.shape)
     return rates[np.minimum(cohorts + ages, len(rates) - 1), ages]
+
+
+def _periods_from_cohorts(rates: Array) -> Array:
+    """NaN for those born before the first cohort."""
+    years, ages = np.indices(rates.shape)
+    return np.where(years >= ages, rates[np.maximum(years - ages, 0), ages], np.nan)

@@ -1,0 +1,20 @@
+"""What every kind of report reads."""
+
+from typing import Any
+
+import yaml
+
+from pension.config.study import Study
+from pension.report.summary import Summary
+from pension.stages.task import Task
+from pension.store import netcdf, tables
+
+
+def report_inputs(task: Task, model: type[Study], *datasets: str) -> dict[str, Any]:
+    inputs = task.inputs
+    return {
+        "study": model.model_validate(yaml.safe_load(inputs["config"].read_bytes())),
+        "summary": Summary(tables.read(inputs["summary"])),
+        "sources": {name: netcdf.read(path) for name, path in task.inputs_under("source").items()},
+        "replication": tables.read(inputs["replication"]) if "replication" in inputs else None,
+    } | {name: netcdf.read(inputs[name]) for name in datasets}

@@ -1,0 +1,20 @@
+"""Paths into one case's funding ratios, policies and lifetime utilities."""
+
+from pension.config.olg_study import Discounting, OlgEconomy
+from pension.olg.economy import TwoPillarEconomy
+from pension.olg.model import OlgModel
+from pension.olg.scenarios import World
+from pension.stages.task import Task
+from pension.store import netcdf
+
+
+def run(task: Task) -> None:
+    economy = TwoPillarEconomy(
+        OlgEconomy.model_validate(task.settings["economy"]),
+        OlgModel.from_dataset(netcdf.read(task.inputs["calibration"])),
+        Discounting.model_validate(task.settings["discounting"]),
+    )
+    with netcdf.open_lazily(task.inputs["real_world"]) as cube:
+        blocks = (economy.outcomes(World.from_dataset(block)) for block in netcdf.blocks_of(cube))
+        attributes = netcdf.provenance(task.settings, task.inputs) | {"seed": cube.attrs["seed"]}
+        netcdf.write_cube(task.outputs["outcomes"], blocks, cube.sizes["scenario"], attributes)

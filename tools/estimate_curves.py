@@ -1,0 +1,46 @@
+"""Renew `config/coefficients/us-curves.json` from the publishers' files.
+
+The snapshot has no swap rates, house prices or hourly earnings, so its two-pillar studies use these
+estimates. The files come from `pension refresh` with their names, or from `sources` in a config.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pension.config.load_project import SHIPPED_CONFIG, read_project
+from pension.config.olg_study import BOND_SOURCES, MACRO_SOURCES, SWAP_SOURCES, Years
+from pension.data.cleaning import clean
+from pension.data.macro_history import curve_history, macro_rates
+from pension.errors import PensionError
+from pension.olg.calibration import estimate_curves
+from pension.pipeline.inputs import locate
+from pension.store.files import write_json
+
+YEARS = Years(first=1997, last=2006)  # those of Bucciol and Beetsma (2009)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--configfile", type=Path, nargs="*", default=[])
+    default = SHIPPED_CONFIG / "coefficients" / "us-curves.json"
+    parser.add_argument("--output", type=Path, default=default)
+    options = parser.parse_args()
+    project = read_project({"data": "publishers"}, options.configfile)
+    cleaned = {
+        name: clean(located.path, project.sources[name])
+        for name in (*MACRO_SOURCES, *SWAP_SOURCES, *BOND_SOURCES)
+        if (located := locate(name, project))
+    }
+    history = curve_history(cleaned, YEARS)
+    curves = estimate_curves(macro_rates(cleaned, YEARS), history)
+    spans = ", ".join(f"{name}s {r.index[0]} to {r.index[-1]}" for name, r in history.items())
+    origin = f"Stored coefficients, estimated from monthly US data: {spans}."
+    write_json(options.output, {"origin": origin} | {n: c.plain() for n, c in curves.items()})
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except PensionError as error:
+        sys.exit(f"Error: {error}")
