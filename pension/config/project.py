@@ -1,11 +1,14 @@
 """Settings of a run: which data, which studies, and where files go."""
 
-from typing import Any, Literal
+from os.path import expanduser
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from pension.config.base import Settings
 from pension.config.sources import Source
+
+Folder = Annotated[str, AfterValidator(expanduser)]
 
 
 class Download(Settings):
@@ -22,9 +25,9 @@ class Project(Settings):
     """Where sources without a `file` come from."""
     studies: list[str] | None = Field(None, min_length=1)
     """The studies to run. The default is each one in `config/studies` that has its data."""
-    results_dir: str = Field("results", min_length=1)
+    results_dir: Folder = Field("results", min_length=1)
     """Folder for results and intermediate files."""
-    raw_dir: str = Field("data/raw", min_length=1)
+    raw_dir: Folder = Field("data/raw", min_length=1)
     """Folder for downloads."""
     mirror: str | None = None
     """A URL or folder with a copy of `raw_dir`, used in place of the publishers."""

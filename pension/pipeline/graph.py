@@ -53,7 +53,7 @@ STUDY_STAGES = (
 class Graph:
     def __init__(self, project: Project) -> None:
         self.project = project
-        self.results = Path(project.results_dir).expanduser()
+        self.results = Path(project.results_dir)
         self.problems = self.results / CACHE / "problems"
         self.jobs: dict[tuple[str, str], Job] = {}
         """By stage and key, each after those that it depends on."""

@@ -39,7 +39,7 @@ def plan_workflow(config: Mapping[str, Any], arguments: Iterable[str]) -> Plan:
     """
     project = read_project(config)
     files = read_studies(study_paths(config_folder() / "studies"))
-    results = Path(project.results_dir).expanduser().resolve()
+    results = Path(project.results_dir).resolve()
     folders = (Path(argument).parent for argument in arguments)
     asked_for = [
         f.name for f in folders if f.name not in ("", CACHE) and f.parent.resolve() == results
@@ -119,7 +119,7 @@ def _add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
 
 def _check_files(project: Project) -> None:
     for key in ("results_dir", "raw_dir"):
-        folder = Path(getattr(project, key)).expanduser()
+        folder = Path(getattr(project, key))
         if {"{", "}"} & set(str(folder)) or any(p.is_file() for p in (folder, *folder.parents)):
             raise PensionError(f"{key}: '{folder}' must be a folder, with no braces in its path.")
     for name in project.sources:
