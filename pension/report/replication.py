@@ -17,9 +17,8 @@ def replication_section(
     if cells is None:
         return None
     blocks: list[Block] = [
-        f"All {len(cells)} published figures are here, those that we miss too. The published "
-        "results are not used in any calculation. The paper's data and scenarios are not public, "
-        "so some distance is to be expected."
+        f"Here are {len(cells)} of the paper's figures, those that we miss too. Its data and "
+        "scenarios are not public, so some distance is to be expected."
     ]
     if len(cells.dropna(subset="ours")) > 10:
         blocks.append(_scatter(cells.dropna(subset="ours"), billions))

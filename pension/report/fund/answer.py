@@ -108,9 +108,9 @@ def _who_pays(findings: Findings) -> list[str]:
 
 def caveats(findings: Findings) -> list[Note]:
     notes = [
-        "This is a stylised fund, not any one plan. Market values for future members and young "
-        "taxpayers rest on interest rates far past the longest bond: other data or calibration "
-        "choices move them by much more than the sampling errors shown."
+        "This is a stylised fund, not any one plan. Market values, above all those of the young, "
+        "rest on interest rates far past the longest bond: other data or calibration choices move "
+        "them by much more than the sampling errors shown."
     ]
     stand_ins = [
         source["title"]
