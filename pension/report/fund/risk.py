@@ -28,7 +28,7 @@ def section(findings: Findings) -> Section:
                 findings,
                 "funding_ratio",
                 "Policy funding ratio of the DB plan",
-                "Smoothed assets over the liability that the actuary reports, while a DB plan exists.",
+                "Smoothed assets over the actuary's liability, while a DB plan exists.",
                 top=_HIGHEST_RATIO_SHOWN,
             ),
             fans(
