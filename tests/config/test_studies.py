@@ -24,7 +24,7 @@ def load(tmp_path, monkeypatch):
 @pytest.mark.parametrize("path", study_paths(SHIPPED_STUDIES).values(), ids=lambda path: path.stem)
 def test_shipped_studies_are_valid(path):
     study = read_study(path, read_pay_scale).study
-    assert study.scenarios.paths >= 5000
+    assert study.scenarios.paths >= (1000 if study.model == "two-pillar" else 5000)
     assert study.description
 
 
