@@ -141,6 +141,9 @@ def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
 
 def test_a_failed_martingale_check_stops_the_run(checkout, edit):
     before = (checkout / "results/tiny/summary.csv").read_bytes()
-    edit("pension/economy/scenarios.py", lambda text: text.replace("np.expm1(", "0.01 + np.expm1("))
+    edit(
+        "pension/economy/scenarios.py",
+        lambda text: text.replace("yearly_rates(", "0.01 + yearly_rates("),
+    )
     assert "fail the martingale check" in snakemake(checkout, ok=False)
     assert (checkout / "results/tiny/summary.csv").read_bytes() == before
