@@ -26,12 +26,7 @@ rule all:
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/download.smk"
-include: "workflow/rules/clean.smk"
-include: "workflow/rules/calibrate.smk"
-include: "workflow/rules/scenarios.smk"
-include: "workflow/rules/simulate.smk"
-include: "workflow/rules/value.smk"
-include: "workflow/rules/report.smk"
+include: "workflow/rules/stages.smk"
 
 
 onstart:

@@ -138,7 +138,7 @@ plans:
   title: Public Plans Database
   publisher: Center for Retirement Research at Boston College and partners
   terms: Free to download. Cite Public Plans Data.
-  url: https://publicplansdata.org/api/?a=data-download&q=QVariables&variables=ppd_id,PlanName,fy,StateAbbrev,AdministeringGovt,TotMembership,ActLiabilities_GASB,ActAssets_GASB,ActFundedRatio_GASB,InvestmentReturnAssumption_GASB,WageInflation,InflationAssumption_GASB&filtereegroupid=0&filtertierid=0&filename=ppd-data-latest&format=csv
+  url: https://publicplansdata.org/api/?a=data-download&q=QVariables&variables=ppd_id,PlanName,fy,StateAbbrev,AdministeringGovt,TotMembership,ActLiabilities_GASB,ActAssets_GASB,MktAssets_net,ActFundedRatio_GASB,InvestmentReturnAssumption_GASB,WageInflation,InflationAssumption_GASB,fye,payroll,PayrollGrowthAssumption,NormCostRate_tot,NormCostRate_EE,UAALAmortPeriod_GASB,AssetSmoothingPeriod_GASB,FITotal_Actl,CashTotal_Actl,PlanClosed&filtereegroupid=0&filtertierid=0&filename=ppd-data-latest&format=csv
   filename: ppd-data-latest.csv
 
 # The sources below serve two-pillar studies that estimate their VAR or their curves.

@@ -13,7 +13,7 @@ sources:
   population: ../shared/data/people/nc-est2019-agesex-res.csv
   life_table_male: ../shared/data/people/CohLifeTables_M_Alt2_TR2025.csv
   life_table_female: ../shared/data/people/CohLifeTables_F_Alt2_TR2025.csv
-  plans: ../shared/data/plans/ppd-data-latest_2021-10-18.csv
+  plans: ../shared/data/plans/PPD_PlanLevel_2018-01-03.csv
   house_prices: ../shared/data/markets/fred/USSTHPI.csv
   hourly_earnings: ../shared/data/markets/fred/AHETPI.csv
   swap_rate_1: ../shared/data/markets/fred_resaved/MSWP1.csv

@@ -46,6 +46,10 @@ class FundStudy(Study):
         return self.valuation_year or int(self.economy.sample.end[:4])
 
     @property
+    def size(self) -> tuple[int, int]:
+        return self.scenarios.paths, self.scenarios.years
+
+    @property
     def sources(self) -> list[str]:
         plans = ["plans"] if self.database_year else []
         return [*self.economy.sources, "population", "life_table_male", "life_table_female", *plans]

@@ -205,6 +205,10 @@ class FundingStudy(Study):
     """The cases by name. The report leads with the first. A case set to `null` is dropped."""
 
     @property
+    def size(self) -> tuple[int, int]:
+        return self.scenarios.paths, self.scenarios.years
+
+    @property
     def sources(self) -> list[str]:
         return ["life_table_male", "life_table_female"]
 

@@ -287,6 +287,10 @@ class OlgStudy(OlgEconomy, Study):
     """The cases by name. The first is the baseline. A case set to `null` is dropped."""
 
     @property
+    def size(self) -> tuple[int, int]:
+        return self.scenarios.paths, self.demography.total_years
+
+    @property
     def sources(self) -> list[str]:
         return ["life_table_male", "life_table_female", *self.markets.sources]
 

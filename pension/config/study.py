@@ -38,6 +38,11 @@ class Study(Settings):
         raise NotImplementedError
 
     @property
+    def size(self) -> tuple[int, int]:
+        """The paths and years of its scenarios, if it has any."""
+        return 0, 0
+
+    @property
     def compared_studies(self) -> list[str]:
         """Other studies whose results its report shows."""
         return []

@@ -8,6 +8,16 @@ from pension.config.economy import MEASURES
 from pension.config.fund_study import FundStudy
 from pension.config.load_study import StudyFile
 from pension.pipeline.graph import Graph
+from pension.pipeline.stage import REPORT_FILES, SUMMARISE, Stage
+
+SAMPLE = Stage("sample", {"sample": "sample.nc"})
+PLAN_FACTS = Stage("plan_facts", {"facts": "facts.json"})
+CALIBRATE = Stage("calibrate", {"calibration": "calibration.nc"})
+SCENARIOS = Stage("scenarios", {"cube": "scenarios.nc"})
+MARTINGALE = Stage("martingale", {"check": "martingale.nc"})
+SIMULATE = Stage("simulate", {"outcomes": "outcomes.nc", "present_values": "present_values.nc"})
+VALUE = Stage("value", {"figures": "figures.csv", "cohorts": "cohorts.nc"})
+REPORT = Stage("report", REPORT_FILES, "study")
 
 
 def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path]:
@@ -19,12 +29,12 @@ def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path
     if study.database_year:
         label = f"Summing up the plans of {study.database_year}"
         plans = graph.cleaned(["plans"])
-        facts = graph.add("plan_facts", label, {"year": study.database_year}, plans)
+        facts = graph.add(PLAN_FACTS, label, {"year": study.database_year}, plans)
 
     scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
     cubes = {
         case: graph.add(
-            "simulate",
+            SIMULATE,
             f"Simulating case {case} of {name}",
             _simulation_settings(file, study, case),
             scenarios | people | facts,
@@ -36,7 +46,7 @@ def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path
     for case, files in cubes.items():
         inputs = files | {"baseline": cubes[study.baseline]["present_values"]}
         label = f"Valuing case {case} of {name}"
-        outputs = graph.add("value", label, study.valuation.plain(), inputs)
+        outputs = graph.add(VALUE, label, study.valuation.plain(), inputs)
         valued |= {f"{kind}/{case}": path for kind, path in outputs.items()}
 
     relative = partial(graph.relative, name)
@@ -48,7 +58,7 @@ def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path
     }
     # Results exist only for scenarios that have passed their check.
     inputs = valued | facts | {"martingale": economy["martingale"]}
-    results = graph.add("summarise", f"Collecting {name}", settings, inputs, key=name)
+    results = graph.add(SUMMARISE, f"Collecting {name}", settings, inputs, key=name)
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
     return results | shown | facts
 
@@ -56,11 +66,11 @@ def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path
 def _add_economy(graph: Graph, name: str, study: FundStudy) -> dict[str, Path]:
     settings = study.economy.plain()
     cleaned = graph.cleaned(study.economy.sources)
-    sample = graph.add("sample", f"Building the sample of {name}", settings, cleaned)
-    model = graph.add("calibrate", f"Calibrating the economy of {name}", settings, sample)
+    sample = graph.add(SAMPLE, f"Building the sample of {name}", settings, cleaned)
+    model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
     cubes = {
         measure: graph.add(
-            "scenarios",
+            SCENARIOS,
             f"Drawing {measure.replace('_', '-')} scenarios for {name}",
             {"scenarios": study.scenarios.plain(), "measure": measure},
             model,
@@ -68,7 +78,7 @@ def _add_economy(graph: Graph, name: str, study: FundStudy) -> dict[str, Path]:
         for measure in MEASURES
     }
     checked = model | {"risk_neutral": cubes["risk_neutral"]}
-    check = graph.add("martingale", f"Checking the scenarios of {name}", {}, checked)
+    check = graph.add(MARTINGALE, f"Checking the scenarios of {name}", {}, checked)
     return sample | model | cubes | {"martingale": check["check"]}
 
 

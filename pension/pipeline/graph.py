@@ -9,45 +9,8 @@ from pension.config.project import Project
 from pension.data.cleaning import reader_module
 from pension.errors import file_error
 from pension.pipeline.inputs import locate
-from pension.pipeline.job import CACHE, Job, hash_key
-
-_STUDY_FILES = {"summary": "summary.csv", "config": "config.yaml", "manifest": "manifest.json"}
-
-# Each stage's outputs. Those of STUDY_STAGES go in the study's folder, the rest in the job's.
-OUTPUTS = {
-    "clean": {"table": "table.nc"},
-    "sample": {"sample": "sample.nc"},
-    "plan_facts": {"facts": "facts.json"},
-    "calibrate": {"calibration": "calibration.nc"},
-    "scenarios": {"cube": "scenarios.nc"},
-    "martingale": {"check": "martingale.nc"},
-    "simulate": {"outcomes": "outcomes.nc", "present_values": "present_values.nc"},
-    "value": {"figures": "figures.csv", "cohorts": "cohorts.nc"},
-    "summarise": _STUDY_FILES | {"cohorts": "cohorts.nc"},
-    "clean_members": {"members": "members.nc"},
-    "workforce": {"obligations": "obligations.nc"},
-    "markets": {"calibration": "calibration.nc"},
-    "returns": {"real_world": "scenarios.nc", "fresh": "fresh_scenarios.nc"},
-    "optimise": {"figures": "figures.csv", "policies": "policies.nc"},
-    "summarise_funding": _STUDY_FILES | {"policies": "policies.nc"},
-    "report_funding": {"report": "report.html"},
-    "calibrate_olg": {"calibration": "calibration.nc"},
-    "scenarios_olg": {"real_world": "scenarios.nc"},
-    "simulate_olg": {"outcomes": "outcomes.nc"},
-    "value_olg": {"figures": "figures.csv", "cohorts": "cohorts.nc"},
-    "report_olg": {"report": "report.html"},
-    "replicate": {"table": "replication.csv"},
-    "report": {"report": "report.html"},
-    "index": {"index": "index.html"},
-}
-STUDY_STAGES = (
-    "summarise",
-    "summarise_funding",
-    "replicate",
-    "report",
-    "report_funding",
-    "report_olg",
-)
+from pension.pipeline.job import CACHE, Job, Size, hash_key
+from pension.pipeline.stage import CLEAN, DOWNLOAD, Stage
 
 
 class Graph:
@@ -57,18 +20,24 @@ class Graph:
         self.problems = self.results / CACHE / "problems"
         self.jobs: dict[tuple[str, str], Job] = {}
         """By stage and key, each after those that it depends on."""
+        self.stages: dict[str, Stage] = {}
+        self.size = Size()
+        """Of the study whose jobs are being added."""
 
     def folder(self, stage: str, key: str) -> Path:
         return self.results / CACHE / stage / key
 
-    def outputs(self, stage: str, key: str) -> dict[str, Path]:
-        folder = self.results / key if stage in STUDY_STAGES else self.folder(stage, key)
-        folder = self.results if stage == "index" else folder
-        return {name: folder / file for name, file in OUTPUTS[stage].items()}
+    def outputs(self, stage: Stage, key: str) -> dict[str, Path]:
+        folder = {
+            "cache": self.folder(stage.name, key),
+            "study": self.results / key,
+            "results": self.results,
+        }[stage.place]
+        return {name: folder / file for name, file in stage.outputs.items()}
 
     def add(
         self,
-        stage: str,
+        stage: Stage,
         label: str,
         settings: dict[str, Any],
         inputs: dict[str, Path],
@@ -80,11 +49,21 @@ class Graph:
     ) -> dict[str, Path]:
         """Add a job if it is new, and give its outputs."""
         key = key or hash_key(settings, {name: path.parts[-2:] for name, path in inputs.items()})
-        folder, outputs = self.folder(stage, key), self.outputs(stage, key)
         job = Job(
-            stage, key, label, folder, settings, inputs, outputs, given or {}, after, more_code
+            stage.name,
+            key,
+            label,
+            self.folder(stage.name, key),
+            settings,
+            inputs,
+            self.outputs(stage, key),
+            given or {},
+            after,
+            more_code,
+            self.size,
         )
-        return self.jobs.setdefault((stage, key), job).outputs
+        self.stages[stage.name] = stage
+        return self.jobs.setdefault((stage.name, key), job).outputs
 
     def relative(self, study: str, files: dict[str, Path]) -> dict[str, Any]:
         """Paths as a study's manifest gives them, so that the results folder can be moved."""
@@ -108,7 +87,7 @@ class Graph:
         if origin == "publishers" and not path.exists():
             self._download(name, path)
         return self.add(
-            "clean",
+            CLEAN,
             f"Reading {name} from {path.name}",
             {"source": source.plain(), "origin": origin},
             {},
@@ -120,6 +99,6 @@ class Graph:
     def _download(self, name: str, path: Path) -> None:
         """Only a missing file gets a job, so no change of code or settings can fetch it again."""
         settings = {"source": name, "project": self.project.plain()}
-        folder = self.folder("download", name)
-        job = Job("download", name, f"Downloading {name}", folder, settings, {}, {"file": path})
-        self.jobs["download", name] = job
+        folder = self.folder(DOWNLOAD.name, name)
+        job = Job(DOWNLOAD.name, name, f"Downloading {name}", folder, settings, {}, {"file": path})
+        self.jobs[DOWNLOAD.name, name] = job

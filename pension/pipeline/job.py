@@ -17,6 +17,14 @@ CACHE = "_cache"
 
 
 @dataclass(frozen=True)
+class Size:
+    """What a job's time, memory and files grow with."""
+
+    paths: int = 0
+    years: int = 0
+
+
+@dataclass(frozen=True)
 class Job:
     stage: str
     key: str
@@ -32,6 +40,7 @@ class Job:
     """Checks that must pass first, though the job does not read them."""
     more_code: tuple[str, ...] = ()
     """Modules that the stage imports by name."""
+    size: Size = Size()
 
     @cached_property
     def recipe(self) -> dict[str, Any]:

@@ -16,10 +16,12 @@ from pension.errors import PensionError, file_error, suggest
 from pension.pipeline import db_fund, optimal_funding, two_pillar
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file, locate, read_pay_scale
-from pension.pipeline.job import CACHE
+from pension.pipeline.job import CACHE, Size
+from pension.pipeline.stage import INDEX, REPLICATE
 from pension.text import check_size
 
-_REPORTS = {FundStudy: "report", FundingStudy: "report_funding", OlgStudy: "report_olg"}
+# Each module has an `add_study` and a `REPORT` stage.
+_KINDS = {FundStudy: db_fund, FundingStudy: optimal_funding, OlgStudy: two_pillar}
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def plan_workflow(config: Mapping[str, Any], arguments: Iterable[str]) -> Plan:
     ]
     reports = {name: plan.reports[name] for name in listed}
     settings = {"studies": entries, "skipped": skipped}
-    plan.graph.add("index", "Writing the index", settings, reports, key="index")
+    plan.graph.add(INDEX, "Writing the index", settings, reports, key="index")
     return plan
 
 
@@ -88,7 +90,7 @@ def plan_studies(project: Project, files: Mapping[str, StudyFile], required: lis
     reports = {}
     for name, file in runnable.items():
         others = {f"compared/{s}": shown[s]["summary"] for s in file.study.compared_studies}
-        stage = _REPORTS[type(file.study)]
+        stage = _KINDS[type(file.study)].REPORT
         label = f"Writing the report of {name}"
         reports[name] = graph.add(stage, label, {}, shown[name] | others, key=name)["report"]
     samples = {name: inputs["sample"] for name, inputs in shown.items() if "sample" in inputs}
@@ -98,16 +100,11 @@ def plan_studies(project: Project, files: Mapping[str, StudyFile], required: lis
 def _add_study(graph: Graph, file: StudyFile) -> dict[str, Path]:
     """Add all of a study's jobs but its report, and give what that reads."""
     name, study = file.name, file.study
-    if isinstance(study, FundStudy):
-        shown = db_fund.add_study(graph, file, study)
-    elif isinstance(study, OlgStudy):
-        shown = two_pillar.add_study(graph, name, study)
-    else:
-        assert isinstance(study, FundingStudy)
-        shown = optimal_funding.add_study(graph, name, study)
+    graph.size = Size(*study.size)
+    shown = _KINDS[type(study)].add_study(graph, file, study)
     if study.published and (published := config_file(f"published/{study.published}.csv")):
         shown["replication"] = graph.add(
-            "replicate",
+            REPLICATE,
             f"Comparing {name} with published figures",
             {},
             {"summary": shown["summary"]},

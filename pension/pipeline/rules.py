@@ -23,7 +23,10 @@ class StageJobs:
 
     @property
     def outputs(self) -> dict[str, str]:
-        files = self.job().outputs if self.only else self.graph.outputs(self.stage, "{key}")
+        if self.only:
+            files = self.job().outputs
+        else:
+            files = self.graph.outputs(self.graph.stages[self.stage], "{key}")
         return {f"{name}_file": str(path) for name, path in files.items()}
 
     def inputs(self, wildcards: Any) -> list[str]:
@@ -36,7 +39,8 @@ class StageJobs:
     def downloaded(self, wildcards: Any) -> list[str]:
         """The given files that come from publishers, so that missing ones are fetched first."""
         job = self.job(wildcards)
-        return [str(job.given["file"])] if job.settings["origin"] == "publishers" else []
+        fetched = job.settings.get("origin") == "publishers"
+        return [str(path) for path in job.given.values()] if fetched else []
 
     @property
     def params(self) -> dict[str, Callable[..., str]]:

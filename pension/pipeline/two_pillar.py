@@ -2,14 +2,23 @@
 
 from pathlib import Path
 
+from pension.config.load_study import StudyFile
 from pension.config.olg_study import OlgEconomy, OlgStudy
 from pension.errors import PensionError
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file
+from pension.pipeline.stage import REPORT_FILES, SUMMARISE, Stage
+
+CALIBRATE_OLG = Stage("calibrate_olg", {"calibration": "calibration.nc"})
+SCENARIOS_OLG = Stage("scenarios_olg", {"real_world": "scenarios.nc"})
+SIMULATE_OLG = Stage("simulate_olg", {"outcomes": "outcomes.nc"})
+VALUE_OLG = Stage("value_olg", {"figures": "figures.csv", "cohorts": "cohorts.nc"})
+REPORT = Stage("report_olg", REPORT_FILES, "study")
 
 
-def add_study(graph: Graph, name: str, study: OlgStudy) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: OlgStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
+    name = file.name
     stored = {}
     if isinstance(curves := study.markets.curves, str):
         if not (path := config_file(f"coefficients/{curves}.json")):
@@ -18,14 +27,14 @@ def add_study(graph: Graph, name: str, study: OlgStudy) -> dict[str, Path]:
     sources = {f"source/{source}": path for source, path in graph.cleaned(study.sources).items()}
     settings = study.model_dump(mode="json", include={"markets", "demography"})
     label = f"Calibrating the economy of {name}"
-    model = graph.add("calibrate_olg", label, settings, sources, given=stored)
+    model = graph.add(CALIBRATE_OLG, label, settings, sources, given=stored)
     settings = study.model_dump(mode="json", include={"scenarios", "demography"})
-    cube = graph.add("scenarios_olg", f"Drawing scenarios for {name}", settings, model)
+    cube = graph.add(SCENARIOS_OLG, f"Drawing scenarios for {name}", settings, model)
 
     economy = study.model_dump(mode="json", include=set(OlgEconomy.model_fields))
     outcomes = {
         case: graph.add(
-            "simulate_olg",
+            SIMULATE_OLG,
             f"Simulating case {case} of {name}",
             {"economy": economy, "discounting": changes.discounting.plain()},
             model | cube,
@@ -36,7 +45,7 @@ def add_study(graph: Graph, name: str, study: OlgStudy) -> dict[str, Path]:
     for case, files in outcomes.items():
         ladder, risk_aversion = study.second_pillar.ladder.plain(), study.households.risk_aversion
         outputs = graph.add(
-            "value_olg",
+            VALUE_OLG,
             f"Valuing case {case} of {name}",
             {"ladder": ladder, "risk_aversion": risk_aversion},
             files | {"baseline": outcomes[study.baseline]["outcomes"]},
@@ -48,4 +57,4 @@ def add_study(graph: Graph, name: str, study: OlgStudy) -> dict[str, Path]:
         "cases": {case: graph.relative(name, files) for case, files in outcomes.items()},
     }
     settings = {"study": study.plain(), "manifest": manifest}
-    return graph.add("summarise", f"Collecting {name}", settings, valued, key=name) | model
+    return graph.add(SUMMARISE, f"Collecting {name}", settings, valued, key=name) | model

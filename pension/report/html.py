@@ -1,14 +1,12 @@
 """Templates into pages."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pension import __version__
-from pension.config.study import Study
-from pension.report.blocks import Note, Section
+from pension.report.blocks import Report
 
 _ENVIRONMENT = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
@@ -23,12 +21,12 @@ def render(template: str, **values: Any) -> str:
     return _ENVIRONMENT.get_template(template).render(version=__version__, **values)
 
 
-def render_report(
-    study: Study,
-    answers: Sequence[Section],
-    caveats: Sequence[Note],
-    sections: Sequence[Section | None],
-) -> str:
-    """The answer first, then what to know before quoting it, then the sections that apply."""
-    present = list(filter(None, sections))
-    return render("report.html", study=study, answer=answers, caveats=caveats, sections=present)
+def render_report(report: Report) -> str:
+    return render(
+        "report.html",
+        study=report.study,
+        answer=report.answers,
+        caveats=report.caveats,
+        sections=list(filter(None, report.sections)),
+        sortable=any(table.sortable for _, table in report.tables()),
+    )

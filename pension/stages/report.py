@@ -4,10 +4,10 @@ from pension.config.fund_study import FundStudy
 from pension.report.fund.findings import Findings
 from pension.report.fund.study import study_report
 from pension.report.summary import Summary
-from pension.stages.report_inputs import report_inputs
+from pension.stages.report_files import report_inputs, write_report
 from pension.stages.task import Task
 from pension.store import tables
-from pension.store.files import read_json, write_text
+from pension.store.files import read_json
 
 
 def run(task: Task) -> None:
@@ -19,4 +19,4 @@ def run(task: Task) -> None:
         },
         plan_facts=read_json(inputs["facts"])["facts"] if "facts" in inputs else None,
     )
-    write_text(task.outputs["report"], study_report(findings))
+    write_report(task, study_report(findings))

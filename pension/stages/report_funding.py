@@ -3,11 +3,10 @@
 from pension.config.funding_study import FundingStudy
 from pension.report.funding.findings import FundingFindings
 from pension.report.funding.study import funding_report
-from pension.stages.report_inputs import report_inputs
+from pension.stages.report_files import report_inputs, write_report
 from pension.stages.task import Task
-from pension.store.files import write_text
 
 
 def run(task: Task) -> None:
     inputs = report_inputs(task, FundingStudy, "policies", "obligations", "calibration")
-    write_text(task.outputs["report"], funding_report(FundingFindings(**inputs)))
+    write_report(task, funding_report(FundingFindings(**inputs)))

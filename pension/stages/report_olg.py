@@ -4,10 +4,9 @@ from pension.config.olg_study import OlgStudy
 from pension.olg.model import OlgModel
 from pension.report.olg.findings import OlgFindings
 from pension.report.olg.study import olg_report
-from pension.stages.report_inputs import report_inputs
+from pension.stages.report_files import report_inputs, write_report
 from pension.stages.task import Task
 from pension.store import netcdf
-from pension.store.files import write_text
 
 
 def run(task: Task) -> None:
@@ -17,4 +16,4 @@ def run(task: Task) -> None:
         model=OlgModel.from_dataset(calibration),
         curve_origin=calibration.attrs["curves"],
     )
-    write_text(task.outputs["report"], olg_report(findings))
+    write_report(task, olg_report(findings))

@@ -8,7 +8,6 @@ import pytest
 from pension.config.load_project import read_project
 from pension.errors import PensionError
 from pension.pipeline.fingerprint import source_files
-from pension.pipeline.graph import OUTPUTS
 from pension.pipeline.plan import plan_workflow
 from pension.pipeline.run import run_order
 from pension.shipped_files import PACKAGE
@@ -92,7 +91,7 @@ def test_a_job_is_stale_when_its_file_is_replaced_by_an_older_one_or_an_output_i
     assert is_stale()
 
 
-@pytest.mark.parametrize("stage", OUTPUTS)
+@pytest.mark.parametrize("stage", plan_workflow({"data": "publishers"}, []).graph.stages)
 def test_a_stages_fingerprint_covers_exactly_the_modules_that_it_imports(stage):
     module = f"pension.stages.{stage}"
     graph = grimp.build_graph("pension", cache_dir=None)

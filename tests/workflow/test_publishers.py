@@ -16,8 +16,11 @@ def docs_example():
 
 @needs_shared
 def test_the_documented_later_study_runs_on_downloads_which_then_stay_put(server, tmp_path):
-    later_wages = {"wages": SHARED / "markets/derived/A034RC_quarterly.csv"}
-    for name, path in (shared_files() | later_wages).items():
+    later = {
+        "wages": SHARED / "markets/derived/A034RC_quarterly.csv",
+        "plans": SHARED / "plans/ppd-data-latest_2021-10-18.csv",
+    }
+    for name, path in (shared_files() | later).items():
         server.serve(project().sources[name].filename, Reply(path.read_bytes()))
     (tmp_path / "config/studies").mkdir(parents=True)
     smaller = "scenarios: {paths: 200}\ninherit_cases: false\ncases: {base: {}}\n"

@@ -2,14 +2,14 @@
 
 import matplotlib as mpl
 
+from pension.report.blocks import Report
 from pension.report.charts import STYLE
 from pension.report.fund import answer, checks, closure, data, risk, values
 from pension.report.fund.findings import Findings
-from pension.report.html import render_report
 from pension.report.replication import replication_section
 
 
-def study_report(findings: Findings) -> str:
+def study_report(findings: Findings) -> Report:
     with mpl.rc_context(STYLE):
         sections = [
             risk.section(findings),
@@ -23,4 +23,4 @@ def study_report(findings: Findings) -> str:
             data.settings_section(findings),
         ]
     answers, caveats = answer.answers(findings), answer.caveats(findings)
-    return render_report(findings.study, answers, caveats, sections)
+    return Report(findings.study, answers, caveats, sections)

@@ -4,16 +4,15 @@ import matplotlib as mpl
 import numpy as np
 
 from pension.report import charts
-from pension.report.blocks import Section, Table
+from pension.report.blocks import Report, Section, Table
 from pension.report.funding import answer, policies
 from pension.report.funding.findings import FundingFindings
-from pension.report.html import render_report
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import replication_section
 from pension.report.words import number, percent
 
 
-def funding_report(findings: FundingFindings) -> str:
+def funding_report(findings: FundingFindings) -> Report:
     study = findings.study
     with mpl.rc_context(charts.STYLE):
         sections = [
@@ -23,7 +22,7 @@ def funding_report(findings: FundingFindings) -> str:
             replication_section(findings.replication, study, findings.billions),
             _inputs(findings),
         ]
-    return render_report(study, answer.answers(findings), answer.caveats(findings), sections)
+    return Report(study, answer.answers(findings), answer.caveats(findings), sections)
 
 
 def _inputs(findings: FundingFindings) -> Section:

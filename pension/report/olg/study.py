@@ -6,8 +6,7 @@ import pandas as pd
 
 from pension.olg.model import CURVES
 from pension.report import charts
-from pension.report.blocks import Note, Section, Table
-from pension.report.html import render_report
+from pension.report.blocks import Note, Report, Section, Table
 from pension.report.olg.findings import OlgFindings
 from pension.report.olg.fund import fund_section, policy_section
 from pension.report.olg.welfare import welfare_section
@@ -26,7 +25,7 @@ _NO_SHOCK = {
 }
 
 
-def olg_report(findings: OlgFindings) -> str:
+def olg_report(findings: OlgFindings) -> Report:
     with mpl.rc_context(charts.STYLE):
         sections = [
             fund_section(findings),
@@ -35,7 +34,7 @@ def olg_report(findings: OlgFindings) -> str:
             replication_section(findings.replication, findings.study, None),
             _inputs(findings),
         ]
-    return render_report(findings.study, _answers(findings), _caveats(findings), sections)
+    return Report(findings.study, _answers(findings), _caveats(findings), sections)
 
 
 def _caveats(findings: OlgFindings) -> list[Note]:

@@ -1,0 +1,88 @@
+"""A report's tables, and every figure behind them, as an Excel workbook."""
+
+import io
+import re
+from collections import defaultdict
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from xlsxwriter import Workbook
+
+from pension.report.blocks import Report, Table
+from pension.report.words import MINUS
+from pension.store.files import versions
+
+_FIGURE = re.compile(rf"[+{MINUS}]?[\d,]+(?:\.(\d+))?(%?)")
+_TEXT_WIDTH, _NUMBER_WIDTH = 44, 20
+
+
+def workbook(report: Report, summary: pd.DataFrame) -> bytes:
+    """A sheet for each section. Text is only ever written as text, never as a formula."""
+    content = io.BytesIO()
+    book = Workbook(content, {"in_memory": True})
+    # With a fixed date, the same figures give the same file.
+    book.set_properties({"title": report.study.title, "created": datetime(2000, 1, 1)})
+    for name, value in versions().items():
+        book.set_custom_property(name, value)
+    style = cache(lambda **look: book.add_format(look))
+
+    first = book.add_worksheet("Answer")
+    first.set_column(0, 0, 120)
+    lines = [(report.study.title, True)]
+    for answer in report.answers:
+        lines += [(answer.title, True), *((b, False) for b in answer.blocks if isinstance(b, str))]
+    for row, (text, bold) in enumerate([*lines, *((n.text, False) for n in report.caveats)]):
+        first.write_string(row, 0, text, style(bold=bold, text_wrap=True))
+
+    by_section = defaultdict(list)
+    for section, table in report.tables():
+        by_section[section.title].append(table)
+    for title, tables in by_section.items():
+        sheet, row = book.add_worksheet(_sheet_name(title)), 0
+        sheet.set_column(0, 0, _TEXT_WIDTH)
+        sheet.set_column(1, max(len(table.header) for table in tables), _NUMBER_WIDTH)
+        for table in tables:
+            row = _write_table(sheet, row, table, style) + 1
+
+    _write_summary(book.add_worksheet("All figures"), summary, style(bold=True))
+    book.close()
+    return content.getvalue()
+
+
+def _sheet_name(title: str) -> str:
+    """Excel allows 31 characters, and not all of them."""
+    name = re.sub(r"[][:*?/\\']", "", title)
+    return name if len(name) <= 31 else name[:32].rpartition(" ")[0]
+
+
+def _write_table(sheet: Any, top: int, table: Table, style: Any) -> int:
+    """Give the first free row. A cell that shows one figure becomes a number."""
+    sheet.write_string(top, 0, table.caption, style(bold=True))
+    for column, name in enumerate(table.header):
+        side = "left" if column < table.text_columns else "right"
+        sheet.write_string(top + 1, column, name, style(bottom=1, text_wrap=True, align=side))
+    for row, cells in enumerate(table.rows, start=top + 2):
+        for column, text in enumerate(cells):
+            if column < table.text_columns:
+                sheet.write_string(row, column, text)
+            elif match := _FIGURE.fullmatch(text):
+                decimals, percent = match[1] or "", match[2]
+                value = float(text.replace(MINUS, "-").replace(",", "").removesuffix("%"))
+                look = f"#,##0{'.' if decimals else ''}{'0' * len(decimals)}{percent}"
+                sheet.write_number(row, column, value / 100 ** len(percent), style(num_format=look))
+            else:
+                sheet.write_string(row, column, text, style(align="right"))
+    return top + 2 + len(table.rows)
+
+
+def _write_summary(sheet: Any, summary: pd.DataFrame, heading: Any) -> None:
+    for column, (name, values) in enumerate(summary.items()):
+        sheet.write_string(0, column, name, heading)
+        write = sheet.write_number if pd.api.types.is_numeric_dtype(values) else sheet.write_string
+        for row, value in values.dropna().items():
+            write(row + 1, column, value)
+    sheet.set_column(1, 1, _TEXT_WIDTH)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(summary), summary.shape[1] - 1)
