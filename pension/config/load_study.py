@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
+from pension.config.debt_study import DebtStudy
 from pension.config.fund import DATABASE_SETTINGS
 from pension.config.fund_study import FundStudy
 from pension.config.funding_study import FundingStudy
@@ -24,6 +25,7 @@ MODELS: dict[str, type[Study]] = {
     "db-fund": FundStudy,
     "optimal-funding": FundingStudy,
     "two-pillar": OlgStudy,
+    "state-debt": DebtStudy,
 }
 
 PayScaleReader = Callable[[Path], dict[int, float]]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pension.config.debt_study import DebtStudy
 from pension.config.fund_study import FundStudy
 from pension.config.funding_study import FundingStudy
 from pension.config.load_project import config_folder, read_project
@@ -13,7 +14,7 @@ from pension.config.olg_study import OlgStudy
 from pension.config.project import Project
 from pension.data.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error, suggest
-from pension.pipeline import db_fund, optimal_funding, two_pillar
+from pension.pipeline import db_fund, optimal_funding, state_debt, two_pillar
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file, locate, read_pay_scale
 from pension.pipeline.job import CACHE, Size
@@ -21,7 +22,12 @@ from pension.pipeline.stage import INDEX, REPLICATE
 from pension.text import check_size
 
 # Each module has an `add_study` and a `REPORT` stage.
-_KINDS = {FundStudy: db_fund, FundingStudy: optimal_funding, OlgStudy: two_pillar}
+_KINDS = {
+    FundStudy: db_fund,
+    FundingStudy: optimal_funding,
+    OlgStudy: two_pillar,
+    DebtStudy: state_debt,
+}
 
 
 @dataclass(frozen=True)
