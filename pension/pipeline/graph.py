@@ -83,16 +83,18 @@ class Graph:
     def _clean(self, name: str) -> Path:
         source, located = self.project.sources[name], locate(name, self.project)
         assert located is not None
-        origin, path = located
-        if origin == "publishers" and not path.exists():
-            self._download(name, path)
+        origin, path = located.origin, located.path
+        if origin == "publishers":
+            for part, file in zip(source.downloads(name), located.files.values(), strict=True):
+                if not file.exists():
+                    self._download(part, file)
         return self.add(
             CLEAN,
             f"Reading {name} from {path.name}",
             {"source": source.plain(), "origin": origin},
             {},
             key=f"{name}-{hash_key(origin, source.file)}",
-            given={"file": path},
+            given=located.files,
             more_code=(reader_module(source),),
         )["table"]
 

@@ -127,9 +127,12 @@ def _check_files(project: Project) -> None:
             raise PensionError(f"{key}: '{folder}' must be a folder, with no braces in its path.")
     for name in project.sources:
         located = locate(name, project)
-        if located and (located.origin != "publishers" or located.path.exists()):
+        if located is None:
+            continue
+        for path in located.files.values():
             try:
-                check_size(located.path, MAX_FILE_BYTES)
+                if located.origin != "publishers" or path.exists():
+                    check_size(path, MAX_FILE_BYTES)
             except PensionError as error:
                 raise PensionError(f"sources.{name}: {error}") from error
 
