@@ -14,6 +14,9 @@ sources:
   life_table_male: ../shared/data/people/CohLifeTables_M_Alt2_TR2025.csv
   life_table_female: ../shared/data/people/CohLifeTables_F_Alt2_TR2025.csv
   plans: ../shared/data/plans/PPD_PlanLevel_2018-01-03.csv
+  state_product: ../shared/data/plans/SAGDP1__ALL_AREAS_1997_2019.csv
+  state_finances: ../shared/data/plans/state_finances
+  building_permits: ../shared/data/plans/building_permits
   house_prices: ../shared/data/markets/fred/USSTHPI.csv
   hourly_earnings: ../shared/data/markets/fred/AHETPI.csv
   swap_rate_1: ../shared/data/markets/fred_resaved/MSWP1.csv

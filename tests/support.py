@@ -14,7 +14,7 @@ from pension.config.fund import Fund
 from pension.config.layers import merge
 from pension.config.load_project import read_project
 from pension.config.load_study import read_study
-from pension.data.cleaning import clean
+from pension.data.cleaning import clean, clean_parts, tables_in
 from pension.data.sample import build_sample
 from pension.economy.calibration import calibrate
 from pension.economy.model import EconomicModel
@@ -56,14 +56,18 @@ def snapshot(name):
     return clean(locate(name, project()).path, source(name))
 
 
-def shared_files():
+def shared_files(folders=False):
+    """With `folders`, also the sources that are a folder of yearly files."""
     files = yaml.safe_load((ROOT / "tests" / "shared_sources.yaml").read_text())["sources"]
-    return {name: (ROOT / path).resolve() for name, path in files.items()}
+    paths = {name: (ROOT / path).resolve() for name, path in files.items()}
+    return {name: path for name, path in paths.items() if folders or not path.is_dir()}
 
 
 @cache
 def shared(name):
-    return clean(shared_files()[name], source(name))
+    if (path := shared_files(folders=True)[name]).is_dir():
+        return clean_parts(tables_in(path), source(name))
+    return clean(path, source(name))
 
 
 @cache

@@ -1,14 +1,27 @@
 """Settings of one source of data."""
 
-from typing import Any, Literal, Self
+import re
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import unquote, urljoin
 
 from pydantic import Field, model_validator
 
 from pension.config.base import Conflict, Settings
 
 Kind = Literal[
-    "rate", "level", "returns", "curve", "population", "life_table", "survey", "plan_database"
+    "rate",
+    "level",
+    "returns",
+    "curve",
+    "population",
+    "life_table",
+    "survey",
+    "plan_database",
+    "state_product",
+    "state_finances",
+    "building_permits",
 ]
+_YEARLY_KINDS = ("state_finances", "building_permits")
 _DATED_KINDS = ("rate", "level", "returns", "curve")
 
 
@@ -48,7 +61,8 @@ class Snapshot(Settings):
 
 class Source(Spelling):
     file: str | None = None
-    """Your own file, in the publisher's layout or the plain one. It replaces any other."""
+    """Your own file, in the publisher's layout or the plain one. It replaces any other.
+    For a source with `parts`, it can be a folder of such files."""
     kind: Kind
     """Which reader applies."""
     title: str
@@ -61,6 +75,9 @@ class Source(Spelling):
     """Where to download it."""
     filename: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
     """Its name in `raw_dir` and on a mirror."""
+    parts: list[Annotated[str, Field(pattern=r"^\S*[A-Za-z0-9]$")]] = []
+    """For a source that is published as a file a year: their addresses, relative to `url`.
+    `filename` is then their folder."""
     sha256: str | None = Field(None, pattern=r"^[0-9a-fA-F]{64}$")
     """Checksum that the publisher's file must have."""
     columns: list[str] = []
@@ -70,8 +87,25 @@ class Source(Spelling):
     snapshot: Snapshot | None = None
     """Its counterpart in the snapshot."""
 
+    def downloads(self, name: str) -> dict[str, "Source"]:
+        """A source for each file to fetch, by a name that a workflow rule can have."""
+        if not self.parts:
+            return {name: self}
+        downloads = {}
+        for part in self.parts:
+            file = re.sub(r"[^A-Za-z0-9._-]", "_", unquote(part.rpartition("/")[2]))
+            place = {"url": urljoin(self.url, part), "filename": f"{self.filename}/{file}"}
+            downloads[re.sub(r"\W", "_", f"{name}_{file}")] = self.model_copy(update=place)
+        return downloads
+
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
+        if bool(self.parts) != (self.kind in _YEARLY_KINDS):
+            raise Conflict("parts", "sources with a file a year need it, and no other takes it")
+        if self.parts and len(self.downloads("")) < len(self.parts):
+            raise Conflict("parts", "two of them have the same file name: keep one")
+        if self.parts and self.sha256:
+            raise Conflict("sha256", "one checksum cannot fit a file for each year: remove it")
         if self.unit and self.kind not in ("rate", "returns", "curve"):
             raise Conflict("unit", "it applies to rates, returns and yield curves only: remove it")
         if self.day_first is not None and self.kind not in _DATED_KINDS:

@@ -1,13 +1,17 @@
 """From any source's file to its cleaned table."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pension.config.sources import Source
+from pension.errors import file_error
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".zip", ".gz")
 
 
 def reader_module(source: Source) -> str:
@@ -17,3 +21,28 @@ def reader_module(source: Source) -> str:
 
 def clean(path: Path, source: Source) -> "xr.Dataset":
     return import_module(reader_module(source)).read(path, source)
+
+
+def tables_in(folder: Path) -> tuple[Path, ...]:
+    """A folder's data files, without hidden ones and the lock files of spreadsheets."""
+    files = tuple(
+        path for path in sorted(folder.glob("[!.~]*")) if path.suffix.lower() in _TABLE_SUFFIXES
+    )
+    if not files:
+        problem = f"the folder has no file that ends in {', '.join(_TABLE_SUFFIXES)}. Add them."
+        raise file_error(folder, None, problem)
+    return files
+
+
+def clean_parts(paths: Sequence[Path], source: Source) -> "xr.Dataset":
+    """One table from files that each hold other years."""
+    import xarray as xr  # planning a run imports this module, and has no use for xarray
+
+    parts = {path: clean(path, source) for path in paths}
+    holder: dict[int, Path] = {}
+    for path, part in parts.items():
+        for year in part.year.values:
+            if holder.setdefault(year, path) != path:
+                problem = f"it holds {year}, and so does {holder[year].name}. Keep one of the two."
+                raise file_error(path, None, problem)
+    return xr.concat(list(parts.values()), "year").sortby("year")

@@ -41,8 +41,12 @@ class _PassingFailure(_Failure):
 
 
 def download(name: str, project: Project) -> bool:
-    """Bring a source into the raw folder, and say whether its bytes changed."""
-    source = project.sources[name]
+    """Bring a source, or one of its parts, into the raw folder. Say whether its bytes changed."""
+    source = next(
+        files[name]
+        for whole, entry in project.sources.items()
+        if name in (files := entry.downloads(whole))
+    )
     target = Path(project.raw_dir) / source.filename
     address = f"{project.mirror.rstrip('/')}/{source.filename}" if project.mirror else source.url
     fresh = target.with_name(f".{target.name}.download")

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from pension.config.load_project import SHIPPED_CONFIG
 from pension.config.project import Project
+from pension.data.cleaning import tables_in
 from pension.errors import PensionError
 from pension.shipped_files import SHIPPED
 
@@ -13,15 +14,26 @@ from pension.shipped_files import SHIPPED
 class SourceFile(NamedTuple):
     origin: Literal["own", "publishers", "snapshot"]
     path: Path
+    """A file, or the folder of a source that has a file a year."""
+    parts: tuple[Path, ...] = ()
+    """The files to read in that folder."""
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """By the names that the `clean` stage knows them by."""
+        return {f"file/{part.name}": part for part in self.parts} or {"file": self.path}
 
 
 def locate(name: str, project: Project) -> SourceFile | None:
     """None if the chosen data lack the source. One kind of data never stands in for another."""
     source = project.sources[name]
     if source.file:
-        return SourceFile("own", Path(source.file).expanduser())
+        path = Path(source.file).expanduser()
+        return SourceFile("own", path, tables_in(path) if source.parts and path.is_dir() else ())
     if project.data == "publishers":
-        return SourceFile("publishers", Path(project.raw_dir) / source.filename)
+        raw = Path(project.raw_dir)
+        parts = tuple(raw / part.filename for part in source.downloads(name).values())
+        return SourceFile("publishers", raw / source.filename, parts if source.parts else ())
     if source.snapshot is None:
         return None
     package, _, inside = source.snapshot.file.rpartition(":")

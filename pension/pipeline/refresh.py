@@ -25,11 +25,13 @@ def refresh(project: Project, names: list[str], say: Callable[[str], None]) -> N
         if name not in project.sources:
             raise PensionError(f"There is no source '{name}'. {suggest(name, project.sources)}")
     failures = []
+    wanted: dict[str, Source] = {}
     for name in names or _sources_in_use(project):
-        source = project.sources[name]
-        if source.file:
+        if (source := project.sources[name]).file:
             say(f"{name}: left alone, since it is read from {source.file}")
-            continue
+        else:
+            wanted |= source.downloads(name)
+    for name, source in wanted.items():
         path = Path(project.raw_dir) / source.filename
         before = _readable(path, source)
         try:

@@ -1,5 +1,6 @@
 """Where a study's data and settings came from."""
 
+import hashlib
 import json
 from collections.abc import Callable, Mapping
 
@@ -27,7 +28,7 @@ def source_tables(
         source = json.loads(table.attrs["settings"])["source"]
         gaps = _gaps(table, fill_of(name))
         rows.append([source["title"], _provenance(table, source), _coverage(table), gaps])
-        checksum = json.loads(table.attrs["input_sha256"])["file"][:12]
+        checksum = _checksum(table)[:12]
         credits.append([source["title"], source["publisher"], source["terms"], checksum])
     caption = "The usual publisher of each series, and the start of the file's SHA-256."
     return [
@@ -37,6 +38,12 @@ def source_tables(
             [Table(caption, ["Series", "Publisher", "Terms", "Checksum"], credits, 4)],
         ),
     ]
+
+
+def _checksum(table: xr.Dataset) -> str:
+    """Of the file; or for several files, of their checksums in a row."""
+    hashes = list(json.loads(table.attrs["input_sha256"]).values())
+    return hashes[0] if len(hashes) == 1 else hashlib.sha256("".join(hashes).encode()).hexdigest()
 
 
 def _provenance(table: xr.Dataset, source: dict[str, dict[str, str]]) -> str:

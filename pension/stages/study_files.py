@@ -20,9 +20,12 @@ def write_study_files(task: Task, study: dict[str, Any], cube: str) -> None:
     joined = xr.concat(by_case, "case").assign_coords(case=list(figures))
     provenance = netcdf.provenance(study, task.inputs) | {"seed": study["scenarios"]["seed"]}
     netcdf.write(task.outputs[cube], joined, provenance)
+    write_settings(task, study, task.settings["manifest"])
 
+
+def write_settings(task: Task, study: dict[str, Any], manifest: dict[str, Any]) -> None:
     settings = yaml.safe_dump(study, sort_keys=False, allow_unicode=True)
     write_text(task.outputs["config"], f"# Format version {FORMAT_VERSION}\n{settings}")
-    write_json(task.outputs["manifest"], {"model": study["model"]} | task.settings["manifest"])
+    write_json(task.outputs["manifest"], {"model": study["model"]} | manifest)
     # It compares the figures that these replace. Its own job writes it again if it is still due.
     task.outputs["summary"].with_name("replication.csv").unlink(missing_ok=True)

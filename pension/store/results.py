@@ -42,13 +42,18 @@ class Results:
         self._require("optimal-funding")
         return netcdf.read(self.folder / "policies.nc")
 
+    def panel(self) -> xr.Dataset:
+        """Debts, funding ratios and yields by state and calendar year."""
+        self._require("state-debt")
+        return netcdf.read(self.folder / "panel.nc")
+
     def calibration(self) -> xr.Dataset:
         """The VAR, its diagnostics and, where it has them, its fitted curves."""
-        return netcdf.read(self.folder / self._manifest["calibration"])
+        return netcdf.read(self.folder / self._entry("calibration"))
 
     def scenarios(self, measure: Literal["real_world", "risk_neutral", "fresh"]) -> xr.Dataset:
         """Returns and, where the study has them, other rates, by path and year."""
-        return self._cube(_choose("measure", measure, self._manifest["scenarios"]))
+        return self._cube(_choose("measure", measure, self._entry("scenarios")))
 
     def outcomes(self, case: str) -> xr.Dataset:
         """A case's rates and ratios on each real-world path."""
@@ -63,6 +68,11 @@ class Results:
     def _require(self, *models: str) -> None:
         if self._manifest["model"] not in models:
             raise PensionError(f"Only a study of model {' or '.join(models)} has that.")
+
+    def _entry(self, key: str) -> Any:
+        if key not in self._manifest:
+            raise PensionError(f"A study of model {self._manifest['model']} has no {key}.")
+        return self._manifest[key]
 
     def _cube(self, path: str) -> xr.Dataset:
         return netcdf.open_lazily(self.folder / path)

@@ -18,7 +18,7 @@ def read(name, path):
 
 
 def test_the_test_config_covers_every_source_and_each_file_reads():
-    assert set(shared_files()) == set(project().sources)
+    assert set(shared_files(folders=True)) == set(project().sources)
     assert all(shared(name).to_dataarray().notnull().any() for name in project().sources)
 
 

@@ -1,0 +1,50 @@
+"""Housing units authorised: a yearly file of the Census Bureau's, or `state,year,permits`."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pension.config.sources import Source
+from pension.data import state_tables
+from pension.data.numbers import complete, refuse
+from pension.data.table import Table, read_table
+from pension.errors import file_error
+
+_BOUNDS = (1, 2_000_000)
+# Buildings of 1, 2, 3 to 4 and more units. Four more columns repeat the part that was reported.
+_SIZES = 4
+
+
+def read(path: Path, source: Source) -> xr.Dataset:
+    def is_header(header: list[str]) -> bool:
+        return {"date", "bldgs"}.issubset(header) or {"state", "year"}.issubset(header)
+
+    expected = "'state', 'year' and 'permits', or the Census Bureau's 'Date' and 'Bldgs'"
+    table = read_table(path, is_header, expected, source)
+    if "bldgs" in table.header:
+        rows = _census(table)
+    else:
+        rows = state_tables.plain_panel(table, {"permits": _BOUNDS}, "housing units")
+    return state_tables.panel_dataset(
+        rows, {"permits": "new private housing units authorised"}, "1"
+    )
+
+
+def _census(table: Table) -> pd.DataFrame:
+    codes = [state_tables.state_code(cell) for cell in table.cells(table.column("name"))]
+    state_tables.require_each_state_once(table, codes)
+    table = table.keep(map(bool, codes))
+    dates = table.cells(table.column("date"))
+    other = np.array([not re.fullmatch(r"\d{4}99", date) or date != dates[0] for date in dates])
+    problem = "is not the file's one whole year, as in 200599. Use a yearly file, like st2005a.txt."
+    refuse(table, table.column("date"), other, problem)
+    columns = [column for column, name in enumerate(table.header) if name == "units"]
+    if len(columns) not in (_SIZES, 2 * _SIZES):
+        problem = f"it has {len(columns)} columns of units. Get the publisher's file again."
+        raise file_error(table.place, table.header_line, problem)
+    units = sum(complete(table, c, 0, _BOUNDS[1], "a number of units") for c in columns[:_SIZES])
+    states = list(filter(None, codes))
+    return pd.DataFrame({"state": states, "year": int(dates[0][:4]), "permits": units})

@@ -1,0 +1,1 @@
+"""Implicit state debt: what states owe their pension plans, and its effect on their yields."""
