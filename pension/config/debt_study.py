@@ -116,11 +116,13 @@ class DebtStudy(Study):
         return regression.first_year or self.first_year, regression.last_year or self.last_year
 
     @model_validator(mode="after")
-    def _years_in_order(self) -> Self:
+    def _parts_fit(self) -> Self:
         if self.last_year <= self.first_year:
             raise Conflict("last_year", f"it must lie after first_year ({self.first_year})")
         if self.crisis_year and self.crisis_year not in self.years[1:]:
             raise Conflict("crisis_year", "it must split the sample's years in two, or be null")
+        if self.published and self.municipal_yields and self.municipal_yields.invented:
+            raise Conflict("published", "invented yields cannot replicate a paper: remove it")
         return self
 
     def check_case(self, name: str) -> None:

@@ -50,9 +50,8 @@ def _scatter(cells: pd.DataFrame, billions: str | None, wording: Wording) -> Cha
         "amount": str(billions).capitalize(),
         "correlation": "Correlations",
         "estimate": "Regression estimates",
-        "count": "Observations",
     }
-    kinds = cells["metric"].map(lambda metric: titles[wording.unit(metric)])
+    kinds = cells["metric"].map(wording.unit).map(titles)  # any other unit is left out
     groups = dict(iter(cells.groupby(kinds, sort=False)))
     figure, axes = charts.panels(list(groups), "Published", "Ours", share_y=False)
     for panel, (kind, rows) in zip(axes, groups.items(), strict=True):

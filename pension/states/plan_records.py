@@ -14,6 +14,8 @@ _PLAUSIBLE_RATES = (0.01, 0.15)
 _MINOR_SHARE = 0.05
 # Smoothing does not put a factor of this size between market and actuarial assets.
 _MAX_ASSET_GAP = 1.5
+# New plans replace old ones if their liabilities carry on within this share.
+_MAX_SUCCESSION_STEP = 0.25
 _AS_REPORTED = "Used as reported"
 
 
@@ -31,10 +33,12 @@ def complete_records(
     smoothed_only = reported.market_assets.isnull() & reported.actuarial_assets.notnull()
     gaps.add(smoothed_only, "No market assets", "Actuarial assets are used")
     records["market_assets"] = reported.market_assets.fillna(reported.actuarial_assets)
+    exists = _exists(reported.liability, gaps)
     if rules.unreported == "estimate":
-        records = _estimate(records, gaps)
+        records = _estimate(records, exists, gaps)
     whole = records.to_dataarray().notnull().all("variable")
-    counted = whole & ~_spread(_lacks_major_plan(reported.liability, whole, gaps), plans)
+    size = _nearest(reported.liability).where(exists).fillna(0)
+    counted = whole & ~_spread(_lacks_major_plan(size, exists & ~whole, gaps), plans)
     counted &= ~_repeats(records, rules.screen, gaps)
     counted &= ~_spread(_assets_disagree(records.where(counted), rules.screen, gaps), plans)
 
@@ -51,7 +55,7 @@ def by_state(values: xr.DataArray) -> xr.DataArray:
     return values.groupby("state").sum(min_count=1)
 
 
-def _spread(flags: xr.DataArray, plans: xr.Dataset) -> xr.DataArray:
+def _spread(flags: xr.DataArray, plans: xr.Dataset | xr.DataArray) -> xr.DataArray:
     """From states to their plans."""
     return flags.sel(state=plans.state)
 
@@ -91,7 +95,22 @@ def _discount_rates(plans: xr.Dataset, liability: xr.DataArray, gaps: Gaps) -> x
     return own.fillna(own.median("plan")).where(liability.notnull())
 
 
-def _estimate(records: xr.Dataset, gaps: Gaps) -> xr.Dataset:
+def _exists(liability: xr.DataArray, gaps: Gaps) -> xr.DataArray:
+    """False after a plan was split or merged into new ones, and for those before that."""
+    known = liability.notnull()
+    so_far = known.cumsum("year")
+    before, after = so_far == 0, ~known & (so_far == known.sum("year"))
+    first, last = known & (so_far == 1), known & (so_far == known.sum("year"))
+    ended = by_state(liability.where(last)).shift(year=1)
+    replaced = abs(by_state(liability.where(first)) / ended - 1) < _MAX_SUCCESSION_STEP
+    gaps.add(replaced, "New plans take the place of old ones", "Each counts in its own years only")
+    replaced = _spread(replaced, liability)
+    is_new = (first & replaced).any("year")
+    is_old = (last & replaced.shift(year=-1, fill_value=False)).any("year")
+    return ~(before & is_new | after & is_old)
+
+
+def _estimate(records: xr.Dataset, exists: xr.DataArray, gaps: Gaps) -> xr.Dataset:
     """Fill a year from the one before, or else the one after, at the growth of the median plan."""
     filled = records.copy()
     for name in _AMOUNTS:
@@ -99,7 +118,7 @@ def _estimate(records: xr.Dataset, gaps: Gaps) -> xr.Dataset:
         for step in (1, -1):
             neighbour = values.shift(year=step)
             growth = (values / neighbour).to_pandas().median().to_numpy()
-            filled[name] = filled[name].fillna(neighbour * growth)
+            filled[name] = filled[name].fillna((neighbour * growth).where(exists))
         gaps.add(
             values.isnull() & filled[name].notnull(),
             f"Not reported: {name.replace('_', ' ')}",
@@ -111,13 +130,12 @@ def _estimate(records: xr.Dataset, gaps: Gaps) -> xr.Dataset:
     return filled
 
 
-def _lacks_major_plan(liability: xr.DataArray, whole: xr.DataArray, gaps: Gaps) -> xr.DataArray:
-    size = _nearest(liability).fillna(0)
-    lacking = by_state(size.where(~whole, 0)) >= _MINOR_SHARE * by_state(size)
-    major = lacking.sel(state=liability.state)
-    gaps.add(~whole & major, "Not reported, and not estimated", LEFT_OUT)
+def _lacks_major_plan(size: xr.DataArray, missing: xr.DataArray, gaps: Gaps) -> xr.DataArray:
+    lacking = by_state(size.where(missing, 0)) >= _MINOR_SHARE * by_state(size)
+    major = _spread(lacking, size)
+    gaps.add(missing & major, "Not reported, and not estimated", LEFT_OUT)
     minor = f"The plan is left out: it is under {_MINOR_SHARE:.0%} of its state, or never reports"
-    gaps.add(~whole & ~major, "Not reported, and not estimated", minor)
+    gaps.add(missing & ~major, "Not reported, and not estimated", minor)
     return lacking
 
 

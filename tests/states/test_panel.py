@@ -80,6 +80,14 @@ def test_a_missing_field_is_filled_and_listed(year, cells, funding, problem):
     assert gaps.query("year == 2002").problem.item().startswith(problem)
 
 
+def test_a_plan_that_is_split_in_two_is_neither_counted_twice_nor_missed():
+    given = sources(["AK", "AK", "AK", "TX"])
+    with_cells([1, 2], [2001, 2002], with_cells(3, [2003, 2004], given, **BLANK), **BLANK)
+    alaska, gaps = measure(given)
+    np.testing.assert_allclose(alaska.liabilities_reported, 0.3 * 1.1 ** np.arange(4))
+    assert gaps.query("state == 'AK'").year.tolist() == [2003]
+
+
 def test_screening_counts_a_repeat_once_and_drops_impossible_assets():
     given = with_cells(2, 2001, liability=10, market_assets=8, actuarial_assets=9)
     given = with_cells(2, 2003, given, market_assets=100)

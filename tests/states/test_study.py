@@ -9,11 +9,14 @@ from linearmodels import PanelOLS
 
 from pension.api import PensionError, run_study
 from pension.config.us_states import STATES
+from pension.data.cleaning import clean
 from pension.pipeline.plan import plan_workflow
 from pension.report.debt.tiles import PLACES
+from pension.states.gaps import Gaps
+from pension.states.panel import build_panel, state_data
 from pension.store import tables
 from tests.states.invented import write_yields
-from tests.support import needs_shared, shared_files, study
+from tests.support import ROOT, SHARED, needs_shared, shared, shared_files, source, study
 
 EFFECTS = {"treasury_yield": 0.7, "explicit_debt": 0.1, "implicit_debt_8pct": 0.04}
 GROUP = ["TX", "UT", "VA", "NC", "GA", "MD"]
@@ -46,7 +49,6 @@ def with_yields(plain, tmp_path_factory):
     grouped = {"interaction": "states", "states": GROUP}
     settings = {
         "extends": "state-debt",
-        "published": "state-debt",
         "municipal_yields": {"file": str(folder / "invented.csv"), "invented": True},
         "cases": {
             "group": {"label": "<script>", "extends": "since-8pct", "regression": grouped},
@@ -67,6 +69,18 @@ def test_it_gives_table_2_1_of_lekniute_2020(plain):
     cells = tables.read(plain.folder / "replication.csv")
     needs_yields = (cells.case != "sample") | cells.metric.str.contains("municipal")
     assert (cells.ours.isna() == needs_yields).all()
+
+
+@needs_shared
+def test_a_later_edition_of_the_database_bears_out_the_estimates(plain):
+    # It has all of 2016, and shows Colorado's one fund of 2001 to 2004 as a plan of its own.
+    settings, gaps = study("state-debt"), Gaps([])
+    sources = {name: shared(name) for name in settings.sources}
+    sources["plans"] = clean(SHARED / "plans/ppd-data-latest_2021-10-18.csv", source("plans"))
+    later = build_panel(state_data(sources, None, settings, gaps), gaps).liabilities_reported
+    ratio = plain.panel().liabilities_reported / later
+    assert ratio.sel(state="CO").drop_sel(year=2005).values == pytest.approx(1, abs=0.01)
+    assert ratio.sel(state=["AL", "CA", "NC", "NY"], year=2016).values == pytest.approx(1, abs=0.05)
 
 
 @needs_shared
@@ -105,8 +119,9 @@ def test_each_regression_differs_from_all_others_and_fills_its_published_cells(w
     found = figures(with_yields).drop("sample")
     assert set(found.index) == {*study("state-debt").regressions, "group"}
     assert found.coefficient_explicit_debt.is_unique
-    cells = tables.read(with_yields.folder / "replication.csv")
-    assert set(cells[cells.ours.isna()].case) == {"high-rating-8pct", "high-rating-treasury"}
+    cells = tables.read(ROOT / "config/published/state-debt.csv")
+    cells = cells.merge(with_yields.summary(), "left", ["case", "metric"])
+    assert set(cells[cells.value.isna()].case) == {"high-rating-8pct", "high-rating-treasury"}
 
 
 def variant(rows, case):
@@ -176,6 +191,7 @@ def regression(**settings):
         (regression(interaction="states", states=["NX"]), "'NX' is not a state"),
         (regression(first_year=2016), "two years or more"),
         ({"last_year": 2010}, "case after-explicit.*outside the study's 2001 to 2010"),
+        ({"published": "x", "municipal_yields": {"file": "x", "invented": True}}, "replicate"),
         ({"crisis_year": 2001}, "must split"),
         ({"cases": {"sample": {"regression": {"lag_months": 1}}}}, "describes the data"),
         ({"municipal_yields": "absent.csv"}, "municipal_yields: absent.csv: there is no such file"),

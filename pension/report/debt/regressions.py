@@ -10,6 +10,10 @@ from pension.states.regressions import REGRESSORS
 TITLE = "Municipal yields"
 _STAR_LEVELS = (0.1, 0.05, 0.01)
 _SIGNIFICANT = 0.05
+_DEBTS = ["explicit_debt", "implicit_debt", "funding_ratio", "interaction"]
+# A column's metric: its heading and decimals.
+_TESTS = {"equal_effects_p_value": ("Equal effects", 3), "observations": ("Observations", 0)}
+_FIT = {"within_r2": ("Within R²", 3), "adjusted_r2": ("Adjusted R²", 3)}
 _RATES = {"8pct": "8%", "treasury": "the Treasury yield", "reported": "the plans' own rates"}
 
 
@@ -59,15 +63,17 @@ def regression_section(findings: DebtFindings) -> Section:
         "errors, clustered by state. One, two and three stars mark p-values under 0.1, 0.05 and "
         "0.01. “Equal effects” is the p-value of the F test that the two debts weigh the same.",
     ]
-    if findings.estimated:
-        debts = ["explicit_debt", "implicit_debt", "funding_ratio", "interaction"]
-        controls = [name for name in REGRESSORS if name not in debts]
-        tests = {"equal_effects_p_value": ("Equal effects", 3), "observations": ("Observations", 0)}
-        fit = {"within_r2": ("Within R²", 3), "adjusted_r2": ("Adjusted R²", 3)}
-        blocks += [
-            _table(findings, "The effects of debt.", debts, tests),
-            Folded("Controls and fit", [_table(findings, "The other terms.", controls, fit)]),
-        ]
+    groups: dict[str, list[str]] = {}
+    for case in findings.estimated:
+        regression = findings.study.regressions[case]
+        first, last = findings.study.span(regression)
+        caption = f"{first} to {last}{', with an interaction' if regression.interaction else ''}."
+        groups.setdefault(caption, []).append(case)
+    blocks += [_table(findings, *group, _DEBTS, _TESTS) for group in groups.items()]
+    if groups:
+        controls = [name for name in REGRESSORS if name not in _DEBTS]
+        tables = [_table(findings, *group, controls, _FIT) for group in groups.items()]
+        blocks.append(Folded("Controls and fit", tables))
     blocks += [
         Note(f"Not estimated: {findings.study.label(case)}, since {reason}.")
         for case, reason in findings.not_estimated.items()
@@ -76,12 +82,17 @@ def regression_section(findings: DebtFindings) -> Section:
 
 
 def _table(
-    findings: DebtFindings, caption: str, names: list[str], more: dict[str, tuple[str, int]]
+    findings: DebtFindings,
+    caption: str,
+    cases: list[str],
+    names: list[str],
+    more: dict[str, tuple[str, int]],
 ) -> Table:
-    value = findings.summary.value
+    value, has = findings.summary.value, findings.summary.has
+    names = [name for name in names if any(has(case, f"coefficient_{name}") for case in cases)]
 
     def estimate(case: str, name: str) -> str:
-        if not findings.summary.has(case, f"coefficient_{name}"):
+        if not has(case, f"coefficient_{name}"):
             return NONE
         stars = "*" * sum(value(case, f"p_value_{name}") < level for level in _STAR_LEVELS)
         size, error = (value(case, f"{kind}_{name}") for kind in ("coefficient", "std_error"))
@@ -91,7 +102,7 @@ def _table(
         [findings.study.label(case)]
         + [estimate(case, name) for name in names]
         + [number(value(case, metric), decimals) for metric, (_, decimals) in more.items()]
-        for case in findings.estimated
+        for case in cases
     ]
     header = ["Regression", *(REGRESSORS[n] for n in names), *(name for name, _ in more.values())]
     return Table(findings.labelled(caption), header, rows)

@@ -5,7 +5,6 @@ import json
 import matplotlib as mpl
 import pandas as pd
 
-from pension.config.debt_study import SAMPLE
 from pension.config.us_states import STATES
 from pension.report import charts
 from pension.report.blocks import Block, Folded, Note, Report, Section, Table
@@ -28,7 +27,7 @@ def debt_report(findings: DebtFindings) -> Report:
             sample_section(findings),
             regression_section(findings),
             _gap_section(findings),
-            replication_section(_comparable(findings), findings.study, None, WORDING),
+            replication_section(findings.replication, findings.study, None, WORDING),
             _inputs(findings),
         ]
     answers = [
@@ -47,8 +46,11 @@ def _size(findings: DebtFindings) -> list[str]:
         side = "" if name == "explicit_debt" else "a surplus of " if amount < 0 else "a deficit of "
         return f"{side}{money(amount)} ({share} of GSP)"
 
-    ranked = final_year(findings).implicit_debt_8pct.dropna()
-    highest = [f"{STATES[s]} ({percent(v, 1)})" for s, v in ranked.head(_NAMED_STATES).items()]
+    ranked = [
+        f"{STATES[row.Index]} ({percent(row.implicit_debt_8pct, 1)}"
+        f"{', an estimate' if row.estimated_share else ''})"
+        for row in final_year(findings).dropna(subset="implicit_debt_8pct").itertuples()
+    ]
     totals = f"No state has a figure for its explicit debt in fiscal {study.last_year}."
     if states := sample("final_states"):
         totals = (
@@ -59,8 +61,7 @@ def _size(findings: DebtFindings) -> list[str]:
         )
     return [
         f"{totals} At 8%, implicit debt over gross state product (GSP) was highest in "
-        f"{listing(highest)}, and lowest in {STATES[ranked.index[-1]]} "
-        f"({percent(ranked.iloc[-1], 1)}).",
+        f"{listing(ranked[:_NAMED_STATES])}, and lowest in {ranked[-1]}.",
         f"From {study.first_year} to {study.last_year}, the average state's plans were "
         f"{percent(sample('funding_ratio_8pct'))} funded at 8%, and "
         f"{percent(sample('funding_ratio_treasury'))} at the Treasury yield.",
@@ -126,15 +127,6 @@ def _gap_section(findings: DebtFindings) -> Section:
             ),
         ],
     )
-
-
-def _comparable(findings: DebtFindings) -> pd.DataFrame | None:
-    """Results from invented yields say nothing about the paper's."""
-    cells = findings.replication
-    if cells is None or not findings.invented:
-        return cells
-    real = (cells.case == SAMPLE) & ~cells.metric.str.contains("municipal_yield")
-    return cells.assign(ours=cells.ours.where(real))
 
 
 def _inputs(findings: DebtFindings) -> Section:
