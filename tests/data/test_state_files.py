@@ -98,6 +98,7 @@ def test_plain_tables_take_names_or_codes_and_leave_gaps_open():
         ("state_finances", f"Item,{','.join(STATES.values())}\nx,1", "does not say its year"),
         ("building_permits", permits(200512), "line 4.*Use a yearly file"),
         ("building_permits", permits(states=["Alaska"]), "Alabama 0 times"),
+        ("building_permits", permits().replace("Date,State", "State,Date"), "line 2.*order"),
         ("yields", "state,date,yield\nOH,2009-06,3.5", "line 2.*'unit' to percent"),
         ("yields", "state,date,yield\nOH,2009-06,0.00035", "no yield is above"),
         ("yields", "state,date,yield\nOH,2009Q2,0.03", "line 2.*is a quarter"),

@@ -14,8 +14,10 @@ from pension.data.table import Table, read_table
 from pension.errors import file_error
 
 _BOUNDS = (1, 2_000_000)
-# Buildings of 1, 2, 3 to 4 and more units. Four more columns repeat the part that was reported.
-_SIZES = 4
+# For buildings of 1, 2, 3 to 4 and more units. Later columns, under the same names, repeat the
+# part that was reported, so only their order tells them apart.
+_HEADER = ["date", "state", "code", "code", "name", *["bldgs", "units", "value"] * 4]
+_UNIT_COLUMNS = [column for column, name in enumerate(_HEADER) if name == "units"]
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
@@ -34,6 +36,9 @@ def read(path: Path, source: Source) -> xr.Dataset:
 
 
 def _census(table: Table) -> pd.DataFrame:
+    if table.header[: len(_HEADER)] != _HEADER:
+        problem = "the columns are not in the Census Bureau's order. Get its file again."
+        raise file_error(table.place, table.header_line, problem)
     codes = [state_tables.state_code(cell) for cell in table.cells(table.column("name"))]
     state_tables.require_each_state_once(table, codes)
     table = table.keep(map(bool, codes))
@@ -41,10 +46,6 @@ def _census(table: Table) -> pd.DataFrame:
     other = np.array([not re.fullmatch(r"\d{4}99", date) or date != dates[0] for date in dates])
     problem = "is not the file's one whole year, as in 200599. Use a yearly file, like st2005a.txt."
     refuse(table, table.column("date"), other, problem)
-    columns = [column for column, name in enumerate(table.header) if name == "units"]
-    if len(columns) not in (_SIZES, 2 * _SIZES):
-        problem = f"it has {len(columns)} columns of units. Get the publisher's file again."
-        raise file_error(table.place, table.header_line, problem)
-    units = sum(complete(table, c, 0, _BOUNDS[1], "a number of units") for c in columns[:_SIZES])
+    units = sum(complete(table, c, 0, _BOUNDS[1], "a number of units") for c in _UNIT_COLUMNS)
     states = list(filter(None, codes))
     return pd.DataFrame({"state": states, "year": int(dates[0][:4]), "permits": units})
