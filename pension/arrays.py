@@ -1,5 +1,7 @@
 """Array types, and the helpers that every layer uses."""
 
+from collections.abc import Iterable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -26,3 +28,8 @@ def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Ar
     """The quotient where the denominator is positive, and `otherwise` elsewhere."""
     result = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise, float)
     return np.divide(numerator, denominator, out=result, where=denominator > 0)
+
+
+def add(arrays: Iterable[Array]) -> Array:
+    """The sum of one or more arrays. A single one is not copied."""
+    return reduce(np.add, arrays)

@@ -3,11 +3,15 @@
 Paths 2k and 2k + 1 mirror each other, so the independent draws are the pairs, not the paths.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from pension.arrays import Array
+
+# Five standard errors of a median's rank in a pilot of 20,000 paths.
+_NEAR = 0.025
+_COARSE_STEP = 100
 
 
 class Estimate(NamedTuple):
@@ -16,14 +20,36 @@ class Estimate(NamedTuple):
 
 
 def pair_means(samples: Array) -> Array:
-    return (samples[0::2].astype(float) + samples[1::2]) / 2
+    return np.add(samples[0::2], samples[1::2], dtype=float) / 2
+
+
+class RunningMean:
+    """The mean over the first axis of blocks of paths, in memory that their number leaves alone."""
+
+    def __init__(self) -> None:
+        self.pairs = 0
+        self._origin = self._sum = self._squares = np.zeros(())
+
+    def add(self, samples: Array) -> Self:
+        pairs = pair_means(samples)
+        if not self.pairs:  # measured from here, squares keep their digits and a constant gives 0
+            self._origin = pairs[0].copy()
+        pairs -= self._origin
+        self._sum = self._sum + pairs.sum(axis=0)
+        self._squares = self._squares + np.square(pairs, out=pairs).sum(axis=0)
+        self.pairs += len(pairs)
+        return self
+
+    @property
+    def estimate(self) -> Estimate:
+        offset = self._sum / self.pairs
+        variance = np.maximum(self._squares / self.pairs - offset**2, 0) / (self.pairs - 1)
+        return Estimate(self._origin + offset, np.sqrt(variance))
 
 
 def mean(samples: Array) -> Estimate:
     """The mean over the first axis."""
-    pairs = pair_means(samples)
-    spread = (pairs - pairs[0]).std(axis=0, ddof=1)  # shifted, so that a constant gives exactly 0
-    return Estimate(pairs.mean(axis=0), spread / np.sqrt(len(pairs)))
+    return RunningMean().add(samples).estimate
 
 
 def quantiles(samples: Array, levels: Array) -> Estimate:
@@ -32,22 +58,79 @@ def quantiles(samples: Array, levels: Array) -> Estimate:
     The error is Woodruff's: the standard error of the share of paths below the quantile, read
     back through the sample's own quantile function.
     """
+    ordered = _ordered(samples)
+    places = np.arange(len(ordered))
+    return _read_off(places, ordered, levels, _share_errors(samples, ordered, levels))
+
+
+class RunningQuantiles:
+    """Quantiles of blocks of paths, in memory that their number leaves alone.
+
+    It counts the paths below some values of a pilot sample, which must be among the paths. Near
+    each level it takes every value, so the exact quantile and ours lie between the same two.
+    """
+
+    def __init__(self, pilot: Array, levels: Array, also: Array | None = None) -> None:
+        """`also` are more values to count at, such as all that a discrete figure can take."""
+        ordered, self._levels = _ordered(pilot), levels
+        places = np.arange(len(ordered))
+        near = (abs(places[:, None] - levels * len(ordered)) < _NEAR * len(ordered) + 2).any(axis=1)
+        edges = ordered[near | (places % _COARSE_STEP == 0)]
+        self._edges = np.unique(np.append(edges, [] if also is None else also)).astype(pilot.dtype)
+        self._below, self._up_to = np.zeros((2, len(self._edges)), int)
+        self._count, self._ends = 0, (np.inf, -np.inf)
+        # The error of a share falls with the root of the count. Few values tell nothing of pairs.
+        self._unit_errors = np.sqrt(levels * (1 - levels))
+        if len(ordered) >= _COARSE_STEP:
+            self._unit_errors = _share_errors(pilot, ordered, levels) * np.sqrt(len(ordered))
+
+    def add(self, samples: Array) -> None:
+        if len(ordered := _ordered(samples)):
+            self._below += ordered.searchsorted(self._edges)
+            self._up_to += ordered.searchsorted(self._edges, "right")
+            self._count += len(ordered)
+            self._ends = min(self._ends[0], ordered[0]), max(self._ends[1], ordered[-1])
+
+    @property
+    def estimate(self) -> Estimate:
+        if not self._count:
+            return quantiles(np.array([np.nan, np.nan]), self._levels)
+        met = self._up_to > self._below
+        places = [0, *np.column_stack([self._below, self._up_to - 1])[met].flat, self._count - 1]
+        values = [self._ends[0], *np.repeat(self._edges[met], 2), self._ends[1]]
+        errors = self._unit_errors / np.sqrt(self._count)
+        return _read_off(np.array(places), np.array(values), self._levels, errors)
+
+
+def _ordered(samples: Array) -> Array:
+    ordered = np.sort(samples)  # NaN goes last
+    return ordered[: ordered.searchsorted(np.array(np.nan, ordered.dtype))]
+
+
+def _share_errors(samples: Array, ordered: Array, levels: Array) -> Array:
+    """The standard error of the share of paths below each quantile."""
+    if not len(ordered):
+        return levels * np.nan
+    samples, ordered = samples.astype(float), ordered.astype(float)
+    values = np.interp(levels * (len(ordered) - 1), np.arange(len(ordered)), ordered)
+    # Paths tied with the quantile count in part, so that the share below equals the level.
+    below, up_to = ordered.searchsorted(values), ordered.searchsorted(values, "right")
+    ties = ((levels * len(ordered) - below) / np.maximum(up_to - below, 1)).clip(0, 1)
     present = ~np.isnan(samples)
-    if not present.any():
-        return Estimate(np.full(len(levels), np.nan), np.full(len(levels), np.nan))
-    samples = samples.astype(float)
-    ordered = np.sort(samples[present])
-    ranks = np.linspace(0, 1, len(ordered))
-    values, errors = np.interp(levels, ranks, ordered), []
-    for level, value in zip(levels, values, strict=True):
-        # Paths tied with the quantile count in part, so that the share below equals the level.
-        below, up_to = ordered.searchsorted(value), ordered.searchsorted(value, "right")
-        tie_weight = min(max((level * len(ordered) - below) / max(up_to - below, 1), 0), 1)
-        score = (samples < value) + tie_weight * (samples == value) - level * present
-        width = 2 * mean(score).std_error / present.mean()
-        low, high = np.interp([level - width, level + width], ranks, ordered)
-        errors.append((high - low) / 4)
-    return Estimate(values, np.array(errors))
+    errors = [
+        mean((samples < value) + tie * (samples == value) - level * present).std_error
+        for level, value, tie in zip(levels, values, ties, strict=True)
+    ]
+    return np.array(errors) / present.mean()
+
+
+def _read_off(places: Array, values: Array, levels: Array, share_errors: Array) -> Estimate:
+    """From values at known places in the sorted sample."""
+    if not len(values):
+        return Estimate(levels * np.nan, levels * np.nan)
+    shares = levels + 2 * share_errors * np.array([[-1], [0], [1]])
+    low, middle, high = np.interp(shares * places[-1], places, values)
+    return Estimate(middle, (high - low) / 4)
 
 
 def tail_mean(samples: Array, tail: float) -> Estimate:

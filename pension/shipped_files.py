@@ -6,3 +6,6 @@ PACKAGE = Path(__file__).resolve().parent
 
 # A wheel carries them inside the package; a checkout has them beside it.
 SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent
+
+# The invented plan, as a study names it.
+EXAMPLE_TABLES = "config/plans/example"

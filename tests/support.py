@@ -6,22 +6,25 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
 from pension.actuarial.mortality import LifeTable
 from pension.config.fund import Fund
-from pension.config.layers import merge
 from pension.config.load_project import read_project
 from pension.config.load_study import read_study
+from pension.config.merging import merge
 from pension.data.cleaning import clean, clean_parts, tables_in
+from pension.data.plan_files import plan_files
+from pension.data.readers.plan_tables import read_plan_tables
 from pension.data.sample import build_sample
-from pension.economy.calibration import calibrate
+from pension.economy.diagnostics import calibrate
 from pension.economy.model import EconomicModel
 from pension.economy.paths import Paths
 from pension.economy.scenarios import ScenarioGenerator
 from pension.pipeline.inputs import locate, read_pay_scale
-from pension.plans.fund_setup import set_up_fund
+from pension.plans.calibration import People, set_up_fund
 
 ROOT = Path(__file__).resolve().parent.parent
 SNAPSHOT = ROOT / "data" / "snapshot"
@@ -89,10 +92,13 @@ def economic_model():
     return EconomicModel.from_dataset(calibration())
 
 
-def draw(measure="real_world", count=20, years=75, model=None, **settings):
+def block(measure="real_world", count=20, years=75, model=None, **settings):
     scenarios = changed(study().scenarios, years=years, **settings)
-    generator = ScenarioGenerator(model or economic_model(), scenarios, measure)
-    return Paths.from_dataset(generator.block(slice(0, count)))
+    return ScenarioGenerator(model or economic_model(), scenarios, measure).block(slice(0, count))
+
+
+def draw(*arguments, **settings):
+    return Paths.from_dataset(block(*arguments, **settings))
 
 
 def life_tables(data=snapshot):
@@ -100,14 +106,26 @@ def life_tables(data=snapshot):
 
 
 def fund_setup(years=75, baseline=None, **settings):
-    return set_up_fund(
-        Fund.model_validate(settings),
-        snapshot("population"),
-        life_tables(),
-        first_year=2015,
-        years=years,
-        baseline=baseline,
-    )
+    people = People(life_tables(), snapshot("population"), 2015)
+    return set_up_fund(Fund.model_validate(settings), people, years, baseline)
+
+
+def plan_setup(fund, years=40, first_year=2015, baseline=None):
+    """Of a plan with tables."""
+    tables = read_plan_tables(plan_files(ROOT / fund.tables.path), fund.tables)
+    return set_up_fund(fund, People(life_tables(), tables, first_year), years, baseline)
+
+
+def example_plan(years=40, **changes):
+    return plan_setup(changed(study("example-plan").fund, **changes), years)
+
+
+def as_assumed(setup, returns=None):
+    """One path on which wages and prices do as the actuary says, and by default returns too."""
+    assumed, ones = setup.settings.assumptions, np.ones((1, setup.years))
+    flat = np.array([assumed.discount_rate, assumed.inflation, assumed.salary_growth])
+    expected, *growth = (ones + rate for rate in flat)
+    return Paths.certain(expected if returns is None else ones + returns, *growth, flat)
 
 
 def run(folder, *arguments, pythonpath=None, module="snakemake", ok=True):

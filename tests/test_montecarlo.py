@@ -42,3 +42,28 @@ def test_a_quantile_inside_a_mass_point_has_no_error():
     samples = np.maximum(mirrored(np.random.default_rng(4), 1000), 0)
     value, error = montecarlo.quantiles(samples, LEVELS[:1])
     assert (value[0], error[0]) == (0, 0)
+
+
+@pytest.mark.parametrize("kind", ["smooth", "mostly zero", "sorted", "with gaps"])
+def test_a_running_quantile_lies_between_the_same_pilot_values_as_the_exact_one(kind):
+    samples, levels = np.random.default_rng(3).lognormal(size=200_000), np.array([0.05, 0.5, 0.95])
+    samples = {
+        "mostly zero": np.maximum(samples - 2, 0),
+        "sorted": np.sort(samples),
+        "with gaps": np.where(samples < 0.5, np.nan, samples),
+    }.get(kind, samples)
+    running = montecarlo.RunningQuantiles(pilot := samples[::10], levels)
+    for block in np.split(samples, 8):
+        running.add(block)
+    ours, exact = running.estimate.value, np.nanquantile(samples, levels)
+    pilot = np.sort(pilot)
+    assert (abs(pilot.searchsorted(ours) - pilot.searchsorted(exact)) == 0).all()
+
+
+def test_a_running_mean_is_the_mean_of_all_blocks():
+    samples = 1e9 + np.random.default_rng(0).standard_normal((6000, 3))
+    running, pairs = montecarlo.RunningMean(), samples.reshape(-1, 2, 3).mean(axis=1)
+    for block in np.split(samples, [1000, 1200]):
+        running.add(block)
+    np.testing.assert_allclose(running.estimate.value, samples.mean(axis=0), rtol=1e-13)
+    np.testing.assert_allclose(running.estimate.std_error, pairs.std(0, ddof=1) / 3000**0.5, 1e-6)

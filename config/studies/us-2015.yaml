@@ -20,6 +20,9 @@ scenarios:
   years: 75
   seed: 1
 
+valuation:
+  future_indexation: full
+
 fund:
   initial:
     members: 26000000
@@ -44,6 +47,34 @@ fund:
     share: 1
     floor: 0
   equity_weight: 0.5
+
+uncertainty:
+  draws: 40
+  sweeps:
+    rate:
+      label: Long-run interest rate
+      setting: economy.means.short_rate
+      values: [0.017, 0.037]
+    premium:
+      label: Inflation risk premium
+      setting: economy.term_structure.inflation_risk_premium
+      values: [-0.01, 0]
+    wages:
+      label: Real wage growth
+      setting: economy.means.real_wage_growth
+      values: [0.012, 0.022]
+    longevity:
+      label: Longevity (factor on mortality)
+      setting: fund.membership.mortality_multiplier
+      values: [0.8, 1.2]
+    stocks:
+      label: Return on stocks (equity premium)
+      setting: economy.means.stock_return
+      values: [0.04, 0.07]
+    sample:
+      label: Start of the sample
+      setting: economy.sample.start
+      values: [1985Q1, 1995Q1]
 
 # The first case is the baseline.
 cases:

@@ -33,3 +33,11 @@ def annuity_due(rate: float, years: float) -> float:
 def geometric(rate: float, terms: int) -> Array:
     """1, 1 + rate, (1 + rate)², ..."""
     return (1 + rate) ** np.arange(terms, dtype=float)
+
+
+def running_value(payments: Array, factor: float) -> Array:
+    """At each step of the first axis, the value of the payments from there on."""
+    values = payments.astype(float, order="C")
+    for step in range(len(values) - 2, -1, -1):
+        values[step] += factor * values[step + 1]
+    return values

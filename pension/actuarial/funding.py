@@ -1,11 +1,10 @@
-"""The rules that steer a fund: asset smoothing, amortization and indexation."""
-
-from collections import deque
+"""The rules that steer a fund: asset smoothing, who pays what, and indexation."""
 
 import numpy as np
 
 from pension.arrays import Array
-from pension.config.fund import Funding, Indexation
+from pension.config.benefits import Indexation
+from pension.config.funding_policy import Funding
 
 
 def roll_forward(assets: Array, net_inflow: Array, gross_return: Array | float) -> Array:
@@ -17,37 +16,57 @@ def pay_out(assets: Array, net_inflow: Array, gross_return: Array) -> tuple[Arra
     """Assets a year on, and the sponsor support that keeps them from going negative at mid-year."""
     half_year = np.sqrt(gross_return)
     left = assets * half_year + net_inflow
-    return np.maximum(left, 0) * half_year, np.maximum(-left, 0)
+    kept = np.maximum(left, 0)
+    return kept * half_year, kept - left
 
 
 class Smoothing:
     """Actuarial assets: market assets less the gains that are not yet recognised."""
 
-    def __init__(self, years: int) -> None:
-        self.years = years
-        self.gains: deque[Array] = deque(maxlen=years - 1)
+    def __init__(self, funding: Funding, paths: int, unrecognised: float = 0) -> None:
+        years, self.corridor = funding.smoothing_years, funding.smoothing_corridor
+        self.weights = 1 - np.arange(1, years) / years
+        self.gains = np.zeros((years - 1, paths))
+        """By (years ago, path)."""
+        if unrecognised:
+            self.gains[0] = unrecognised / self.weights[0]
 
-    def actuarial_assets(self, market_assets: Array, gain: Array) -> Array:
-        """At the end of a year with this `gain` over the expected return. Depletion clears all."""
-        self.gains.appendleft(gain.copy())
-        unrecognised = np.zeros_like(market_assets)
-        for age, earlier in enumerate(self.gains, start=1):
-            earlier[market_assets == 0] = 0
-            unrecognised += earlier * (1 - age / self.years)
+    def add(self, gain: Array, market_assets: Array) -> None:
+        """End a year with this `gain` over the expected return. Depletion clears all gains."""
+        self.gains[1:] = self.gains[:-1]
+        self.gains[:1] = gain
+        self.gains *= market_assets > 0
+
+    def actuarial_assets(self, market_assets: Array) -> Array:
+        unrecognised = self.weights @ self.gains
+        if self.corridor:
+            limit = self.corridor * market_assets
+            unrecognised = unrecognised.clip(-limit, limit)
         return np.maximum(market_assets - unrecognised, 0)
 
 
-def amortization(unfunded_liability: Array, funding: Funding) -> Array:
-    """The amount paid. The period is open, and a surplus is not handed back."""
-    required = np.maximum(unfunded_liability, 0) / funding.amortization_years
-    return funding.amortization_share * required
+def member_rate(cost_rate: Array, funding: Funding) -> Array:
+    """What members pay of a cost. Both are shares of pay."""
+    share = funding.member_cost_share * cost_rate
+    return np.clip(share, funding.member_contribution_rate, funding.member_rate_cap)
+
+
+def employer_rate(required: Array, last_year: Array | None, funding: Funding) -> Array:
+    """What the employer pays of the required share of pay."""
+    if funding.statutory_rate is not None:
+        return np.full_like(required, funding.statutory_rate)
+    if funding.employer_rate_step is not None and last_year is not None:
+        required = np.minimum(required, last_year + funding.employer_rate_step)
+    return np.clip(required, None, funding.employer_rate_cap)
 
 
 def indexation(inflation: Array, funding_ratio: Array, rule: Indexation) -> Array:
     """The year's cost-of-living adjustment, as a rate."""
+    if rule.fixed is not None:
+        inflation = np.full_like(inflation, rule.fixed)
     share: Array | float = rule.share
     if ladder := rule.conditional:
-        above = np.maximum(funding_ratio - ladder.none_at, 0)
+        above = np.fmax(funding_ratio - ladder.none_at, 0)  # a plan that owes nothing has no ratio
         share = share * above / (ladder.full_at - ladder.none_at)
     granted = np.where(inflation > 0, share * inflation, inflation)
     return np.clip(granted, rule.floor, rule.cap)

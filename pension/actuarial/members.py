@@ -1,13 +1,13 @@
-"""Who is in the fund in each year. Everyone joins at one age and stays for life."""
+"""The stylised fund: everyone joins at one age, retires at another, and leaves only by death."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from pension.actuarial.mortality import LifeTable
+from pension.actuarial.careers import Decrements, Hires, Lives
+from pension.actuarial.pay import relative_pay
 from pension.arrays import Array
 from pension.config.fund import Membership
 from pension.errors import PensionError
@@ -18,17 +18,13 @@ class Members:
     """Head counts by (t, cohort) at the start of year t, until the last entrant has died."""
 
     settings: Membership
-    initial_ages: Array
-    """Each cohort's age at the valuation date, ascending. The first joins at the horizon."""
-    by_sex: Array
-    """Head counts by (sex, t, cohort)."""
-    survival: Array
-    """The chance of living from entry to each later age, by (sex, years since entry, cohort)."""
+    lives: Lives
+    entrants: Array
+    """By (sex, cohort)."""
 
     @property
-    def lifespan(self) -> int:
-        """The most years that anyone is a member."""
-        return self.settings.top_age - self.settings.entry_age + 1
+    def initial_ages(self) -> Array:
+        return self.lives.initial_ages
 
     @property
     def career(self) -> int:
@@ -43,43 +39,46 @@ class Members:
         return self.entry_year + self.career
 
     @cached_property
-    def ages(self) -> Array:
-        return self.initial_ages + np.arange(self.by_sex.shape[1])[:, None]
-
-    @cached_property
-    def working(self) -> Array:
-        return (self.ages >= self.settings.entry_age) & (self.ages < self.settings.retirement_age)
-
-    @cached_property
-    def workers(self) -> Array:
-        return self.by_sex.sum(axis=0) * self.working
-
-    @cached_property
     def retirees(self) -> Array:
-        return self.by_sex.sum(axis=0) * ~self.working
+        lives, ages = self.lives, self.lives.ages
+        at_entry = lives.alive[..., self.settings.entry_age]
+        alive = (lives.alive_by_year * (self.entrants / at_entry)[:, None]).sum(axis=0)
+        return alive * (ages >= self.settings.retirement_age)
+
+    def hires(self, pay_level: float) -> Hires:
+        sex, cohort = (index.ravel() for index in np.indices(self.entrants.shape))
+        pay = relative_pay(
+            self.settings.pay_scale, self.settings.entry_age + np.arange(self.career)
+        )
+        return Hires(
+            self.entry_year[cohort],
+            cohort,
+            sex,
+            self.entrants.ravel(),
+            np.zeros(len(sex), int),
+            np.tile(pay_level * pay, (len(sex), 1)),
+        )
+
+    @property
+    def decrements(self) -> Decrements:
+        never = np.zeros((2, self.lives.alive.shape[-1], 1))
+        retirement = never.copy()
+        retirement[:, self.settings.retirement_age :] = 1
+        return Decrements(retirement, never, never, never)
 
 
 def project_members(
-    population: xr.Dataset,
-    life_tables: Sequence[LifeTable],
-    settings: Membership,
-    *,
-    total: float,
-    first_year: int,
-    years: int,
+    population: xr.Dataset, lives: Lives, settings: Membership, total: float
 ) -> Members:
-    """Members with the population's ages and sexes; `life_tables` are for men, then women.
+    """Members with the population's ages and sexes.
 
     Today's children join as they reach the entry age, and later entrants go on growing at the
     average rate of those years. A set `entrant_growth` tilts the children's numbers to that rate.
+    `lives` must cover every cohort that is born.
     """
-    entry, top = settings.entry_age, settings.top_age
+    entry, initial_ages, alive = settings.entry_age, lives.initial_ages, lives.alive
     people = _people_by_age(population, settings)
     people = people * total / people[:, entry:].sum()
-    initial_ages = np.arange(min(entry - years, 0), top + 1)
-    alive = np.array([table.survival(first_year - initial_ages, top) for table in life_tables])
-    survival = alive[..., entry:] / alive[..., entry, None]
-
     born = np.flatnonzero(initial_ages >= 0)
     entrants = np.empty((2, len(initial_ages)))
     entrants[:, born] = people * alive[:, born, entry] / alive[:, born, initial_ages[born]]
@@ -88,13 +87,10 @@ def project_members(
     if settings.entrant_growth is not None:
         years_to_entry = np.maximum(entry - initial_ages, 0)
         entrants *= ((1 + settings.entrant_growth) / growth) ** years_to_entry
-
-    served = initial_ages + np.arange(years + top - entry + 1)[:, None] - entry
-    is_member = (served >= 0) & (served <= top - entry)
-    cohorts = np.arange(len(initial_ages))
-    by_sex = entrants[:, None] * survival[:, cohorts, served.clip(0, top - entry)] * is_member
-    joins = initial_ages >= entry - years
-    return Members(settings, initial_ages[joins], by_sex[..., joins], survival[:, joins].mT)
+    joins = initial_ages >= entry - lives.horizon
+    return Members(
+        settings, Lives(initial_ages[joins], alive[:, joins], lives.horizon), entrants[:, joins]
+    )
 
 
 def _people_by_age(population: xr.Dataset, settings: Membership) -> Array:

@@ -37,6 +37,17 @@ class LifeTable:
         # As a factor on the force of mortality, so that no rate passes 1.
         return replace(self, death_rates=1 - (1 - rates) ** multiplier)
 
+    def rebased(self, ages: Array, rates: Array, year: int) -> "LifeTable":
+        """With these death rates in `year`, and this table's trend and its shape between them."""
+        all_ages = np.arange(self.death_rates.shape[1])
+        ages, rates = ages[ages < len(all_ages)], rates[ages < len(all_ages)]
+        rows = (year - ages - self.first_birth_year).clip(0, len(self.death_rates) - 1)
+        given, own = (
+            np.log1p(-q.clip(1e-9, 1 - 1e-9)) for q in (rates, self.death_rates[rows, ages])
+        )
+        factor = np.exp(np.interp(all_ages, ages, np.log(given / own)))
+        return replace(self, death_rates=1 - (1 - self.death_rates) ** factor)
+
     def remaining_survival(self, birth_years: Array, age: int) -> Array:
         """The chance of living 0, 1, ... more years from an age, by (cohort, years)."""
         rates = self._rates(birth_years)[:, age:]

@@ -1,5 +1,8 @@
 """What all settings share."""
 
+import json
+from collections.abc import Iterable
+from functools import reduce
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -17,6 +20,16 @@ class Settings(BaseModel):
     def plain(self) -> dict[str, Any]:
         """As nested dicts, lists, numbers and text."""
         return self.model_dump(mode="json")
+
+    def refuse_changed(self, keys: Iterable[str], reason: str) -> None:
+        """Raise `Conflict` at the first of these dotted keys that is not at its default."""
+        for key in keys:
+            *groups, name = key.split(".")
+            owner = reduce(getattr, groups, self)
+            default = type(owner).model_fields[name].default
+            if getattr(owner, name) != default:
+                fix = "remove it" if isinstance(default, BaseModel | dict) else None
+                raise Conflict(key, f"{reason}: {fix or f'set it to {json.dumps(default)}'}")
 
 
 class Conflict(ValueError):

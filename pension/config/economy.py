@@ -10,6 +10,7 @@ Measure = Literal["real_world", "risk_neutral"]
 MEASURES: tuple[Measure, ...] = ("real_world", "risk_neutral")
 
 MIN_SAMPLE_QUARTERS = 40
+MAX_YEARS = 150
 
 SampleSource = Literal[
     "bill_rate",
@@ -62,6 +63,20 @@ class Forecasts(Settings):
     """Long-run mean of wage growth above inflation, a year."""
 
 
+class MarketCurve(Settings):
+    ultimate_rate: Annotated[float, Field(ge=-0.02, le=0.12)] | None = None
+    """The yearly forward rate that the curve tends to past its last maturity. With `null` the
+    last forward rate goes on."""
+    half_life: float = Field(7, gt=0, le=100)
+    """Years in which half of the gap to that rate closes."""
+
+    @model_validator(mode="after")
+    def _nothing_ignored(self) -> Self:
+        if self.ultimate_rate is None:
+            self.refuse_changed(["half_life"], "it has no effect without ultimate_rate")
+        return self
+
+
 class TermStructure(Settings):
     maturities: list[Annotated[float, Field(ge=1, le=30, multiple_of=0.25)]] = Field(
         [1, 2, 5, 10, 20, 30], min_length=2
@@ -71,6 +86,9 @@ class TermStructure(Settings):
     """Maturities of the real yields to fit, from 5, 7 and 10 years. The snapshot has none."""
     inflation_risk_premium: Annotated[float, Field(ge=-0.03, le=0.03)] | Literal["free"] = -0.0062
     """Premium on three-month inflation risk, a year; `free` estimates it from real yields."""
+    market_curve: MarketCurve | None = None
+    """Makes the model reprice the nominal curve of the valuation date exactly, and the real yields
+    in `real_maturities`. Write `{}` to turn it on."""
 
     @model_validator(mode="after")
     def _identified(self) -> Self:
@@ -115,6 +133,13 @@ class Bonds(Settings):
     """Years to maturity of the bonds that plans buy."""
 
 
+class ScenarioFiles(Settings):
+    real_world: str | None = None
+    """A NetCDF or CSV file of your own scenarios, from which odds and percentiles then come."""
+    risk_neutral: str | None = None
+    """One from which market values then come. It must pass the martingale check."""
+
+
 class Seeded(Settings):
     paths: int = Field(10_000, ge=200, le=2_000_000, multiple_of=2)
     """Paths in each set of scenarios, in antithetic pairs."""
@@ -123,7 +148,7 @@ class Seeded(Settings):
 
 
 class Draws(Seeded):
-    years: int = Field(75, ge=1, le=150)
+    years: int = Field(75, ge=1, le=MAX_YEARS)
     """The horizon."""
 
 
@@ -132,3 +157,4 @@ class Scenarios(Draws):
     """The state that paths start from. Lekniūtė (2020) says `mean`, but the tables there need
     `last_observed`."""
     bonds: Bonds = Bonds()
+    files: ScenarioFiles = ScenarioFiles()

@@ -1,23 +1,56 @@
 """Settings of a pension fund. A case overrides some of them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
+from pension.config.benefits import Benefits, Indexation, Tier
+from pension.config.funding_policy import Funding
+from pension.config.merging import merge
+
+# In a plan with tables. Whoever is still at work then retires.
+YOUNGEST_HIRE, LAST_WORKING_AGE = 18, 79
 
 PayScale = Annotated[
     dict[Annotated[int, Field(ge=15, le=85)], Annotated[float, Field(gt=0)]], Field(min_length=1)
 ]
 
 
+class Tables(Settings):
+    """A plan's own members and rates. Their path alone will do for the mapping."""
+
+    path: str
+    """A folder of CSV files, or a workbook with a sheet for each table."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where the numbers leave it open."""
+    actives: float | None = Field(None, ge=1)
+    """Number of members at work, if their table gives shares."""
+    retirees: float | None = Field(None, ge=1)
+    """Number of retirees, if their table gives shares."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, values: Any) -> Any:
+        return {"path": values} if isinstance(values, str) else values
+
+
 class Initial(Settings):
     members: float = Field(26e6, ge=1)
-    """Workers and retirees at the valuation date. It sets average pay, but no total."""
+    """Workers and retirees of a fund without `tables`. It sets average pay, but no total."""
     liability: float = Field(3900, gt=0, le=100_000)
-    """The baseline's actuarial liability in billions. Pay is scaled to match it."""
+    """The baseline's actuarial liability in billions. Benefits are scaled to match it; or pay is,
+    in a fund with neither `tables` nor `payroll`."""
+    payroll: float | None = Field(None, gt=0, le=100_000)
+    """Yearly pay of all members, in billions. Pay is scaled to match it."""
+    normal_cost_rate: float | None = Field(None, gt=0, le=1)
+    """The baseline's normal cost over payroll, members' part included. Workers' benefits are then
+    scaled to match it, and only other pensions to match the liability."""
     funding_ratio: float = Field(0.71, gt=0, le=3)
-    """Assets over that liability."""
+    """Market value of assets over the liability."""
+    unrecognised_gains: float = 0
+    """Market less actuarial value of assets, in billions; negative for losses. Smoothing
+    recognises it in equal parts over the rest of its period."""
 
 
 class Membership(Settings):
@@ -35,6 +68,14 @@ class Membership(Settings):
     pay_scale: PayScale = {25: 1.0, 30: 1.41, 35: 1.66, 40: 1.78, 45: 1.85, 50: 1.89}
     """Relative pay by age, linear between the ages given and flat outside them; or the path of a
     file that holds it. The default follows SSA Actuarial Note 2025.3, flat from its peak."""
+    female_share: Share = 0.5
+    """With `tables`: the share of women among members."""
+    workforce_growth: float = Field(0, ge=-0.05, le=0.05)
+    """With `tables`: yearly growth in the number at work. New hires make up that number."""
+    mortality_multiplier: float = Field(1, ge=0.2, le=5)
+    """Factor on the force of mortality: 0.8 adds about two years to life at 65."""
+    mortality_improvement: Annotated[float, Field(ge=-0.02, le=0.05)] | None = None
+    """Yearly fall of death rates after the valuation date. The default is the life table's."""
 
     @model_validator(mode="after")
     def _ages_in_order(self) -> Self:
@@ -47,13 +88,6 @@ class Membership(Settings):
         return self
 
 
-class Benefits(Settings):
-    accrual_rate: float = Field(0.02, gt=0, le=0.1)
-    """Pension earned by a year of service, as a share of final average pay."""
-    averaging_years: int = Field(3, ge=1, le=70)
-    """Years of pay in the final average."""
-
-
 class Assumptions(Settings):
     discount_rate: Rate = 0.0775
     """The actuary's discount rate, which is also the expected return in asset smoothing."""
@@ -61,68 +95,15 @@ class Assumptions(Settings):
     """Assumed yearly growth of pay, on top of the pay scale. The baseline's also held in the
     past."""
     inflation: Rate = 0.0316
-    """Assumed yearly indexation of pensions. The baseline's was also granted in the past."""
+    """Assumed yearly inflation, and so indexation: see `indexation.assumed`. The baseline's
+    indexation was also granted in the past."""
     payment_timing: Literal["start_of_year", "mid_year"] = "start_of_year"
     """When the actuary takes a year's payments to fall. In the fund they fall at mid-year."""
-    liability_measure: Literal["entry_age", "abo", "pbo", "pvb"] = "entry_age"
+    cost_method: Literal["entry_age", "projected_unit_credit"] = "entry_age"
+    """How the actuary splits a pension's cost into accrued liability and normal costs."""
+    liability_measure: Literal["accrued", "abo", "pbo", "pvb"] = "accrued"
     """The liability in the policy funding ratio and in `initial.liability`. Lekniūtė (2020) says
-    `pvb`, but the tables there need `entry_age`, the accrued liability."""
-
-
-class Basis(Settings):
-    """What the actuary's liability depends on."""
-
-    membership: Membership = Membership()
-    benefits: Benefits = Benefits()
-    assumptions: Assumptions = Assumptions()
-
-    @model_validator(mode="after")
-    def _average_fits_career(self) -> Self:
-        career = self.membership.retirement_age - self.membership.entry_age
-        if self.benefits.averaging_years > career:
-            raise Conflict("benefits.averaging_years", f"a career has only {career} years")
-        return self
-
-
-class Conditional(Settings):
-    none_at: float = Field(0.5, ge=0, le=3)
-    """Policy funding ratio at and below which price rises are not passed on."""
-    full_at: float = Field(1.0, gt=0, le=3)
-    """Ratio at which they are passed on in full. The line between the two goes on above it."""
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if self.full_at <= self.none_at:
-            raise Conflict("full_at", f"it must lie above none_at ({self.none_at})")
-        return self
-
-
-class Indexation(Settings):
-    share: float = Field(1.0, ge=0, le=2)
-    """Share of a price rise that pensions follow. A fall counts in full, down to the floor."""
-    floor: Rate | None = 0.0
-    """Lowest yearly indexation; `null` for none."""
-    cap: Rate | None = None
-    """Highest yearly indexation; `null` for none."""
-    conditional: Conditional | None = None
-    """Makes indexation depend on the funding ratio at the start of the year."""
-
-    @model_validator(mode="after")
-    def _floor_below_cap(self) -> Self:
-        if self.floor is not None and self.cap is not None and self.cap < self.floor:
-            raise Conflict("cap", f"it lies below the floor ({self.floor})")
-        return self
-
-
-class Funding(Settings):
-    member_contribution_rate: float = Field(0.06, ge=0, le=0.5)
-    """Share of pay that members contribute. The employer pays the rest of the normal cost."""
-    amortization_years: int = Field(30, ge=1, le=100)
-    """Each year the unfunded liability divided by this number falls due."""
-    amortization_share: Share = 0.5
-    """Share of that amount that the employer pays."""
-    smoothing_years: int = Field(5, ge=1, le=30)
-    """Years over which actuarial assets recognise a gain or loss; 1 gives market value."""
+    `pvb`, but the tables there need `accrued`, which follows `cost_method`."""
 
 
 class Closure(Settings):
@@ -160,28 +141,88 @@ class Closure(Settings):
         return self
 
 
-class Fund(Basis):
+_STYLISED_ONLY = (
+    "initial.members",
+    *(f"membership.{key}" for key in ("entry_age", "retirement_age", "population_year")),
+    *(f"membership.{key}" for key in ("entrant_growth", "pay_scale")),
+    "closure",
+)
+_TABLES_ONLY = ("membership.female_share", "membership.workforce_growth")
+
+
+class Fund(Settings):
+    tables: Tables | None = None
+    """A real plan's members and rates. Without them the fund is stylised: see `membership`."""
     initial: Initial = Initial()
+    membership: Membership = Membership()
+    benefits: Benefits = Benefits()
     indexation: Indexation = Indexation()
+    tiers: dict[str, Tier] = Field({}, max_length=8)
+    """Other benefits for later hires, by name."""
+    assumptions: Assumptions = Assumptions()
     funding: Funding = Funding()
     equity_weight: Share = 0.5
     """Share of assets in stocks, restored each year. The rest is in bonds."""
     closure: Closure | None = None
-    """Closes the DB plan in favour of individual accounts."""
+    """Closes a stylised DB plan in favour of individual accounts."""
 
     @property
-    def basis(self) -> Basis:
-        return Basis(
-            membership=self.membership, benefits=self.benefits, assumptions=self.assumptions
+    def all_tiers(self) -> dict[str, Tier]:
+        """In order of hire, starting with the fund's own rules under the name `first`."""
+        first = Tier(hired_from=1900, benefits=self.benefits, indexation=self.indexation)
+        return {"first": first} | dict(sorted(self.tiers.items(), key=lambda t: t[1].hired_from))
+
+    @property
+    def basis(self) -> dict[str, Any]:
+        """Only the settings on which the liability at the valuation date depends."""
+        kept: dict[str, Any] = dict.fromkeys(
+            ("tables", "membership", "benefits", "tiers", "assumptions"), True
         )
+        kept["indexation"] = {"fixed", "assumed"}
+        if self.tables:  # refunds return members' contributions
+            kept["funding"] = {"member_contribution_rate"}
+        return self.model_dump(mode="json", include=kept)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _tiers_inherit(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or not isinstance(values.get("tiers"), dict):
+            return values
+        benefits, rule = ({k: values[k]} if k in values else {} for k in ("benefits", "indexation"))
+        tiers = {
+            name: rule | merge(benefits, tier) if isinstance(tier, dict) else tier
+            for name, tier in values["tiers"].items()
+            if tier is not None
+        }
+        return values | {"tiers": tiers}
 
-# What `database_year` can supply, as (group, key) under `fund`.
-DATABASE_SETTINGS = (
-    ("initial", "members"),
-    ("initial", "liability"),
-    ("initial", "funding_ratio"),
-    ("assumptions", "discount_rate"),
-    ("assumptions", "salary_growth"),
-    ("assumptions", "inflation"),
-)
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        years = [tier.hired_from for tier in self.tiers.values()]
+        if "first" in self.tiers or len(set(years)) < len(years):
+            raise Conflict("tiers", "give each its own hired_from, and a name other than 'first'")
+        initial = self.initial
+        if self.funding.smoothing_years == 1:
+            self.refuse_changed(["initial.unrecognised_gains"], "there is no smoothing")
+        if abs(initial.unrecognised_gains) >= initial.funding_ratio * initial.liability:
+            raise Conflict("initial.unrecognised_gains", "it exceeds the assets: give billions")
+        if self.tables:
+            self.refuse_changed(_STYLISED_ONLY, "it does not apply to a plan with tables")
+        else:
+            self._check_stylised()
+        return self
+
+    def _check_stylised(self) -> None:
+        self.refuse_changed(_TABLES_ONLY, "it applies only to a plan with tables")
+        if self.initial.payroll is None:
+            self.refuse_changed(["initial.normal_cost_rate"], "it needs initial.payroll")
+        funding = self.funding
+        if self.closure and (self.tiers or funding.limits_employer or funding.member_cost_share):
+            raise Conflict("closure", "it cannot go with tiers, or limited or shared contributions")
+        career = self.membership.retirement_age - self.membership.entry_age
+        for name, tier in self.all_tiers.items():
+            key = "benefits" if name == "first" else f"tiers.{name}.benefits"
+            if tier.benefits.averaging_years > career:
+                raise Conflict(f"{key}.averaging_years", f"a career has only {career} years")
+            if tier.benefits.leaving != Benefits().leaving:
+                raise Conflict(f"{key}.leaving", "it applies only to a plan with tables: remove it")

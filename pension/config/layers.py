@@ -1,4 +1,4 @@
-"""Merging documents, and tracing an invalid setting back to the line that set it."""
+"""Validating merged documents, and tracing an invalid setting back to the line that set it."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -8,24 +8,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pension.config.base import Conflict
+from pension.config.merging import merge
 from pension.config.yaml_file import Document, Key
 from pension.errors import PensionError, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
-
-# A table of points makes sense only as a whole.
-_REPLACED_WHOLE = ("pay_scale", "stock_share", "housing_share")
-
-
-def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Mappings merge key by key; any other value replaces the one before."""
-    merged = dict(base)
-    for key, value in changes.items():
-        both_mappings = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = (
-            merge(base[key], value) if both_mappings and key not in _REPLACED_WHOLE else value
-        )
-    return merged
 
 
 def validate(model: type[Model], layers: Sequence[Document], context: str = "") -> Model:

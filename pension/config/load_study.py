@@ -8,23 +8,25 @@ from typing import Any
 
 from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
 from pension.config.debt_study import DebtStudy
-from pension.config.fund import DATABASE_SETTINGS
 from pension.config.fund_study import FundStudy
 from pension.config.funding_study import FundingStudy
-from pension.config.layers import blame, merge, validate
+from pension.config.layers import blame, validate
+from pension.config.merging import merge
 from pension.config.olg_study import OlgStudy
+from pension.config.plans_study import PlansStudy
 from pension.config.study import Study
 from pension.config.yaml_file import Document, read_yaml
 from pension.errors import file_error, suggest
 from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
-_NOT_INHERITED = ("title", "description", "published", "compare_with")
+_NOT_INHERITED = ("title", "description", "published", "compare_with", "uncertainty")
 _PAY_SCALES = (("fund", "membership"), ("workforce",), ("households",))
 MODELS: dict[str, type[Study]] = {
     "db-fund": FundStudy,
     "optimal-funding": FundingStudy,
     "two-pillar": OlgStudy,
+    "state-plans": PlansStudy,
     "state-debt": DebtStudy,
 }
 
@@ -36,9 +38,9 @@ class StudyFile:
     name: str
     origin: str
     study: Study
-    study_from_database: list[tuple[str, str]]
-    """The fund settings that the Public Plans Database will supply."""
-    from_database: dict[str, list[tuple[str, str]]]
+    study_from_database: list[str]
+    """The dotted keys under `fund` that the Public Plans Database will supply."""
+    from_database: dict[str, list[str]]
     """The same for each case."""
 
 
@@ -108,8 +110,12 @@ def resolve_study(
             study.check_case(case)
         except Conflict as conflict:
             raise blame([*group, *own], conflict.key, f"{conflict}.", f"case {case}, ") from None
-    from_database = {case: _left_to_database([*shared, *own]) for case, own in changes.items()}
-    return StudyFile(name, origin, study, _left_to_database(shared), from_database)
+    try:
+        study.check_whole()
+    except Conflict as conflict:
+        raise blame(layers, conflict.key, f"{conflict}.") from None
+    left = {case: _left_to_database(model, [*shared, *own]) for case, own in changes.items()}
+    return StudyFile(name, origin, study, _left_to_database(model, shared), left)
 
 
 def _is_study_name(name: str) -> bool:
@@ -183,10 +189,12 @@ def _with_pay_scale(layer: Document, read_pay_scale: PayScaleReader) -> Document
     return layer
 
 
-def _left_to_database(layers: list[Document]) -> list[tuple[str, str]]:
-    left: list[tuple[str, str]] = []
+def _left_to_database(model: type[Study], layers: list[Document]) -> list[str]:
+    left: list[str] = []
     for layer in layers:
         if "database_year" in layer.values:
-            left = list(DATABASE_SETTINGS) if layer.values["database_year"] else []
-        left = [key for key in left if layer.depth_of(("fund", *key)) < 3]
+            left = list(model.database_settings) if layer.values["database_year"] else []
+        left = [
+            key for key in left if layer.depth_of(("fund", *key.split("."))) < key.count(".") + 2
+        ]
     return left

@@ -20,6 +20,9 @@ class Study(Settings):
     case_group: ClassVar[str]
     """The key, in the study and in each case, of the settings that cases can change."""
 
+    database_settings: ClassVar[tuple[str, ...]] = ()
+    """The dotted keys in that group which `database_year` can supply."""
+
     title: Title
     """The report's heading. The default is the study's name. Not inherited."""
     description: str = Field("", max_length=2000)
@@ -49,6 +52,9 @@ class Study(Settings):
 
     def check_case(self, name: str) -> None:
         """Raise `Conflict` if a case does not fit the rest of the study."""
+
+    def check_whole(self) -> None:
+        """Raise `Conflict` for what can be judged only once all cases are known."""
 
     def label(self, case: str) -> str:
         label = self.cases[case].label if case in self.cases else case

@@ -1,10 +1,38 @@
 """Settings of the valuation."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from pension.config.base import Settings
+from pension.config.base import Rate, Settings
+from pension.config.study import Title
+
+# The name of the test in which all assumptions come true.
+AS_ASSUMED = "assumptions"
+
+
+class RiskLimits(Settings):
+    funding_ratio: float = Field(0.4, gt=0, le=2)
+    """The report gives the chance that the policy funding ratio falls below this."""
+    employer_rate: float = Field(0.3, gt=0, le=3)
+    """And that the employer pays more than this share of pay."""
+    rate_rise: float = Field(0.1, gt=0, le=1)
+    """And that this share rises by more than this within `rise_years`."""
+    rise_years: int = Field(5, ge=1, le=20)
+    """Length of that window."""
+
+
+class StressTest(Settings):
+    label: Title | None = None
+    """What the report calls it. The default is its name."""
+    returns: list[Annotated[float, Field(ge=-0.9, le=1)]] = Field([], max_length=150)
+    """The fund's returns in the first years."""
+    then: Rate | None = None
+    """Its return in all later years. The default is the discount rate."""
+    inflation: Rate | None = None
+    """In every year. The default is the assumed rate."""
+    wage_growth: Rate | None = None
+    """In every year. The default is the assumed rate."""
 
 
 class Valuation(Settings):
@@ -17,6 +45,15 @@ class Valuation(Settings):
     future_normal_cost: Literal["actuarial", "market"] = "actuarial"
     """The normal cost that economic liabilities deduct: what the actuary charges, or that cost
     rescaled so that it covers a new member's pension at market rates."""
+    future_indexation: Literal["rule", "full"] = "rule"
+    """Whether economic liabilities apply the plan's rule to expected inflation, or follow it in
+    full, as in Lekniūtė (2020). A fixed rise always counts as it is."""
+    risk_limits: RiskLimits = RiskLimits()
+
+    @property
+    def of_simulation(self) -> dict[str, Any]:
+        """The settings that a projection reads."""
+        return self.model_dump(mode="json", exclude={"residual", "risk_limits"})
 
     def years_reported(self, horizon: int) -> list[int]:
         return sorted({*self.reporting_years, horizon})

@@ -21,7 +21,8 @@ def build_sample(cleaned: Mapping[str, xr.Dataset], economy: Economy) -> xr.Data
     sample, fit = economy.sample, economy.term_structure
     first, last = pd.Period(sample.start, "Q"), pd.Period(sample.end, "Q")
     quarters = pd.period_range(first, last)
-    curves = _Window(cleaned, "zero_curve", sample).yields(first, last, fit.maturities)
+    zero_curve = _Window(cleaned, "zero_curve", sample)
+    curves, market = zero_curve.yields(first, last, fit.maturities), zero_curve.last_curve(last)
     real = np.full((len(quarters), len(fit.real_maturities)), np.nan)
     for position, years in enumerate(fit.real_maturities):
         window = _Window(cleaned, f"real_yield_{years}", sample)
@@ -34,12 +35,16 @@ def build_sample(cleaned: Mapping[str, xr.Dataset], economy: Economy) -> xr.Data
                 "quarter state", _states(cleaned, sample, first, last), "1/quarter", "log rates"
             ),
             "nominal_yield": variable("quarter maturity", curves, "1/year", "log zero yield"),
+            "market_yield": variable(
+                "market_maturity", market.to_numpy(), "1/year", "last log zero yield"
+            ),
             "real_yield": variable("quarter real_maturity", real, "1/year", "log real yield"),
         },
         coords={
             "quarter": quarters.astype(str).to_list(),
             "state": STATES,
             "maturity": np.array(fit.maturities, float),
+            "market_maturity": market.index.to_numpy(float),
             "real_maturity": np.array(fit.real_maturities, float),
         },
     )
@@ -92,6 +97,17 @@ class _Window:
         years = sorted({int(rounded(m)) for m in maturities for rounded in (np.floor, np.ceil)})
         curves = self._quarter_ends(self.frame[years], first, last)
         return np.array([np.interp(maturities, years, curve) for curve in curves])
+
+    def last_curve(self, last: pd.Period) -> pd.Series:
+        """Every maturity that has a yield at the end of the sample."""
+        frame = self.frame
+        if not frame.loc[end := last.asfreq(self.frequency, "end")].count():
+            frame = (
+                frame.ffill()
+                if self.sample.fill_of(self.name) == "previous"
+                else frame.interpolate()
+            )
+        return frame.loc[end].dropna()
 
     def _quarter_ends(self, frame: pd.DataFrame, first: pd.Period, last: pd.Period) -> Array:
         values = self._cut(frame, first.asfreq(self.frequency, "end"), last)

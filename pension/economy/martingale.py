@@ -5,10 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from pension.arrays import variable
+from pension.arrays import Array, variable
 from pension.economy.paths import Paths
-from pension.economy.term_structure import bond_prices
-from pension.economy.var import VAR
 from pension.errors import PensionError
 from pension.montecarlo import pair_means
 
@@ -17,28 +15,23 @@ ASSETS = {
     "bond_portfolio": "the bond portfolio",
     "nominal_bond": "a nominal zero-coupon bond",
     "real_bond": "a real zero-coupon bond",
+    "mid_year_bond": "a bond that pays at mid-year",
+    "sold_bond": "a bond sold ten years before it is due",
 }
+_SOLD_TERM = 20  # in half years
 
 # Hundreds of correlated tests run at once, and a sound set should fail none of them.
 MAX_STANDARD_ERRORS = 5.0
-_STORAGE_ROUNDING = 1e-6
+# Single precision; and what rates printed to five decimals can add up to.
+_OWN_ROUNDING, _IMPORTED_ROUNDING = 1e-6, 1e-4
 
 
-def martingale_ratios(blocks: Iterable[Paths], risk_neutral: VAR) -> xr.Dataset:
+def martingale_ratios(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
     """For each asset and year, its mean discounted payoff over its price, which should be 1."""
     moments, pairs = np.zeros(1), 0
-    for paths in blocks:
-        nominal, real = (
-            bond_prices(risk_neutral, 4 * paths.years, real)[4::4](paths.states[0, 0])
-            for real in (False, True)
-        )
-        payoffs = [
-            np.cumprod(paths.stock_return, axis=1),
-            np.cumprod(paths.bond_return, axis=1),
-            np.ones_like(paths.discount) / nominal,
-            paths.price_index[:, 1:] / real,
-        ]
-        ratios = np.stack(payoffs, axis=1) * paths.discount[:, None]
+    for block in blocks:
+        ratios, checked = _ratios(block)
+        ratios = np.where(checked, ratios, 1)
         miss, logs = pair_means(ratios) - 1, np.log(ratios)
         terms = (miss, miss**2, pair_means(logs), pair_means(logs**2))
         moments = moments + np.sum(terms, axis=1)
@@ -48,17 +41,40 @@ def martingale_ratios(blocks: Iterable[Paths], risk_neutral: VAR) -> xr.Dataset:
     # that of a lognormal with mean 1 is the floor. Its log has variance -2 times its mean.
     lognormal_variance = np.cosh(np.maximum(squared_log - log**2, -2 * log)) - 1
     std_error = np.sqrt(np.maximum(squared_miss - miss**2, lognormal_variance) / (pairs - 1))
+    rounding = _IMPORTED_ROUNDING if "file" in block.attrs else _OWN_ROUNDING
     return xr.Dataset(
         {
             "ratio": variable("asset year", 1 + miss, "1", "simulated value over price"),
             "std_error": variable("asset year", std_error, "1", "Monte Carlo error of the ratio"),
+            "checked": variable("asset year", checked.astype("i1"), "1", "1 if it has a price"),
+            "rounding": variable("", rounding, "1", "allowance for rounding"),
         },
         coords={"asset": list(ASSETS), "year": np.arange(1, miss.shape[1] + 1)},
     )
 
 
+def _ratios(block: xr.Dataset) -> tuple[Array, Array]:
+    """By (path, asset, year); and by (asset, year), whether the set states that price."""
+    paths = Paths.from_dataset(block)
+    curve, due = paths.curves["bond_price"], 2 * np.arange(1, paths.years + 1)
+    today = np.exp(curve.constant[0] + curve.loading @ paths.start)
+    sold = curve.constant[1:, _SOLD_TERM] + paths.states @ curve.loading[_SOLD_TERM]
+    payoffs = [
+        np.cumprod(paths.stock_return, axis=1) * paths.discount,
+        np.cumprod(paths.bond_return, axis=1) * paths.discount,
+        paths.discount / today[due],
+        paths.price_index[:, 1:] * paths.discount / block.real_price.values,
+        paths.mid_year_discount / today[due - 1],
+        np.exp(sold) * paths.discount / today[due + _SOLD_TERM],
+    ]
+    priced, always = block.priced.values == 1, np.ones(paths.years, bool)
+    real, resold = block.real_price.notnull(), priced[due + _SOLD_TERM] & priced[_SOLD_TERM]
+    checked = [always, always, priced[due], real, priced[due - 1], resold]
+    return np.stack(payoffs, axis=1), np.array(checked)
+
+
 def standard_errors_off(ratios: xr.Dataset) -> xr.DataArray:
-    miss = (abs(ratios.ratio - 1) - _STORAGE_ROUNDING).clip(min=0)
+    miss = (abs(ratios.ratio - 1) - ratios.rounding).clip(min=0)
     off = (miss / ratios.std_error).where(miss != 0, 0)
     return off.where(np.isfinite(ratios.std_error)).fillna(np.inf)
 
@@ -70,15 +86,19 @@ def inconclusive_from(ratios: xr.Dataset) -> dict[str, int]:
     return {asset: int(first.sel(asset=asset)) for asset in ASSETS if vague.sel(asset=asset).any()}
 
 
-def require_martingales(ratios: xr.Dataset) -> None:
+def require_martingales(ratios: xr.Dataset, file: str | None = None) -> None:
+    """`file` is where the scenarios came from, if not from the model."""
     wrong = standard_errors_off(ratios) > MAX_STANDARD_ERRORS
     if not (failures := np.argwhere(wrong.values.T)).size:
         return
     year, asset = failures[0]
     cell = ratios.isel(year=year, asset=asset)
+    origin, fix = "", "Use more scenarios.paths, a shorter horizon, or another calibration."
+    if file:
+        origin, fix = f" in {file}", "Check that they are risk-neutral, and their discount factors."
     raise PensionError(
-        f"The risk-neutral scenarios fail the martingale check: in year {int(cell.year)}, the "
-        f"simulated value of {ASSETS[str(cell.asset.item())]} is {float(cell.ratio):.6g} times its "
-        f"price, with a standard error of {float(cell.std_error):.2g}. Market values from them "
-        "could be wrong. Use more scenarios.paths, a shorter horizon, or another calibration."
+        f"The risk-neutral scenarios{origin} fail the martingale check: in year {int(cell.year)}, "
+        f"the simulated value of {ASSETS[str(cell.asset.item())]} is {float(cell.ratio):.6g} "
+        f"times its price, with a standard error of {float(cell.std_error):.2g}. Market values "
+        f"from them could be wrong. {fix}"
     )

@@ -1,13 +1,25 @@
 """The calibrated economy: one VAR under each of the two measures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, Variable, variable
-from pension.config.economy import MEASURES
-from pension.economy.term_structure import INFLATION, UNIT, WAGE_GROWTH
+from pension.config.economy import MAX_YEARS, MEASURES
+from pension.economy.cube import TERM_YEARS
+from pension.economy.term_structure import (
+    INFLATION,
+    SHORT_RATE,
+    UNIT,
+    WAGE_GROWTH,
+    Affine,
+    bond_prices,
+)
 from pension.economy.var import VAR
+
+# The longest horizon and then the longest term.
+SHIFT_QUARTERS = 4 * (MAX_YEARS + TERM_YEARS) + 1
 
 
 @dataclass(frozen=True)
@@ -16,6 +28,21 @@ class EconomicModel:
     risk_neutral: VAR
     last_state: Array
     wages_are_real: bool
+    shift: Array = field(default_factory=lambda: np.zeros((SHIFT_QUARTERS, len(UNIT))))
+    """What risk-neutral paths add to their VAR's, by (quarter, state): see `curve_fit`."""
+
+    def bond_prices(self, last_date: int, quarters: int) -> Affine:
+        """Nominal prices, with constants by (date, term), both in quarters."""
+        prices = bond_prices(self.risk_neutral, quarters)
+        summed = np.append(0, np.cumsum(self.shift[:, SHORT_RATE]))
+        ahead = np.lib.stride_tricks.sliding_window_view(summed, quarters + 1)[: last_date + 1]
+        unshifted = prices.constant - self.shift[: last_date + 1] @ prices.loading.T
+        return Affine(unshifted - (ahead - ahead[:, :1]), prices.loading)
+
+    def real_shift(self, quarters: int) -> Array:
+        """What the shift adds to the log prices of real bonds at the valuation date."""
+        gains = self.shift[1 : quarters + 1, INFLATION] - self.shift[:quarters, SHORT_RATE]
+        return np.append(0, np.cumsum(gains))
 
     @property
     def nominal_wage_weights(self) -> Array:
@@ -35,6 +62,7 @@ class EconomicModel:
                 "state lagged_state", self.real_world.covariance, "1/quarter", "shock covariance"
             ),
             "last_state": variable("state", self.last_state, "1/quarter", "last observed state"),
+            "shift": variable("quarter state", self.shift, "1/quarter", "risk-neutral shift"),
             "wages_are_real": variable(
                 "", int(self.wages_are_real), "1", "1 if the state has real wage growth"
             ),
@@ -43,5 +71,5 @@ class EconomicModel:
     @classmethod
     def from_dataset(cls, calibration: xr.Dataset) -> "EconomicModel":
         real_world, risk_neutral = (VAR.from_dataset(calibration.sel(measure=m)) for m in MEASURES)
-        last_state = calibration.last_state.values
-        return cls(real_world, risk_neutral, last_state, bool(calibration.wages_are_real))
+        last_state, shift = calibration.last_state.values, calibration["shift"].values
+        return cls(real_world, risk_neutral, last_state, bool(calibration.wages_are_real), shift)

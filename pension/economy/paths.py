@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, compound
+from pension.economy.cube import TERMS
 from pension.economy.term_structure import Affine
+
+Curve = Literal["bond_price", "price_outlook", "wage_outlook"]
 
 
 @dataclass(frozen=True)
@@ -24,24 +28,18 @@ class Paths:
     mid_year_discount: Array
     discount: Array
     """To the end of year t."""
+    start: Array
+    """The state at the valuation date."""
     states: Array
-    """By (path, t, state) at the start of year t, and at the horizon."""
-    bond_price: Affine
-    """Of 1 paid in the middle of the year that starts n years ahead."""
-    price_outlook: Affine
-    """Expected price level n years ahead, relative to now."""
-    wage_outlook: Affine
-    """Expected wage level n years ahead, relative to now."""
+    """By (path, t, state) at the end of year t."""
+    curves: dict[Curve, Affine]
+    """With constants by (date, term), where dates are years and terms half years."""
 
     @classmethod
     def from_dataset(cls, cube: xr.Dataset) -> "Paths":
         def read(name: str) -> Array:
-            return cube[name].values.astype(float)
+            return np.asarray(cube.variables[name].values, float)
 
-        def curve(name: str) -> Affine:
-            return Affine(read(f"{name}_constant"), read(f"{name}_loading"))
-
-        start = np.tile(read("start"), (cube.sizes["scenario"], 1, 1))
         return cls(
             stock_return=1 + read("stock_return"),
             bond_return=1 + read("bond_return"),
@@ -49,11 +47,28 @@ class Paths:
             wage_growth=1 + read("wage_growth"),
             mid_year_discount=read("mid_year_discount"),
             discount=read("discount"),
-            states=np.concatenate([start, read("states")], axis=1),
-            bond_price=curve("bond_price"),
-            price_outlook=curve("price_outlook"),
-            wage_outlook=curve("wage_outlook"),
+            start=read("start"),
+            states=cube.variables["states"].values,
+            curves={
+                c: Affine(read(f"{c}_constant"), read(f"{c}_loading")) for c in get_args(Curve)
+            },
         )
+
+    @classmethod
+    def certain(cls, returns: Array, inflation: Array, wage_growth: Array, flat: Array) -> "Paths":
+        """Given gross rates, with the same returns on all assets and no state.
+
+        `flat` holds the interest, inflation and wage growth that are expected at every date.
+        """
+        paths, years = returns.shape
+        logs = np.log1p(flat) * [-1, 1, 1]
+        curves = {
+            name: Affine(np.tile(rate * TERMS, (years + 1, 1)), np.empty((len(TERMS), 0)))
+            for name, rate in zip(get_args(Curve), logs, strict=True)
+        }
+        discount = 1 / np.cumprod(returns, axis=1)
+        rates = (returns, returns, inflation, wage_growth, discount * returns**0.5, discount)
+        return cls(*rates, np.empty(0), np.empty((paths, years, 0)), curves)
 
     @property
     def count(self) -> int:
@@ -73,3 +88,17 @@ class Paths:
 
     def portfolio_return(self, equity_weight: float) -> Array:
         return equity_weight * self.stock_return + (1 - equity_weight) * self.bond_return
+
+    def state(self, date: int) -> Array:
+        """By (path, state), that many years after the valuation date."""
+        return self.states[:, date - 1] if date else np.tile(self.start, (self.count, 1))
+
+    def curve(self, name: Curve, date: int, terms: int) -> Array:
+        """By (path, n): the price of 1 paid in the middle of the year that starts n years ahead, or
+        the price or wage level that is expected at its start, relative to now."""
+        curve, chosen = self.curves[name], slice(int(name == "bond_price"), 2 * terms, 2)
+        return Affine(curve.constant[date, chosen], curve.loading[chosen])(self.state(date))
+
+    def outlook(self, date: int, terms: int) -> list[Array]:
+        """Bond prices, then expected prices and wages."""
+        return [self.curve(name, date, terms) for name in get_args(Curve)]

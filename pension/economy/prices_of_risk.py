@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from pension.arrays import Array
+from pension.economy.estimation import regress
 from pension.economy.term_structure import EXCESS_RETURN, INFLATION, SHORT_RATE, UNIT, bond_prices
 from pension.economy.var import VAR
 from pension.errors import PensionError
@@ -31,15 +32,16 @@ class CurveTarget:
     last_log_prices: Array
 
     @classmethod
-    def from_yields(cls, states: Array, years: Array, yields: Array, real: bool) -> "CurveTarget":
+    def from_yields(
+        cls, states: Array, years: Array, yields: Array, today: Array, real: bool
+    ) -> "CurveTarget":
         """`yields` are continuously compounded, by (quarter, maturity), NaN before they exist."""
         log_prices = -yields * years
-        regressors = np.column_stack([np.ones(len(states)), states])
         loadings = [
-            np.linalg.lstsq(regressors[~np.isnan(series)], series[~np.isnan(series)])[0][1:]
+            regress(series[~np.isnan(series)], states[~np.isnan(series)])[0][1:]
             for series in log_prices.T
         ]
-        return cls(real, np.rint(4 * years).astype(int), np.array(loadings), log_prices[-1])
+        return cls(real, np.rint(4 * years).astype(int), np.array(loadings), -today * years)
 
 
 def fit_risk_neutral(

@@ -17,7 +17,10 @@ UNIT = np.eye(4)
 
 @dataclass(frozen=True)
 class Affine:
-    """exp(constant[n] + loading[n] @ state), for terms n = 0, 1, ..."""
+    """exp(constant[n] + loading[n] @ state), for terms n = 0, 1, ...
+
+    Where the curve changes with time, `constant` has a first axis for that.
+    """
 
     constant: Array
     loading: Array
@@ -30,30 +33,29 @@ class Affine:
         return np.exp(self.log(state))
 
     def __getitem__(self, terms: slice | Array | list[int]) -> "Affine":
-        return Affine(self.constant[terms], self.loading[terms])
+        return Affine(self.constant[..., terms], self.loading[terms])
 
 
 def bond_prices(risk_neutral: VAR, quarters: int, real: bool = False) -> Affine:
     """Prices of zero-coupon bonds that pay 1, or if `real` the rise in prices: (3.33), (3.51)."""
-    constant, loading = np.zeros(quarters + 1), np.zeros((quarters + 1, 4))
-    for n in range(quarters):
-        exposure = loading[n] + real * UNIT[INFLATION]
-        convexity = exposure @ risk_neutral.covariance @ exposure / 2
-        constant[n + 1] = constant[n] + exposure @ risk_neutral.intercept + convexity
-        loading[n + 1] = exposure @ risk_neutral.transition - UNIT[SHORT_RATE]
-    return Affine(constant, loading)
-
-
-def yields(prices: Affine, years: Array, state: Array) -> Array:
-    """Continuously compounded yields a year, from prices by quarter."""
-    return -prices[np.rint(4 * years).astype(int)].log(state) / years
+    growth = real * UNIT[INFLATION]
+    loading = _summed_powers(
+        growth @ risk_neutral.transition - UNIT[SHORT_RATE], risk_neutral, quarters
+    )
+    exposure = loading[:-1] + growth
+    convexity = (exposure @ risk_neutral.covariance * exposure).sum(axis=1) / 2
+    return Affine(np.append(0, np.cumsum(exposure @ risk_neutral.intercept + convexity)), loading)
 
 
 def expected_growth(real_world: VAR, weights: Array, quarters: int) -> Affine:
     """An index that grows at the expected value of the log rate `weights @ state`: (3.62)."""
-    constant, loading = np.zeros(quarters + 1), np.zeros((quarters + 1, 4))
-    for n in range(quarters):
-        exposure = loading[n] + weights
-        constant[n + 1] = constant[n] + exposure @ real_world.intercept
-        loading[n + 1] = exposure @ real_world.transition
-    return Affine(constant, loading)
+    loading = _summed_powers(weights @ real_world.transition, real_world, quarters)
+    return Affine(np.append(0, np.cumsum((loading[:-1] + weights) @ real_world.intercept)), loading)
+
+
+def _summed_powers(row: Array, var: VAR, quarters: int) -> Array:
+    """row @ (I + Γ + ... + Γ^(n-1)) for n from 0, which solves b(n + 1) = b(n) @ Γ + row."""
+    terms, power = row[None], var.transition
+    while len(terms) < quarters:
+        terms, power = np.concatenate([terms, terms @ power]), power @ power
+    return np.concatenate([np.zeros((1, len(row))), np.cumsum(terms[:quarters], axis=0)])

@@ -52,6 +52,11 @@ class VAR:
         return states
 
 
+def block_generator(seed: int | list[int], block: int) -> np.random.Generator:
+    """Each block has a stream of its own, so no result depends on who draws it."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
+
+
 def antithetic_normals(
     seed: int | list[int], block: int, paths: int, steps: int, variables: int
 ) -> Array:
@@ -59,7 +64,7 @@ def antithetic_normals(
 
     They are drawn step by step, so a longer horizon extends the same paths.
     """
-    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
+    generator = block_generator(seed, block)
     normals = np.empty((steps, paths, variables))
     normals[:, 0::2] = generator.standard_normal((steps, paths // 2, variables))
     normals[:, 1::2] = -normals[:, 0::2]

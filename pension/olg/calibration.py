@@ -45,7 +45,7 @@ def calibrate_economy(
         var = VAR(np.zeros(5), np.array(markets.var.transition), np.array(markets.var.covariance))
     else:
         assert macro is not None
-        var = estimate(macro.to_numpy()).var
+        var = estimate(macro.to_numpy())
     var = var.with_mean(np.array([getattr(markets.means, name) for name in MACRO]))
     if ratio := markets.bond_to_swap_volatility:
         curves = {**curves, "swap": _with_relative_shocks(curves["swap"], curves["bond"], ratio)}

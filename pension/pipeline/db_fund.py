@@ -1,5 +1,6 @@
 """The jobs of a `db-fund` study."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,89 +8,136 @@ from typing import Any
 from pension.config.economy import MEASURES
 from pension.config.fund_study import FundStudy
 from pension.config.load_study import StudyFile
+from pension.config.uncertainty import Sweep
+from pension.errors import PensionError
+from pension.pipeline.fund_inputs import add_economy, add_people, case_settings
 from pension.pipeline.graph import Graph
-from pension.pipeline.stage import REPORT_FILES, SUMMARISE, Stage
+from pension.pipeline.inputs import locate
+from pension.pipeline.stage import REPORT_FILES, STUDY_FILES, Stage
 
-SAMPLE = Stage("sample", {"sample": "sample.nc"})
 PLAN_FACTS = Stage("plan_facts", {"facts": "facts.json"})
-CALIBRATE = Stage("calibrate", {"calibration": "calibration.nc"})
-SCENARIOS = Stage("scenarios", {"cube": "scenarios.nc"})
-MARTINGALE = Stage("martingale", {"check": "martingale.nc"})
 SIMULATE = Stage("simulate", {"outcomes": "outcomes.nc", "present_values": "present_values.nc"})
 VALUE = Stage("value", {"figures": "figures.csv", "cohorts": "cohorts.nc"})
+APPRAISE = Stage("appraise", {"appraisal": "figures.csv"})
+BOOTSTRAP = Stage("bootstrap", {"shifts": "shifts.csv"})
+SWEEP = Stage("sweep", {"shifts": "shifts.csv"})
+_RESULTS = {"cohorts": "cohorts.nc", "draws": "draws.csv", "sensitivity": "sensitivity.csv"}
+SUMMARISE_FUND = Stage("summarise_fund", STUDY_FILES | _RESULTS, "study")
 REPORT = Stage("report", REPORT_FILES, "study")
+
+_DRAWS_PER_JOB = 20
 
 
 def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
     name = file.name
-    economy = _add_economy(graph, name, study)
-    people = graph.cleaned(["population", "life_table_male", "life_table_female"])
-    facts = {}
+    economy, people, facts = add_economy(graph, name, study), add_people(graph, study), {}
     if study.database_year:
         label = f"Summing up the plans of {study.database_year}"
-        plans = graph.cleaned(["plans"])
-        facts = graph.add(PLAN_FACTS, label, {"year": study.database_year}, plans)
+        facts = graph.add(
+            PLAN_FACTS, label, {"year": study.database_year}, graph.cleaned(["plans"])
+        )
+    # Each job gets only the settings that it reads, so that no others rerun it.
+    people, shared, years = people | facts, _shared_settings(file, study), study.scenarios.years
+    cases, sample = _cases(file, study), {"sample": economy["sample"]}
 
     scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
     cubes = {
         case: graph.add(
             SIMULATE,
             f"Simulating case {case} of {name}",
-            _simulation_settings(file, study, case),
-            scenarios | people | facts,
+            shared | {"case": own, "years": years, "valuation": study.valuation.of_simulation},
+            scenarios | people,
             after=(economy["martingale"],),
         )
-        for case in study.cases
+        for case, own in cases.items()
     }
-    valued: dict[str, Path] = {}
+    # Results exist only for scenarios that have passed their check.
+    parts = facts | {"martingale": economy["martingale"]}
     for case, files in cubes.items():
         inputs = files | {"baseline": cubes[study.baseline]["present_values"]}
-        label = f"Valuing case {case} of {name}"
-        outputs = graph.add(VALUE, label, study.valuation.plain(), inputs)
-        valued |= {f"{kind}/{case}": path for kind, path in outputs.items()}
+        outputs = graph.add(
+            VALUE, f"Valuing case {case} of {name}", study.valuation.plain(), inputs
+        )
+        parts |= {f"{kind}/{case}": path for kind, path in outputs.items()}
+    tests = study.model_dump(mode="json", include={"stress_tests"})
+    settings = shared | tests | {"cases": cases, "years": years}
+    parts |= graph.add(APPRAISE, f"Appraising the cases of {name}", settings, people | sample)
+    parts |= _add_draws(graph, file, study, people | sample)
+    for key, sweep in study.uncertainty.sweeps.items():
+        parts[f"sensitivity/{key}"] = _add_sweep(graph, file, study, sweep, people)
 
     relative = partial(graph.relative, name)
     settings = {
         "study": study.plain(),
-        "from_database": {"study": file.study_from_database, "cases": file.from_database},
+        "from_database": {
+            "study": file.study_from_database,
+            "cases": [*file.from_database.values()],
+        },
         "manifest": relative({"calibration": economy["calibration"]})
         | {"scenarios": relative(scenarios), "cases": {c: relative(f) for c, f in cubes.items()}},
     }
-    # Results exist only for scenarios that have passed their check.
-    inputs = valued | facts | {"martingale": economy["martingale"]}
-    results = graph.add(SUMMARISE, f"Collecting {name}", settings, inputs, key=name)
+    results = graph.add(SUMMARISE_FUND, f"Collecting {name}", settings, parts, key=name)
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
-    return results | shown | facts
+    return results | shown | {key: people[key] for key in ("facts", "tables") if key in people}
 
 
-def _add_economy(graph: Graph, name: str, study: FundStudy) -> dict[str, Path]:
-    settings = study.economy.plain()
-    cleaned = graph.cleaned(study.economy.sources)
-    sample = graph.add(SAMPLE, f"Building the sample of {name}", settings, cleaned)
-    model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
-    cubes = {
-        measure: graph.add(
-            SCENARIOS,
-            f"Drawing {measure.replace('_', '-')} scenarios for {name}",
-            {"scenarios": study.scenarios.plain(), "measure": measure},
-            model,
-        )["cube"]
-        for measure in MEASURES
-    }
-    checked = model | {"risk_neutral": cubes["risk_neutral"]}
-    check = graph.add(MARTINGALE, f"Checking the scenarios of {name}", {}, checked)
-    return sample | model | cubes | {"martingale": check["check"]}
+def _shared_settings(file: StudyFile, study: FundStudy) -> dict[str, Any]:
+    basis = study.cases[study.baseline].fund.basis
+    left = [key for key in file.from_database[study.baseline] if key.split(".")[0] in basis]
+    return {"baseline": {"fund": basis, "from_database": left}, "first_year": study.first_year}
 
 
-def _simulation_settings(file: StudyFile, study: FundStudy, case: str) -> dict[str, Any]:
-    """Only what the simulation reads, so that nothing else reruns it."""
-    basis = study.cases[study.baseline].fund.basis.plain()
-    left = [key for key in file.from_database[study.baseline] if key[0] in basis]
+def _cases(file: StudyFile, study: FundStudy, swept: str = "") -> dict[str, Any]:
     return {
-        "case": {"fund": study.cases[case].fund.plain(), "from_database": file.from_database[case]},
-        "baseline": {"fund": basis, "from_database": left},
-        "first_year": study.first_year,
-        "years": study.scenarios.years,
-        "valuation": study.valuation.model_dump(mode="json", exclude={"residual"}),
+        name: case_settings(
+            case.fund, [k for k in file.from_database[name] if f"fund.{k}" != swept]
+        )
+        for name, case in study.cases.items()
     }
+
+
+def _small_run(file: StudyFile, study: FundStudy, swept: str = "") -> dict[str, Any]:
+    paths = min(study.uncertainty.paths, study.scenarios.paths)
+    return {
+        "economy": study.economy.plain(),
+        "scenarios": study.scenarios.plain() | {"paths": paths},
+        "valuation": study.valuation.model_dump(exclude={"risk_limits", "reporting_years"}),
+        "cases": _cases(file, study, swept),
+    }
+
+
+def _add_draws(
+    graph: Graph, file: StudyFile, study: FundStudy, inputs: dict[str, Path]
+) -> dict[str, Path]:
+    shifts = {}
+    for first in range(0, study.uncertainty.draws, _DRAWS_PER_JOB):
+        stop = min(first + _DRAWS_PER_JOB, study.uncertainty.draws)
+        label = f"Revaluing {file.name} on parameter draws {first + 1} to {stop}"
+        settings = (
+            _shared_settings(file, study) | _small_run(file, study) | {"draws": [first, stop]}
+        )
+        shifts[f"draws/{first}"] = graph.add(BOOTSTRAP, label, settings, inputs)["shifts"]
+    return shifts
+
+
+def _add_sweep(
+    graph: Graph, file: StudyFile, study: FundStudy, sweep: Sweep, people: dict[str, Path]
+) -> Path:
+    variants = {}
+    for value in sweep.values:
+        variant = study.variant(sweep, value)
+        used = variant.setting(sweep.setting)
+        variants[used if isinstance(used, str) else json.dumps(used)] = variant
+    sources = list(dict.fromkeys(s for v in (study, *variants.values()) for s in v.economy.sources))
+    if missing := [source for source in sources if locate(source, graph.project) is None]:
+        raise PensionError(
+            f"{file.origin}: the sweep of {sweep.setting} needs {missing[0]}, which the snapshot "
+            "lacks. Run with --config data=publishers, or remove that value."
+        )
+    settings = _shared_settings(file, study) | _small_run(file, study)
+    settings["setting"] = sweep.setting
+    settings["variants"] = {v: _small_run(file, s, sweep.setting) for v, s in variants.items()}
+    cleaned = {f"source/{source}": path for source, path in graph.cleaned(sources).items()}
+    label = f"Sweeping {sweep.setting} in {file.name}"
+    return graph.add(SWEEP, label, settings, people | cleaned)["shifts"]

@@ -11,10 +11,11 @@ from pension.config.funding_study import FundingStudy
 from pension.config.load_project import config_folder, read_project
 from pension.config.load_study import StudyFile, read_study, study_paths
 from pension.config.olg_study import OlgStudy
+from pension.config.plans_study import PlansStudy
 from pension.config.project import Project
 from pension.data.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error, suggest
-from pension.pipeline import db_fund, optimal_funding, state_debt, two_pillar
+from pension.pipeline import db_fund, optimal_funding, state_debt, state_plans, two_pillar
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file, locate, read_pay_scale
 from pension.pipeline.job import CACHE, Size
@@ -26,6 +27,7 @@ _KINDS = {
     FundStudy: db_fund,
     FundingStudy: optimal_funding,
     OlgStudy: two_pillar,
+    PlansStudy: state_plans,
     DebtStudy: state_debt,
 }
 

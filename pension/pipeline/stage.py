@@ -20,6 +20,5 @@ class Stage:
 # The stages that all kinds of study share. Each kind's module declares the rest.
 DOWNLOAD = Stage("download", {})
 CLEAN = Stage("clean", {"table": "table.nc"})
-SUMMARISE = Stage("summarise", STUDY_FILES | {"cohorts": "cohorts.nc"}, "study")
 REPLICATE = Stage("replicate", {"table": "replication.csv"}, "study")
 INDEX = Stage("index", {"index": "index.html"}, "results")

@@ -7,12 +7,13 @@ from pension.config.olg_study import OlgEconomy, OlgStudy
 from pension.errors import PensionError
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file
-from pension.pipeline.stage import REPORT_FILES, SUMMARISE, Stage
+from pension.pipeline.stage import REPORT_FILES, STUDY_FILES, Stage
 
 CALIBRATE_OLG = Stage("calibrate_olg", {"calibration": "calibration.nc"})
 SCENARIOS_OLG = Stage("scenarios_olg", {"real_world": "scenarios.nc"})
 SIMULATE_OLG = Stage("simulate_olg", {"outcomes": "outcomes.nc"})
 VALUE_OLG = Stage("value_olg", {"figures": "figures.csv", "cohorts": "cohorts.nc"})
+SUMMARISE = Stage("summarise", STUDY_FILES | {"cohorts": "cohorts.nc"}, "study")
 REPORT = Stage("report_olg", REPORT_FILES, "study")
 
 

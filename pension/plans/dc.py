@@ -14,7 +14,7 @@ from pension.plans.ledger import CohortFlow, Ledger
 
 
 def project_dc(setup: FundSetup, paths: Paths) -> Ledger:
-    members = setup.pay.members
+    members = setup.stylised
     returns = paths.portfolio_return(setup.settings.equity_weight)
     accounts, pensions = (np.zeros((paths.count, len(members.initial_ages))) for _ in range(2))
     for t in range(setup.years):
@@ -29,20 +29,25 @@ def project_dc(setup: FundSetup, paths: Paths) -> Ledger:
     owed = accounts + pensions * market_annuities(setup, paths, setup.years)
     nothing = np.zeros_like(returns)
     return Ledger(
-        benefits=CohortFlow(np.ones_like(returns), pensions, members.retirees[: setup.years]),
-        member_contributions=setup.member_contributions(paths, in_db_plan=False),
+        benefits=CohortFlow.of(np.ones_like(returns), pensions, members.retirees[: setup.years]),
+        member_contributions=account_member_contributions(setup, paths),
         normal_cost=paths.wage_index[:, :-1] * setup.account_contributions.sum(axis=1),
         amortization=nothing,
         sponsor_support=nothing,
         final_assets=owed.sum(axis=1),
-        final_liabilities=owed,
+        final_liabilities=lambda: owed,
     )
+
+
+def account_member_contributions(setup: FundSetup, paths: Paths) -> CohortFlow:
+    pay = (setup.payroll - setup.db_payroll)[: setup.years]
+    rate = np.full_like(pay[:1], setup.settings.funding.member_contribution_rate)
+    return CohortFlow.of(paths.wage_index[:, :-1], rate, pay)
 
 
 def market_annuities(
     setup: FundSetup, paths: Paths, year: int, cohorts: Array | slice = slice(None)
 ) -> Array:
     """The price on each path's curve of 1 a year to every member, by (path, cohort)."""
-    members = setup.pay.members
-    prices = paths.bond_price[: members.lifespan](paths.states[:, year])
-    return present_value(members.retirees[year:, cohorts], prices)
+    prices = paths.curve("bond_price", year, setup.lives.lifespan)
+    return present_value(setup.stylised.retirees[year:, cohorts], prices)

@@ -1,16 +1,17 @@
 """A whole fund: its DB plan and, after a closure, the accounts that follow it."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from pension.arrays import Array
+from pension.arrays import Array, add
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.plans.db import DbPlan, project_db
 from pension.plans.dc import market_annuities, project_dc
 from pension.plans.fund_setup import FundSetup
-from pension.plans.ledger import CohortFlow, Ledger
+from pension.plans.ledger import CohortFlow, Flow, Ledger
 from pension.plans.ndc import NdcPlan, project_ndc
 
 
@@ -21,40 +22,55 @@ class Projection:
     db: DbPlan
     ndc: NdcPlan | None
     pension_index: Array
-    """Indexation of DB pensions by (path, t) up to the horizon, whichever plan grants it."""
+    """Indexation of the first tier's pensions by (path, t), whichever plan grants it."""
     ledgers: dict[str, Ledger]
     """Under `db`, and under `account` if there are accounts."""
+
+    @property
+    def depleted(self) -> Array:
+        """By path, whether sponsor support is ever needed."""
+        return add(ledger.sponsor_support for ledger in self.ledgers.values()).sum(axis=1) > 0
 
 
 def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projection:
     """`valuation` concerns only the DB liabilities at the horizon."""
     closure, years = setup.settings.closure, setup.years
     db = project_db(setup, paths)
-    index, base, ndc, accounts = db.pension_index, db.pension_base, None, {}
+    index, ndc, accounts = db.tiers[0].index.T, None, {}
+    benefits = CohortFlow(
+        [
+            Flow(tier.index[:-1].T, tier.base.T, schedule)
+            for tier, schedule in zip(db.tiers, setup.schedules, strict=True)
+        ]
+    )
 
     if closure and closure.successor == "dc":
         accounts["account"] = project_dc(setup, paths)
     elif closure:
         converts, year = closure.to == "all_rights", closure.year
-        buffer = db.assets[:, year] * converts
         inherited = _accrued_pensions(db, year) * converts
-        ndc = project_ndc(setup, paths, closure, buffer, inherited)
+        ndc = project_ndc(setup, paths, closure, db.assets[:, year] * converts, inherited)
         accounts["account"] = ndc.ledger
         if converts:
             # Inherited rights still count as DB benefits, but now follow the NDC index.
             at_closure = index[:, year, None]
             index = np.hstack([index[:, :year], at_closure * ndc.index[:, year:]])
             base = inherited / at_closure
+            benefits = CohortFlow.of(index[:, :-1], base, setup.stylised.retirees[:years])
 
-    if setup.conversion_year is not None:
-        final_liabilities = base * index[:, -1:] * market_annuities(setup, paths, years)
-    elif valuation.final_liabilities == "economic":
-        final_liabilities = db.economic_liabilities(years, valuation)
-    else:
-        final_liabilities = db.actuarial_liabilities(years)
+    @cache
+    def final_liabilities() -> Array:
+        if setup.conversion_year is not None:
+            return base * index[:, -1:] * market_annuities(setup, paths, years)
+        if valuation.final_liabilities == "economic":
+            return db.economic_liabilities(years, valuation)
+        return db.actuarial_liabilities(years)
+
+    pay = setup.db_payroll[:years]
+    paid_in = paths.wage_index[:, :-1] * db.member_rate
     ledger = Ledger(
-        benefits=CohortFlow(index[:, :-1], base, setup.pay.members.retirees[:years]),
-        member_contributions=setup.member_contributions(paths, in_db_plan=True),
+        benefits=benefits,
+        member_contributions=CohortFlow.of(paid_in, np.ones_like(pay[:1]), pay),
         normal_cost=db.normal_cost,
         amortization=db.amortization,
         sponsor_support=db.sponsor_support,
@@ -65,12 +81,10 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
 
 
 def _accrued_pensions(db: DbPlan, year: int) -> Array:
-    """One member's pension in payment, or earned so far on pay so far (4.23), by (path, cohort)."""
-    pay, rights = db.setup.pay, db.setup.rights
-    retirement_year = pay.members.retirement_year
-    average_pay = pay.average(db.paths.wage_index, pay.averaging(np.minimum(retirement_year, year)))
-    return np.where(
-        retirement_year <= year,
-        db.pension_base * db.pension_index[:, year, None],
-        rights.accrual_rate * rights.served(year) * average_pay,
-    )
+    """One member's pension in payment, or earned so far on pay so far, by (path, cohort)."""
+    streams = db.setup.earned_at_closure
+    wages = db.setup.with_history(db.paths.wage_index)
+    pensions = wages @ streams.on_wages[: wages.shape[1]]
+    in_payment = db.tiers[0].in_payment(year)
+    pensions[:, : in_payment.shape[1]] = in_payment
+    return pensions[:, streams.schedule.stream]  # a stylised cohort is one stream

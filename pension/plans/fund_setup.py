@@ -1,78 +1,57 @@
 """A fund at its valuation date, and the weights that all its scenarios share."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-import xarray as xr
 
-from pension.actuarial.liabilities import (
-    LiabilityMeasure,
-    LinearLiability,
-    Outlook,
-    Rights,
-    actuarial_liability,
-    entry_age_normal_cost,
-)
-from pension.actuarial.members import project_members
-from pension.actuarial.mortality import LifeTable
-from pension.actuarial.pay import Pay
-from pension.arrays import Array
-from pension.config.fund import Basis, Fund
-from pension.economy.paths import Paths
-from pension.plans.ledger import CohortFlow
+from pension.actuarial.careers import Lives
+from pension.actuarial.members import Members
+from pension.actuarial.promise import LiabilityMeasure, Promise
+from pension.actuarial.run_off import RunOff
+from pension.actuarial.streams import Schedule, Streams
+from pension.arrays import Array, add
+from pension.config.fund import Fund
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The factors that make the baseline match its reported figures."""
+
+    pay: float = 1
+    workers_benefits: float = 1
+    leavers_benefits: float = 1
 
 
 @dataclass(frozen=True)
 class FundSetup:
+    """Amounts by (t, cohort) are for a wage index of 1."""
+
     settings: Fund
-    years: int
-    pay: Pay
-    past_indexation: float
+    open_promises: list[Promise]
+    """Each tier of the DB plan, as it would be if the plan never closed."""
+    members: Members | None
+    """Of a stylised fund."""
+    calibration: Calibration = Calibration()
+    _run_offs: dict[tuple[int, bool], list[RunOff]] = field(default_factory=dict, init=False)
+
+    @property
+    def lives(self) -> Lives:
+        return self.open_promises[0].lives
+
+    @property
+    def stylised(self) -> Members:
+        """For what only a stylised fund has: individual accounts and replacement rates."""
+        assert self.members is not None
+        return self.members
+
+    @property
+    def years(self) -> int:
+        return self.lives.horizon
 
     @property
     def initial_assets(self) -> float:
         return self.settings.initial.funding_ratio * self.settings.initial.liability
-
-    @cached_property
-    def outlook(self) -> Outlook:
-        return Outlook.of_actuary(self.settings.assumptions, self.pay.members.lifespan)
-
-    @cached_property
-    def open_rights(self) -> Rights:
-        """The DB plan as it would be if it never closed."""
-        members, accrual_rate = self.pay.members, self.settings.benefits.accrual_rate
-        service = np.full(len(members.initial_ages), members.career)
-        normal_cost = entry_age_normal_cost(self.pay, accrual_rate, self.outlook)
-        return Rights(self.pay, accrual_rate, service, normal_cost)
-
-    @cached_property
-    def in_db_plan(self) -> Array:
-        """Whether a year's work counts in the DB plan, by (t, cohort)."""
-        members, closure = self.pay.members, self.settings.closure
-        if closure is None:
-            return members.working
-        if closure.to == "new_members":
-            return members.working & (members.entry_year < closure.year)
-        return members.working & (np.arange(len(members.ages)) < closure.year)[:, None]
-
-    @cached_property
-    def rights(self) -> Rights:
-        """The DB plan as it turns out."""
-        whole = self.open_rights
-        service = whole.served(0) + self.in_db_plan.sum(axis=0)
-        return replace(whole, service=service, normal_cost=whole.normal_cost * self.in_db_plan)
-
-    @cached_property
-    def account_contributions(self) -> Array:
-        """The normal cost that goes to accounts, by (t, cohort), for a wage index of 1: (4.55)."""
-        return (self.open_rights.normal_cost * ~self.in_db_plan)[: self.years]
-
-    def member_contributions(self, paths: Paths, *, in_db_plan: bool) -> CohortFlow:
-        payroll = (self.pay.payroll * (self.in_db_plan == in_db_plan))[: self.years]
-        rate = self.settings.funding.member_contribution_rate
-        return CohortFlow(paths.wage_index[:, :-1], np.full((1, payroll.shape[1]), rate), payroll)
 
     @property
     def conversion_year(self) -> int | None:
@@ -80,68 +59,123 @@ class FundSetup:
         closure = self.settings.closure
         return closure.year if closure and closure.to == "all_rights" else None
 
-    def rights_in(self, year: int) -> Rights:
+    @cached_property
+    def promises(self) -> list[Promise]:
+        """The DB plan as it turns out."""
+        if (closure := self.settings.closure) is None:
+            return self.open_promises
+        (whole,) = self.open_promises
+        limit = np.maximum(closure.year - whole.careers.hires.entry_year, 0)
+        if closure.to == "new_members":
+            limit = (limit > 0) * self.lives.lifespan
+        return [replace(whole, service_limit=limit)]
+
+    def promises_in(self, year: int) -> list[Promise]:
         """Valuations do not foresee a closure."""
         closure = self.settings.closure
-        return self.rights if closure and year >= closure.year else self.open_rights
+        return self.promises if closure and year >= closure.year else self.open_promises
 
-    def liability(self, year: int, measure: LiabilityMeasure) -> LinearLiability:
-        return actuarial_liability(self.rights_in(year), year, self.outlook, measure)
+    def with_history(self, wage_index: Array) -> Array:
+        """The index by (path, history + t), so that it starts in the past."""
+        growth = self.open_promises[0].past.wage_growth
+        past = (1 + growth) ** np.arange(-self.lives.lifespan, 0.0)
+        return np.hstack([np.broadcast_to(past, (len(wage_index), len(past))), wage_index])
 
     @cached_property
-    def accrued_liabilities(self) -> list[LinearLiability]:
-        return [self.liability(year, "entry_age") for year in range(self.years + 1)]
+    def workers(self) -> Array:
+        """Head counts by (t, cohort)."""
+        return add(promise.by_cohort(promise.careers.at_work) for promise in self.promises)
 
     @cached_property
-    def policy_liabilities(self) -> list[LinearLiability]:
-        measure = self.settings.assumptions.liability_measure
-        return [self.liability(year, measure) for year in range(self.years + 1)]
+    def payroll(self) -> Array:
+        return add(promise.by_cohort(promise.payroll) for promise in self.promises)
 
-    def first_pensions(self, wage_index: Array) -> Array:
-        """One member's DB pension at retirement or, if later, now; by (path, cohort).
+    @cached_property
+    def db_payroll(self) -> Array:
+        """The pay on which DB rights accrue."""
+        return add(p.by_cohort(p.payroll * p.accruing) for p in self.promises)
 
-        It holds for cohorts that retire no later than the last year of `wage_index`.
-        """
-        retired_for = np.maximum(-self.pay.members.retirement_year, 0)
-        accrued = self.rights.accrual_rate * self.rights.service
-        final_pay = self.pay.average(wage_index, self.pay.final_averaging)
-        return accrued * final_pay * (1 + self.past_indexation) ** retired_for
+    @cached_property
+    def normal_cost(self) -> Array:
+        """Of the DB plan."""
+        return add(promise.by_cohort(promise.normal_cost) for promise in self.promises)
 
-    def initial_liability(self, measure: LiabilityMeasure) -> float:
-        wage_index = np.ones((1, 1))
-        wages, pensions = self.pay.with_history(wage_index), self.first_pensions(wage_index)
-        return float(self.liability(0, measure).value(wages, pensions)[0])
+    @cached_property
+    def account_contributions(self) -> Array:
+        """The normal cost that goes to accounts, up to the horizon: (4.55)."""
+        (whole,), (closed,) = self.open_promises, self.promises
+        return whole.by_cohort(whole.normal_cost * ~closed.accruing)[: self.years]
 
+    @cached_property
+    def earned_at_closure(self) -> Streams:
+        (closed,), closure = self.promises, self.settings.closure
+        assert closure is not None
+        return closed.streams_of(np.ones(len(closed.payroll), bool), earned_by=closure.year)
 
-def set_up_fund(
-    settings: Fund,
-    population: xr.Dataset,
-    life_tables: Sequence[LifeTable],
-    *,
-    first_year: int,
-    years: int,
-    baseline: Basis | None = None,
-) -> FundSetup:
-    """A fund whose pay is scaled so that the `baseline` has the initial liability.
+    @cached_property
+    def final_earnings(self) -> Array:
+        """Pay and normal cost from the horizon on, of those who have joined before it."""
+        return add(
+            p.by_cohort(p.payroll + p.normal_cost, p.careers.hires.entry_year < self.years)
+            for p in self.open_promises
+        )[self.years :]
 
-    The baseline also supplies the past. Otherwise a case with, say, a lower discount rate would
-    keep the same liability by paying everyone less.
-    """
-    baseline = baseline or settings.basis
-    past = baseline.assumptions
+    @cached_property
+    def schedules(self) -> list[Schedule]:
+        """Each tier's benefits up to the horizon."""
+        return [promise.streams.schedule.between(0, self.years) for promise in self.promises]
 
-    def with_pay(fund: Fund, level: float) -> FundSetup:
-        members = project_members(
-            population,
-            life_tables,
-            fund.membership,
-            total=fund.initial.members,
-            first_year=first_year,
-            years=years,
+    def workers_liability(self, year: int, measure: LiabilityMeasure) -> Array:
+        """As weights on the wage index with its history."""
+        return add(promise.workers_liability(year, measure) for promise in self.promises_in(year))
+
+    @cached_property
+    def workers_liabilities(self) -> Array:
+        """Those weights by (measure, t, history + t): accrued, then the policy's if other."""
+        measures = dict.fromkeys(("accrued", self.settings.assumptions.liability_measure))
+        return np.array(
+            [[self.workers_liability(t, m) for t in range(self.years + 1)] for m in measures]
         )
-        pay = Pay(members, level, fund.benefits.averaging_years, past.salary_growth)
-        return FundSetup(fund, years, pay, past.inflation)
 
-    reference = with_pay(settings.model_copy(update=dict(baseline) | {"closure": None}), 1)
-    level = settings.initial.liability / reference.initial_liability(past.liability_measure)
-    return with_pay(settings, level)
+    def run_offs(self, year: int, *, entrants: bool = False) -> list[RunOff]:
+        """By tier, for those who joined before the year; or for that year's, in an open plan."""
+        if (year, entrants) not in self._run_offs:
+            joined = np.equal if entrants else np.less
+            self._run_offs[year, entrants] = [
+                RunOff.of(promise, year, joined(promise.careers.hires.entry_year, year))
+                for promise in (self.open_promises if entrants else self.promises_in(year))
+            ]
+        return self._run_offs[year, entrants]
+
+    def initial_pensions(self, promise: Promise) -> Array:
+        """By (1, stream), for those in payment at the valuation date."""
+        wages, streams = self.with_history(np.ones((1, 1))), promise.streams
+        return wages @ streams.on_wages[: wages.shape[1]] * (streams.start <= 0)
+
+    @property
+    def retirees_liability(self) -> float:
+        """At the valuation date."""
+        return sum((self.initial_pensions(p) @ p.stream_annuities[0]).item() for p in self.promises)
+
+    def initial_liability(self, measure: LiabilityMeasure | None = None) -> float:
+        """By default, that of the policy funding ratio."""
+        wages = self.with_history(np.ones((1, 1)))[0]
+        weights = self.workers_liability(0, measure or self.settings.assumptions.liability_measure)
+        return float(weights[: len(wages)] @ wages) + self.retirees_liability
+
+    def scaled(self, workers: float, leavers: float) -> "FundSetup":
+        """With factors on the benefits of those at work or yet to join, and of all others."""
+        promises = []
+        for promise in self.open_promises:
+            careers, claims = promise.careers, promise.careers.claims
+            has_left = careers.owed & (careers.hires.entry_year[claims.group] + claims.served <= 0)
+            claims = replace(claims, rate=claims.rate * np.where(has_left, leavers, workers))
+            promises.append(replace(promise, careers=replace(careers, claims=claims)))
+        return replace(self, open_promises=promises)
+
+    def discounted_at(self, rate: float) -> "FundSetup":
+        """The same members and benefits, as an actuary with another discount rate sees them."""
+        assumptions = self.settings.assumptions.model_copy(update={"discount_rate": rate})
+        promises = [replace(promise, assumptions=assumptions) for promise in self.open_promises]
+        settings = self.settings.model_copy(update={"assumptions": assumptions})
+        return replace(self, settings=settings, open_promises=promises)

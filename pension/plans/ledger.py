@@ -1,34 +1,65 @@
 """What a plan's projection gives. Money is in billions; year t is as in `Paths`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from pension.arrays import Array
+import numpy as np
+
+from pension.actuarial.streams import Schedule, sum_by
+from pension.arrays import Array, add
 
 
 @dataclass(frozen=True)
-class CohortFlow:
+class Flow:
     """Cash by (path, t, cohort), kept as three factors because the whole would be large."""
 
     by_year: Array
     """By (path, t)."""
-    by_cohort: Array
-    """By (path, cohort), or (1, cohort)."""
-    weights: Array
-    """By (t, cohort)."""
+    by_stream: Array
+    """By (path, stream), or (1, stream)."""
+    schedule: Schedule
+
+
+@dataclass(frozen=True)
+class CohortFlow:
+    """The sum of some flows."""
+
+    flows: list[Flow]
+
+    @classmethod
+    def of(cls, by_year: Array, by_cohort: Array, weights: Array) -> "CohortFlow":
+        """`weights` are by (t, cohort)."""
+        return cls([Flow(by_year, by_cohort, Schedule.by_cohort(weights))])
 
     def total(self) -> Array:
         """By (path, t)."""
-        return self.by_year * (self.by_cohort @ self.weights.T)
+        return add(f.by_year * (f.by_stream @ f.schedule.by_stream.T) for f in self.flows)
 
     def present_value(self, discount: Array) -> Array:
         """By (path, cohort), for discount factors by (path, t)."""
-        return ((self.by_year * discount) @ self.weights) * self.by_cohort
+        return add(f.schedule.value(f.by_stream, f.by_year * discount) for f in self.flows)
 
     def mean(self) -> Array:
         """Over paths, by (t, cohort)."""
-        if len(self.by_cohort) == 1:
-            return self.by_year.mean(axis=0)[:, None] * self.by_cohort * self.weights
-        return self.by_year.T @ self.by_cohort * self.weights / len(self.by_year)
+
+        def mean(flow: Flow) -> Array:
+            schedule, paths = flow.schedule, len(flow.by_year)
+            by_stream = np.broadcast_to(flow.by_stream, (paths, schedule.streams))
+            amounts = (flow.by_year.T @ by_stream / paths)[:, schedule.stream]
+            return sum_by(amounts * schedule.weights, schedule.cohort, schedule.cohorts)
+
+        return add(map(mean, self.flows))
+
+    def paid_to(self, years: Array, cohorts: Array) -> Array:
+        """By (path, n): what cohort `cohorts[n]` gets in year `years[n]`."""
+
+        def paid(flow: Flow) -> Array:
+            schedule = flow.schedule
+            weights = schedule.weights[years] * (schedule.cohort == cohorts[:, None])
+            by_stream = sum_by(weights, schedule.stream, schedule.streams)
+            return flow.by_year[:, years] * (flow.by_stream @ by_stream.T)
+
+        return add(map(paid, self.flows))
 
 
 @dataclass(frozen=True)
@@ -36,16 +67,16 @@ class Ledger:
     """The cash flows of one part of a fund: its DB plan, or its individual accounts."""
 
     benefits: CohortFlow
-    """`by_year * by_cohort` is the pension of one member."""
     member_contributions: CohortFlow
     normal_cost: Array
     """By (path, t), members' contributions included."""
     amortization: Array
+    """What is paid beyond the normal cost. Under a statutory or capped rate it can be negative."""
     sponsor_support: Array
     final_assets: Array
     """By path, at the horizon."""
-    final_liabilities: Array
-    """By (path, cohort), at market prices at the horizon."""
+    final_liabilities: Callable[[], Array]
+    """By (path, cohort), at the horizon. Worked out on demand, since only values need them."""
 
     @property
     def employer_payments(self) -> Array:

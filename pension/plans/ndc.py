@@ -9,7 +9,7 @@ from pension.actuarial.funding import pay_out, roll_forward
 from pension.arrays import Array, ratio
 from pension.config.fund import Closure
 from pension.economy.paths import Paths
-from pension.plans.dc import market_annuities
+from pension.plans.dc import account_member_contributions, market_annuities
 from pension.plans.fund_setup import FundSetup
 from pension.plans.ledger import CohortFlow, Ledger
 
@@ -34,9 +34,9 @@ def rebalance(balancing: Array, balance_ratio: Array, damping: float) -> Array:
 
 def turnover_duration(setup: FundSetup, year: int) -> float:
     """Years that a contribution stays in the system: retirees' mean age less contributors'."""
-    members = setup.pay.members
+    members = setup.stylised
     weights = (members.retirees[year], setup.account_contributions[year])
-    retired, contributing = (np.average(members.ages[year], weights=w) for w in weights)
+    retired, contributing = (np.average(setup.lives.ages[year], weights=w) for w in weights)
     return float(retired - contributing)
 
 
@@ -45,11 +45,11 @@ def project_ndc(
 ) -> NdcPlan:
     """`buffer` is by path and `inherited` DB pensions by (path, cohort), both at the closure."""
     assert closure.damping is not None
-    members, years = setup.pay.members, setup.years
+    members, years = setup.stylised, setup.years
     returns = paths.portfolio_return(setup.settings.equity_weight)
     income_growth = paths.wage_growth
     if closure.income_index == "payroll":
-        payroll = setup.pay.payroll[: years + 1].sum(axis=1)
+        payroll = setup.payroll[: years + 1].sum(axis=1)
         income_growth = income_growth * payroll[1:] / payroll[:-1]
 
     index, balancing = (np.ones((paths.count, years + 1)) for _ in range(2))
@@ -57,7 +57,7 @@ def project_ndc(
     accounts, base = np.zeros_like(inherited), np.zeros_like(inherited)  # base: pension over index
     for t in range(closure.year, years + 1):
         # Level payments, discounted at expected wage growth: (4.42) and (4.52).
-        discount = 1 / paths.wage_outlook[: members.lifespan](paths.states[:, t])
+        discount = 1 / paths.curve("wage_outlook", t, setup.lives.lifespan)
         annuities = present_value(members.retirees[t:], discount)
         retiring = members.retirement_year == t
         cost = annuities[:, retiring] * index[:, t, None]
@@ -82,12 +82,12 @@ def project_ndc(
 
     final_pensions = base * index[:, -1:]
     ledger = Ledger(
-        benefits=CohortFlow(index[:, :-1], base, members.retirees[:years]),
-        member_contributions=setup.member_contributions(paths, in_db_plan=False),
+        benefits=CohortFlow.of(index[:, :-1], base, members.retirees[:years]),
+        member_contributions=account_member_contributions(setup, paths),
         normal_cost=paths.wage_index[:, :-1] * setup.account_contributions.sum(axis=1),
         amortization=np.zeros_like(returns),
         sponsor_support=support,
         final_assets=buffer,
-        final_liabilities=accounts + final_pensions * market_annuities(setup, paths, years),
+        final_liabilities=lambda: accounts + final_pensions * market_annuities(setup, paths, years),
     )
     return NdcPlan(ledger, index, balancing)

@@ -77,9 +77,20 @@ def series_styles() -> Iterator[tuple[str, str]]:
     return zip(cycle([BLUE, VERMILION, GREEN, ORANGE, SKY]), cycle("os^Dv*"), strict=False)
 
 
-def in_percent(panel: Axes, *, both_axes: bool = False) -> None:
-    for axis in (panel.yaxis, panel.xaxis)[: 1 + both_axes]:
-        axis.set_major_formatter(lambda value, _: f"{_tick(100 * value)}%")
+def in_percent(panel: Axes, *, axes: str = "y") -> None:
+    for name in axes:
+        getattr(panel, f"{name}axis").set_major_formatter(lambda value, _: f"{_tick(100 * value)}%")
+
+
+def sideways(panel: Axes, names: Sequence[str], labelled: bool) -> None:
+    """For horizontal bars at 0, 1, ..."""
+    panel.set_yticks(range(len(names)), names)
+    panel.set_ylim(-0.6, len(names) - 0.4)
+    panel.tick_params(axis="y", length=0, labelleft=labelled)
+    panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_formatter(lambda value, _: _tick(value))
+    panel.grid(axis="y", visible=False)
+    panel.grid(axis="x", visible=True)
 
 
 def _tick(value: float) -> str:

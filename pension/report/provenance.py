@@ -20,6 +20,19 @@ def all_settings(study: Study) -> Folded:
     return Folded("Every setting of every case", [Code(resolved)])
 
 
+def stand_in_note(sources: Mapping[str, xr.Dataset]) -> str:
+    """A sentence to append, if any series only approximates the one that the papers use."""
+    titles = [
+        source["title"]
+        for table in sources.values()
+        if table.attrs["origin"] == "snapshot"
+        and (source := json.loads(table.attrs["settings"])["source"])["snapshot"]["stand_in"]
+    ]
+    return (
+        f" These series are stand-ins, as “Data” explains: {'; '.join(titles)}." if titles else ""
+    )
+
+
 def source_tables(
     sources: Mapping[str, xr.Dataset], fill_of: Callable[[str], str | None]
 ) -> list[Block]:

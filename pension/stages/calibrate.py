@@ -3,7 +3,7 @@
 import logging
 
 from pension.config.economy import Economy
-from pension.economy.calibration import calibrate
+from pension.economy.diagnostics import calibrate
 from pension.stages.task import Task
 from pension.store import netcdf
 

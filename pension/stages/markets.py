@@ -18,7 +18,7 @@ def run(task: Task) -> None:
     else:
         assert markets.series is not None
         history = read_market_states(task.inputs["file"], markets.series)
-        var = estimate(history.states.values).var
+        var = estimate(history.states.values)
         attributes["sample"] = " to ".join(history.quarter.values[[0, -1]])
     if isinstance(markets.means, MeanReturns):
         var = with_mean_returns(var, markets.means)

@@ -6,7 +6,7 @@ from pension.report.fund.study import study_report
 from pension.report.summary import Summary
 from pension.stages.report_files import report_inputs, write_report
 from pension.stages.task import Task
-from pension.store import tables
+from pension.store import netcdf, tables
 from pension.store.files import read_json
 
 
@@ -18,5 +18,7 @@ def run(task: Task) -> None:
             name: Summary(tables.read(path)) for name, path in task.inputs_under("compared").items()
         },
         plan_facts=read_json(inputs["facts"])["facts"] if "facts" in inputs else None,
+        tables=netcdf.read(inputs["tables"]) if "tables" in inputs else None,
+        sensitivity=tables.read(inputs["sensitivity"]),
     )
     write_report(task, study_report(findings))

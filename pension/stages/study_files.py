@@ -1,5 +1,6 @@
 """The result files that every kind of study has."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -11,10 +12,19 @@ from pension.store import netcdf, tables
 from pension.store.files import FORMAT_VERSION, write_json, write_text
 
 
-def write_study_files(task: Task, study: dict[str, Any], cube: str) -> None:
-    """Join the cases' `figures`, and their files named `cube`, and record the settings."""
+def write_study_files(
+    task: Task,
+    study: dict[str, Any],
+    cube: str,
+    complete: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
+) -> None:
+    """Join the cases' `figures`, and their files named `cube`, and record the settings.
+
+    `complete` adds figures that no one case has.
+    """
     figures = {case: tables.read(path) for case, path in task.inputs_under("figures").items()}
-    tables.write(task.outputs["summary"], pd.concat(figures, names=["case"]).reset_index("case"))
+    summary = pd.concat(figures, names=["case"]).reset_index("case")
+    tables.write(task.outputs["summary"], complete(summary) if complete else summary)
 
     by_case = [netcdf.read(path) for path in task.inputs_under(cube).values()]
     joined = xr.concat(by_case, "case").assign_coords(case=list(figures))

@@ -5,23 +5,19 @@ from pension.stages.task import Task
 from pension.store import netcdf, tables
 from pension.valuation.classic import risk_figures
 from pension.valuation.figures import as_table
-from pension.valuation.generations import (
-    cohort_values,
-    generational_accounts,
-    require_balance,
-    value_figures,
-)
+from pension.valuation.generations import Values
 
 
 def run(task: Task) -> None:
     valuation = Valuation.model_validate(task.settings)
-    with netcdf.open_lazily(task.inputs["baseline"]) as base:
-        baseline = generational_accounts(base, base, valuation)
-        with netcdf.open_lazily(task.inputs["present_values"]) as cube:
-            case = generational_accounts(cube, base, valuation)
-    require_balance(case)
+    with (
+        netcdf.open_lazily(task.inputs["baseline"]) as baseline,
+        netcdf.open_lazily(task.inputs["present_values"]) as cube,
+    ):
+        values = Values(cube, baseline, valuation)
+    values.require_balance()
     with netcdf.open_lazily(task.inputs["outcomes"]) as cube:
-        figures = as_table([*value_figures(case, baseline), *risk_figures(cube)])
+        figures = as_table([*values.figures(), *risk_figures(cube, valuation.risk_limits)])
     tables.write(task.outputs["figures"], figures)
     provenance = netcdf.provenance(task.settings, task.inputs)
-    netcdf.write(task.outputs["cohorts"], cohort_values(case, baseline), provenance)
+    netcdf.write(task.outputs["cohorts"], values.by_cohort(), provenance)

@@ -57,7 +57,7 @@ class Results:
 
     def outcomes(self, case: str) -> xr.Dataset:
         """A case's rates and ratios on each real-world path."""
-        self._require("db-fund", "two-pillar")
+        self._require("db-fund", "two-pillar", "state-plans")
         return self._cube(_choose("case", case, self._manifest["cases"])["outcomes"])
 
     def present_values(self, case: str) -> xr.Dataset:

@@ -15,7 +15,7 @@ def read(path: Path) -> pd.DataFrame:
     """Case and table names stay text, so that `1.10` is not `1.1`."""
     return pd.read_csv(
         path,
-        dtype={"case": str, "table": str, "year": "Int64"},
+        dtype={"case": str, "table": str, "setting_value": str, "year": "Int64"},
         keep_default_na=False,
         na_values=[""],
     )

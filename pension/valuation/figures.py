@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from pension import montecarlo
 from pension.arrays import Array
@@ -31,6 +32,11 @@ def distribution(metric: str, samples: Array, year: int | None = None) -> Iterat
     for statistic, value, std_error in zip(PERCENTILES, *estimates, strict=True):
         yield Figure(metric, year, statistic, value, std_error)
     yield mean(metric, samples, year)
+
+
+def chunks(cube: xr.Dataset, paths: int) -> Iterator[xr.Dataset]:
+    starts = range(0, cube.sizes["scenario"], paths)
+    return (cube.isel(scenario=slice(at, at + paths)).load() for at in starts)
 
 
 def as_table(figures: Iterable[Figure]) -> pd.DataFrame:

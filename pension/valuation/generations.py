@@ -1,31 +1,31 @@
 """Value-based ALM: what the plan is worth to each cohort of members and of taxpayers."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from pension import montecarlo
 from pension.arrays import Array, variable
 from pension.config.valuation import Valuation
 from pension.errors import PensionError
-from pension.valuation.figures import Figure, mean
+from pension.montecarlo import Estimate, RunningMean
+from pension.valuation.figures import Figure, chunks
 
 GROUPS = ("participants", "taxpayers")
+_CHUNK_PATHS = 5000
 
 
 @dataclass(frozen=True)
 class Accounts:
-    """One case's values on each path."""
+    """One case's values on each path of a block."""
 
-    by_cohort: dict[str, Array]
-    """For each group, by (path, age)."""
+    by_cohort: Array
+    """By (path, group, age)."""
     totals: dict[str, Array]
     """For each metric, by path."""
     components: dict[str, Array]
-    ages: Array
-    initial_assets: float
 
 
 def generational_accounts(cube: xr.Dataset, baseline: xr.Dataset, valuation: Valuation) -> Accounts:
@@ -36,80 +36,112 @@ def generational_accounts(cube: xr.Dataset, baseline: xr.Dataset, valuation: Val
     """
 
     def read(name: str) -> Array:
-        return cube[name].values.astype(float)
+        return np.asarray(cube.variables[name].values, float)
 
     def shares(name: str) -> Array:
-        return (baseline[name] / baseline[name].sum("age")).values
+        incomes = baseline.variables[name].values
+        return incomes / incomes.sum(axis=-1, keepdims=True)
 
     payments, residual = read("taxpayers"), read("residual").sum(axis=1)
-    by_cohort = {
-        "participants": read("participants"),
-        "taxpayers": payments @ shares("mean_income"),
-    }
+    taxpayers = payments @ shares("mean_income")
     if valuation.residual == "taxpayers":
-        by_cohort["taxpayers"] += residual[:, None] * shares("mean_remaining_income")
+        taxpayers += residual[:, None] * shares("mean_remaining_income")
+    by_cohort = np.stack([read("participants"), taxpayers], axis=1)
 
-    young = cube.age.values < int(cube.entry_age)
-    totals = {}
-    for group, values in by_cohort.items():
-        totals[f"value_{group}_young"] = values[:, young].sum(axis=1)
-        totals[f"value_{group}_old"] = values[:, ~young].sum(axis=1)
-        totals[f"value_{group}"] = values.sum(axis=1)
+    first_old = np.searchsorted(read("age"), read("entry_age"))
+    totals: dict[str, Array] = {}
+    for group, values in zip(GROUPS, by_cohort.swapaxes(0, 1), strict=True):
+        young, old = values[:, :first_old].sum(axis=1), values[:, first_old:].sum(axis=1)
+        totals |= {f"value_{group}_young": young, f"value_{group}_old": old}
+        totals[f"value_{group}"] = young + old
     totals |= {"value_taxpayer_payments": payments.sum(axis=1), "value_residual": residual}
     components = {
         f"value_{name}_{part}": values
-        for name in map(str, cube.data_vars)
-        if "part" in cube[name].dims
-        for part, values in zip(cube.part.values, read(name).T, strict=True)
+        for name, stored in cube.data_vars.variables.items()
+        if "part" in stored.dims
+        for part, values in zip(cube.variables["part"].values, read(str(name)).T, strict=True)
     }
-    return Accounts(by_cohort, totals, components, cube.age.values, float(cube.initial_assets))
+    # All claims on the fund less its initial assets. Nothing forces this to be near zero.
+    claims = totals["value_participants"] + totals["value_taxpayer_payments"] + residual
+    return Accounts(
+        by_cohort, totals, components | {"balance_error": claims - read("initial_assets")}
+    )
 
 
-def value_figures(case: Accounts, baseline: Accounts) -> Iterator[Figure]:
-    """Levels, and changes from the baseline. Those are taken path by path, so errors are small."""
-    for metric, values in (case.totals | case.components).items():
-        yield mean(metric, values)
-    for metric, values in case.totals.items():
-        change, before = values - baseline.totals[metric], baseline.totals[metric]
-        yield mean(f"{metric}_change", change)
-        yield mean(f"{metric}_change_to_assets", change / baseline.initial_assets)
-        if level := before.mean():
-            # The delta method: the denominator is an estimate too.
-            linearised = change - change.mean() / level * (before - level)
-            yield mean(f"{metric}_change_to_baseline", linearised / abs(level))
-    yield balance_error(case)
+class Values:
+    """A case's mean values, and its changes from the baseline.
+
+    Changes are taken path by path, so their errors are small.
+    """
+
+    def __init__(self, cube: xr.Dataset, baseline: xr.Dataset, valuation: Valuation) -> None:
+        self._ages, self._assets = cube.age.values, float(cube.initial_assets)
+        self._baseline_assets = float(baseline.initial_assets)
+        self._means: dict[tuple[str, str], RunningMean] = defaultdict(RunningMean)
+        for own, base in zip(*(chunks(c, _CHUNK_PATHS) for c in (cube, baseline)), strict=True):
+            case, before = (generational_accounts(block, base, valuation) for block in (own, base))
+            for metric, values in (case.totals | case.components).items():
+                self._means[metric, "level"].add(values)
+            for metric, values in before.totals.items():
+                self._means[metric, "baseline"].add(values)
+                self._means[metric, "change"].add(case.totals[metric] - values)
+            self._means["cohorts", "value"].add(case.by_cohort)
+            self._means["cohorts", "change"].add(case.by_cohort - before.by_cohort)
+
+    def _estimate(self, metric: str, kind: str = "level") -> Estimate:
+        return self._means[metric, kind].estimate
+
+    def figures(self) -> Iterator[Figure]:
+        def figure(metric: str, estimate: Estimate, over: float | Array = 1) -> Figure:
+            return Figure(metric, None, "mean", *(float(part / over) for part in estimate))
+
+        for metric, kind in self._means:
+            if kind == "level":
+                yield figure(metric, self._estimate(metric))
+            elif kind == "baseline":
+                level, change, before = (
+                    self._estimate(metric, k) for k in ("level", "change", kind)
+                )
+                yield figure(f"{metric}_change", change)
+                yield figure(f"{metric}_change_to_assets", change, self._baseline_assets)
+                if before.value:
+                    error = _error_of_ratio(level, change, before)
+                    relative = Estimate(change.value, error)
+                    yield figure(f"{metric}_change_to_baseline", relative, abs(before.value))
+
+    def require_balance(self) -> None:
+        members = float(self._estimate("value_participants").value)
+        require_balance(self._estimate("balance_error"), max(self._assets, abs(members)))
+
+    def by_cohort(self) -> xr.Dataset:
+        variables = {}
+        for name, description in (
+            ("value", "market value"),
+            ("change", "change in market value from the baseline"),
+        ):
+            value, std_error = self._estimate("cohorts", name)
+            variables[name] = variable("group age", value, "1e9 USD", description)
+            variables[f"{name}_std_error"] = variable(
+                "group age", std_error, "1e9 USD", f"Monte Carlo error of the {description}"
+            )
+        age = variable("age", self._ages, "year", "age at the valuation date")
+        return xr.Dataset(variables, coords={"group": list(GROUPS), "age": age})
 
 
-def balance_error(case: Accounts) -> Figure:
-    """All claims on the fund less its initial assets. Nothing forces this to be near zero."""
-    claims = ("value_participants", "value_taxpayer_payments", "value_residual")
-    return mean("balance_error", np.sum([case.totals[c] for c in claims], 0) - case.initial_assets)
+def _error_of_ratio(level: Estimate, change: Estimate, before: Estimate) -> Array:
+    """Of change - k * before, for their ratio k: the denominator is an estimate too."""
+    k = change.value / before.value
+    covariance = (level.std_error**2 - change.std_error**2 - before.std_error**2) / 2
+    return np.sqrt(
+        np.maximum(change.std_error**2 + (k * before.std_error) ** 2 - 2 * k * covariance, 0)
+    )
 
 
-def require_balance(case: Accounts) -> None:
-    error = balance_error(case)
+def require_balance(error: Estimate, size: float, name: str = "a case") -> None:
     # Half a year's return is taken as the root of a year's, which is slightly too low on average.
-    allowance = 0.01 * max(case.initial_assets, abs(case.totals["value_participants"].mean()))
-    if not abs(error.value) <= allowance + 5 * error.std_error:
+    if not abs(error.value) <= 0.01 * size + 5 * error.std_error:
         raise PensionError(
-            f"The values of a case miss its initial assets by {error.value:,.0f} billion, with a "
-            f"standard error of {error.std_error:,.0f}, so they cannot be trusted. Use more "
+            f"The values of {name} miss its initial assets by {error.value:,.4g} billion, with a "
+            f"standard error of {error.std_error:,.2g}, so they cannot be trusted. Use more "
             "scenarios.paths; if the miss stays, report it as a fault."
         )
-
-
-def cohort_values(case: Accounts, baseline: Accounts) -> xr.Dataset:
-    levels = np.stack([case.by_cohort[group] for group in GROUPS], axis=1)
-    changes = levels - np.stack([baseline.by_cohort[group] for group in GROUPS], axis=1)
-    variables = {}
-    for name, samples, description in (
-        ("value", levels, "market value"),
-        ("change", changes, "change in market value from the baseline"),
-    ):
-        value, std_error = montecarlo.mean(samples)
-        variables[name] = variable("group age", value, "1e9 USD", description)
-        variables[f"{name}_std_error"] = variable(
-            "group age", std_error, "1e9 USD", f"Monte Carlo error of the {description}"
-        )
-    age = variable("age", case.ages, "year", "age at the valuation date")
-    return xr.Dataset(variables, coords={"group": list(GROUPS), "age": age})

@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from pension.arrays import Array, Variable, ratio, variable
+from pension.actuarial.pay import relative_pay
+from pension.arrays import Array, Variable, add, ratio, variable
 from pension.config.valuation import Valuation
 from pension.plans.fund import Projection
 
@@ -17,7 +18,7 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
     Rates are over all payroll, and add up both parts of a closed plan.
     """
     setup, paths, db = projection.setup, projection.paths, projection.db
-    payroll = paths.wage_index[:, :-1] * setup.pay.payroll[: setup.years].sum(axis=1)
+    payroll = paths.wage_index[:, :-1] * setup.payroll[: setup.years].sum(axis=1)
     normal_cost, amortization, support = (
         sum(getattr(ledger, name) for ledger in projection.ledgers.values()) / payroll
         for name in ("normal_cost", "amortization", "sponsor_support")
@@ -31,6 +32,12 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
         "funding_ratio": (db.funding_ratio[:, 1:], "actuarial assets over actuarial liability"),
         "pension_result": (pension_result[:, 1:], "indexation of DB pensions over inflation"),
     }
+    funding = setup.settings.funding
+    if funding.member_cost_share:
+        by_year["member_rate"] = (db.member_rate, "members' contributions over payroll")
+    if funding.limits_employer:
+        required = (db.normal_cost + db.required_amortization) / payroll - db.member_rate
+        by_year["required_employer_rate"] = (required, "the employer's rate before its limits")
     if projection.ndc:
         index, balancing = projection.ndc.index, projection.ndc.balancing
         by_year["ndc_indexation"] = (index[:, 1:] / index[:, :-1] - 1, "growth of NDC pensions")
@@ -43,12 +50,18 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
         "mean_normal_cost_rate": variable(
             "year", normal_cost.mean(axis=0), "1", "normal cost over payroll, alike on all paths"
         ),
+        "starting_funding_ratio": variable(
+            "", db.funding_ratio[0, 0], "1", "funding ratio at the valuation date"
+        ),
+        "member_contribution_rate": variable(
+            "", funding.member_contribution_rate, "1", "members' share of payroll, before any rise"
+        ),
         "economic_funding_ratio": variable(
             "scenario reporting_year", np.transpose(economic), "1", "assets over market liability"
         ),
     }
     return xr.Dataset(
-        variables | _replacement_rates(projection) | _initial_figures(projection),
+        variables | _replacement_rates(projection),
         coords={
             "year": variable("year", np.arange(1, setup.years + 1), "year", "year of projection"),
             "reporting_year": reported,
@@ -65,20 +78,24 @@ def _economic_funding_ratio(projection: Projection, year: int, valuation: Valuat
 
 
 def _replacement_rates(projection: Projection) -> dict[str, Variable]:
-    """For the cohort whose first pension falls in each year."""
-    setup, paths = projection.setup, projection.paths
-    members, years = setup.pay.members, np.arange(setup.years)
-    cohorts = np.searchsorted(members.initial_ages, members.settings.retirement_age - years)
-    wage_index = setup.pay.with_history(paths.wage_index)[:, setup.pay.history + years - 1]
-    last_pay = setup.pay.at_age(np.array(members.settings.retirement_age - 1)) * wage_index
+    """In a stylised fund, for the cohort whose first pension falls in each year."""
+    setup, paths, members = projection.setup, projection.paths, projection.setup.members
+    if members is None:
+        return {}
+    years, last_age = np.arange(setup.years), np.array(members.settings.retirement_age - 1)
+    cohorts = np.searchsorted(members.initial_ages, last_age + 1 - years)
+    wage_index = setup.with_history(paths.wage_index)[:, setup.lives.lifespan + years - 1]
+    last_pay = (
+        setup.calibration.pay * relative_pay(members.settings.pay_scale, last_age) * wage_index
+    )
 
     def replacement(delay: int) -> Array:
         then = np.minimum(years + delay, setup.years - 1)
-        flows = [ledger.benefits for ledger in projection.ledgers.values()]
-        pension = sum(flow.by_year[:, then] * flow.by_cohort[:, cohorts] for flow in flows)
-        real = pension * paths.price_index[:, years] / paths.price_index[:, then]
-        paid = (years + delay < setup.years) & (members.retirees[then, cohorts] > 0)
-        return np.where(paid, real / last_pay, np.nan)
+        paid = add(ledger.benefits.paid_to(then, cohorts) for ledger in projection.ledgers.values())
+        heads = members.retirees[then, cohorts] * (years + delay < setup.years)
+        return (
+            ratio(paid, heads * last_pay) * paths.price_index[:, years] / paths.price_index[:, then]
+        )
 
     return {
         "replacement_rate": variable(
@@ -89,31 +106,5 @@ def _replacement_rates(projection: Projection) -> dict[str, Variable]:
             replacement(LATER_YEARS),
             "1",
             f"pension {LATER_YEARS} years on, at the prices of retirement, over last pay",
-        ),
-    }
-
-
-def _initial_figures(projection: Projection) -> dict[str, Variable]:
-    setup = projection.setup
-    payroll = setup.pay.payroll[0].sum()
-    money = {
-        "initial_assets": setup.initial_assets,
-        "initial_payroll": payroll,
-        "initial_average_pay": payroll / setup.pay.members.workers[0].sum(),
-        "initial_accrued_liability": setup.initial_liability("entry_age"),
-        "initial_abo": setup.initial_liability("abo"),
-        "initial_pbo": setup.initial_liability("pbo"),
-        "initial_pvb": setup.initial_liability("pvb"),
-    }
-    policy_liability = setup.initial_liability(setup.settings.assumptions.liability_measure)
-    return {
-        name: variable("", value, "1e9 USD", name.replace("_", " "))
-        for name, value in money.items()
-    } | {
-        "starting_funding_ratio": variable(
-            "", setup.initial_assets / policy_liability, "1", "funding ratio at the valuation date"
-        ),
-        "member_contribution_rate": variable(
-            "", setup.settings.funding.member_contribution_rate, "1", "members' share of payroll"
         ),
     }

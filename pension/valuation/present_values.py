@@ -17,16 +17,16 @@ _MONEY = "1e9 USD"
 def present_values(projection: Projection) -> xr.Dataset:
     """Money that a group receives is positive, and money that it pays is negative."""
     setup, paths = projection.setup, projection.paths
-    members = setup.pay.members
+    ages = setup.lives.initial_ages
     discount, final = paths.mid_year_discount, paths.discount[:, -1]
-    by_cohort = np.zeros((paths.count, len(members.initial_ages)))
+    by_cohort = np.zeros((paths.count, len(ages)))
     by_year = np.zeros_like(discount)
     components: dict[str, Array] = {}
     for part, ledger in projection.ledgers.items():
         to_members = {
             "benefits": ledger.benefits.present_value(discount),
             "member_contributions": -ledger.member_contributions.present_value(discount),
-            "final_liabilities": final[:, None] * ledger.final_liabilities,
+            "final_liabilities": final[:, None] * ledger.final_liabilities(),
         }
         to_taxpayers = -discount * ledger.employer_payments
         by_cohort += sum(to_members.values())
@@ -35,13 +35,13 @@ def present_values(projection: Projection) -> xr.Dataset:
             "taxpayer_payments": to_taxpayers.sum(axis=1),
             "amortization": -(discount * ledger.amortization).sum(axis=1),
             "sponsor_support": -(discount * ledger.sponsor_support).sum(axis=1),
-            "residual": final * (ledger.final_assets - ledger.final_liabilities.sum(axis=1)),
+            "residual": final * (ledger.final_assets - ledger.final_liabilities().sum(axis=1)),
         }
         for name, values in totals.items():
             components.setdefault(name, np.zeros((paths.count, len(PARTS))))
             components[name][:, PARTS.index(part)] = values
 
-    pay = paths.wage_index[:, :-1].mean(axis=0)[:, None] * setup.pay.payroll[: setup.years]
+    pay = paths.wage_index[:, :-1].mean(axis=0)[:, None] * setup.payroll[: setup.years]
     income = pay + sum(ledger.benefits.mean() for ledger in projection.ledgers.values())
     return xr.Dataset(
         {
@@ -56,10 +56,12 @@ def present_values(projection: Projection) -> xr.Dataset:
                 "age", _remaining_income(projection), _MONEY, "discounted income past the horizon"
             ),
             "initial_assets": variable("", setup.initial_assets, _MONEY, "initial assets"),
-            "entry_age": variable("", members.settings.entry_age, "year", "age of entry"),
+            "entry_age": variable(
+                "", setup.settings.membership.entry_age, "year", "first age of the old"
+            ),
         },
         coords={
-            "age": variable("age", members.initial_ages, "year", "age at the valuation date"),
+            "age": variable("age", ages, "year", "age at the valuation date"),
             "year": variable("year", np.arange(1, setup.years + 1), "year", "year of projection"),
             "part": list(PARTS),
         },
@@ -69,12 +71,11 @@ def present_values(projection: Projection) -> xr.Dataset:
 def _remaining_income(projection: Projection) -> Array:
     """Mean value of the pay that members have yet to earn, and of the rights that they hold."""
     setup, paths = projection.setup, projection.paths
-    members, state = setup.pay.members, paths.states[:, -1]
-    terms = slice(members.career)
-    weights = paths.bond_price[terms](state) * paths.wage_outlook[terms](state)
+    terms = setup.lives.lifespan
+    bonds, wages = (
+        paths.curve(name, setup.years, terms) for name in ("bond_price", "wage_outlook")
+    )
     # A pension yet to be earned is worth the normal cost to come, beside the rights held.
-    earnings = (setup.pay.payroll + setup.open_rights.normal_cost)[setup.years :]
-    to_earn = paths.wage_index[:, -1:] * present_value(earnings, weights)
-    held = sum(ledger.final_liabilities for ledger in projection.ledgers.values())
-    income = (to_earn + held) * (members.entry_year < setup.years)
-    return paths.discount[:, -1] @ income / paths.count
+    to_earn = paths.wage_index[:, -1:] * present_value(setup.final_earnings, bonds * wages)
+    held = sum(ledger.final_liabilities() for ledger in projection.ledgers.values())
+    return paths.discount[:, -1] @ (to_earn + held) / paths.count

@@ -3,27 +3,25 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pension.actuarial.careers import Lives
 from pension.actuarial.funding import Smoothing, indexation, pay_out
 from pension.actuarial.members import project_members
 from pension.actuarial.mortality import LifeTable
-from pension.config.fund import Indexation, Membership
+from pension.config.benefits import Indexation
+from pension.config.fund import Membership
+from pension.config.funding_policy import Funding
 from pension.errors import PensionError
-from tests.support import SHARED, life_tables, needs_shared, shared, snapshot, study
+from tests.support import SHARED, fund_setup, life_tables, needs_shared, shared, snapshot, study
 
 
 def members(data=snapshot, **settings):
-    return project_members(
-        data("population"),
-        life_tables(data),
-        Membership(**settings),
-        total=26e6,
-        first_year=2015,
-        years=75,
-    )
+    lives = Lives.of(life_tables(data), -50, 99, 2015, 75)
+    return project_members(data("population"), lives, Membership(**settings), 26e6)
 
 
 def entrants(projected):
-    return projected.by_sex[:, projected.ages == 25]
+    """By (sex, year of entry from 0)."""
+    return projected.entrants[:, projected.entry_year >= 0][:, ::-1]
 
 
 @pytest.mark.parametrize(
@@ -34,6 +32,8 @@ def entrants(projected):
         ({"share": 0.5, "floor": None}, [-0.01, 0.02, 0.02, 0.02]),
         ({"cap": 0.03, "floor": 0.01}, [0.01, 0.03, 0.03, 0.03]),
         ({"conditional": {}}, [0, 0, 0.02, 0.06]),
+        ({"fixed": 0.02}, [0.02] * 4),
+        ({"fixed": 0.02, "conditional": {}, "cap": 0.02}, [0.02, 0, 0.01, 0.02]),
     ],
 )
 def test_indexation_by_hand(rule, expected):
@@ -41,14 +41,22 @@ def test_indexation_by_hand(rule, expected):
     np.testing.assert_allclose(indexation(inflation, funding_ratio, Indexation(**rule)), expected)
 
 
+def smoothed(market, gains, unrecognised=0, **settings):
+    smoothing, values = Smoothing(Funding(smoothing_years=4, **settings), 1, unrecognised), []
+    for assets, gain in zip(np.array([market], float).T, gains, strict=True):
+        smoothing.add(np.array([gain]), assets)
+        values.append(smoothing.actuarial_assets(assets).item())
+    return values
+
+
 def test_a_gain_is_recognised_evenly_and_depletion_clears_what_is_left():
-    smoothing, gains = Smoothing(4), [[40.0, 40], [0, 0], [0, 0], [0, 0]]
-    market = [[140.0, 140], [140, 0], [140, 50], [140, 50]]
-    values = [
-        smoothing.actuarial_assets(*np.array(year, float))
-        for year in zip(market, gains, strict=True)
-    ]
-    assert np.transpose(values).tolist() == [[110, 120, 130, 140], [110, 0, 50, 50]]
+    assert smoothed([140] * 4, [40, 0, 0, 0]) == [110, 120, 130, 140]
+    assert smoothed([140, 0, 50, 50], [40, 0, 0, 0]) == [110, 0, 50, 50]
+    assert smoothed([100] * 3, [0] * 3, unrecognised=-30) == [120, 110, 100]
+
+
+def test_a_corridor_holds_actuarial_assets_near_market_value():
+    assert smoothed([60] * 4, [-40, 0, 0, 0], smoothing_corridor=0.2) == [72, 72, 70, 60]
 
 
 @given(st.floats(0, 100), st.floats(-100, 100), st.floats(0.3, 3))
@@ -62,7 +70,8 @@ def test_sponsor_support_is_just_enough_and_no_money_is_lost(assets, inflow, gro
 
 def test_members_start_at_the_total_and_entrants_grow_as_set():
     projected = members(entrant_growth=0.01)
-    assert projected.by_sex[:, 0].sum() == pytest.approx(26e6)
+    at_work = fund_setup(membership={"entrant_growth": 0.01}).workers[0].sum()
+    assert at_work + projected.retirees[0].sum() == pytest.approx(26e6)
     joining = entrants(projected)
     np.testing.assert_allclose(
         joining[:, [25, 75]] / joining[:, :1], [1.01 ** np.array([25, 75])] * 2

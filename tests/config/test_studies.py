@@ -24,7 +24,7 @@ def load(tmp_path, monkeypatch):
 @pytest.mark.parametrize("path", study_paths(SHIPPED_STUDIES).values(), ids=lambda path: path.stem)
 def test_shipped_studies_are_valid(path):
     study = read_study(path, read_pay_scale).study
-    assert study.scenarios.paths >= (1000 if study.model == "two-pillar" else 5000)
+    assert study.size[0] >= {"two-pillar": 1000, "state-debt": 0}.get(study.model, 5000)
     assert study.description
 
 
@@ -63,9 +63,9 @@ def test_the_database_supplies_only_what_nothing_later_sets(load):
         "extends: us-2015\ndatabase_year: 2019\nfund: {initial: {members: 5}}\n"
         "cases: {low: {fund: {assumptions: {discount_rate: 0.05}}}}"
     )
-    assert ("initial", "members") not in file.from_database["0"]
-    assert ("assumptions", "discount_rate") in file.from_database["0"]
-    assert ("assumptions", "discount_rate") not in file.from_database["low"]
+    assert "initial.members" not in file.from_database["0"]
+    assert "assumptions.discount_rate" in file.from_database["0"]
+    assert "assumptions.discount_rate" not in file.from_database["low"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

@@ -2,16 +2,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from statsmodels.tsa.vector_ar.var_model import forecast
+from statsmodels.tsa.vector_ar import var_model
 
 from pension.config.economy import Forecasts
+from pension.data.sample import build_sample
 from pension.economy.calibration import forecast_means
+from pension.economy.diagnostics import calibrate
 from pension.economy.estimation import estimate
 from pension.economy.prices_of_risk import CurveTarget, fit_risk_neutral
-from pension.economy.term_structure import UNIT, bond_prices, expected_growth, yields
+from pension.economy.term_structure import UNIT, bond_prices, expected_growth
 from pension.economy.var import VAR, antithetic_normals
 from pension.errors import PensionError
-from tests.support import calibration, economic_model, needs_shared, shared, study
+from tests.support import calibration, economic_model, needs_shared, shared, snapshot, study
+
+
+def yields(prices, years, state):
+    return -prices[np.rint(4 * years).astype(int)].log(state) / years
 
 
 def history(var, steps):
@@ -22,17 +28,25 @@ def test_estimation_recovers_a_known_var():
     true = VAR(
         np.array([1, 0.0]), np.array([[0.8, 0.1], [-0.2, 0.4]]), np.array([[1, 0.3], [0.3, 2]])
     )
-    fit = estimate(history(true, 40_000))
-    for name in ("intercept", "transition", "covariance"):
-        np.testing.assert_allclose(getattr(fit.var, name), getattr(true, name), atol=0.04)
-    assert abs(fit.autocorrelation).max() < 0.02
+    sample = history(true, 40_000)
+    fit, reference = estimate(sample), var_model.VAR(sample).fit(1)
+    for name, theirs in (
+        ("intercept", reference.intercept),
+        ("transition", reference.coefs[0]),
+        ("covariance", reference.sigma_u),
+    ):
+        np.testing.assert_allclose(getattr(fit, name), getattr(true, name), atol=0.04)
+        np.testing.assert_allclose(getattr(fit, name), theirs, atol=1e-12)
 
 
 def test_autocorrelated_residuals_show_in_the_diagnostics():
-    noise = np.random.default_rng(0).standard_normal((500, 2))
-    fit = estimate(noise[2:] + 0.9 * noise[:-2])
-    assert fit.whiteness_p_value < 1e-6
-    assert fit.autocorrelation[1].min() > 0.4
+    economy = study().economy
+    sample = build_sample({name: snapshot(name) for name in economy.sources}, economy)
+    noise = np.random.default_rng(0).standard_normal(sample.sizes["quarter"] + 2)
+    sample.states[:, 1] = 0.05 * (noise[2:] + 0.9 * noise[:-2])
+    model = calibrate(sample, economy)
+    assert model.whiteness_p_value < 0.01
+    assert model.autocorrelation[1, 1] > 0.3
 
 
 def test_explosive_and_degenerate_samples_are_refused():
@@ -68,7 +82,7 @@ def test_bond_prices_match_vasiceks_closed_form():
 def test_expected_growth_sums_statsmodels_forecasts():
     model = economic_model()
     var, state = model.real_world, model.last_state
-    expected = forecast(
+    expected = var_model.forecast(
         state[None], var.transition[None], var.intercept[None], 60, np.ones((60, 1))
     )
     growth = expected_growth(var, model.nominal_wage_weights, 60).log(state)
@@ -80,10 +94,9 @@ def test_prices_of_risk_are_recovered_from_the_yields_that_they_imply(free):
     model = economic_model()
     states = history(model.real_world, 100)
     targets = [
-        CurveTarget.from_yields(
-            states, years, yields(bond_prices(model.risk_neutral, 120, real), years, states), real
-        )
+        CurveTarget.from_yields(states, years, curves, curves[-1], real)
         for years, real in ((np.array([1, 2, 5, 10]), False), (np.array([5, 10]), True))
+        for curves in [yields(bond_prices(model.risk_neutral, 120, real), years, states)]
     ]
     fitted = fit_risk_neutral(model.real_world, targets, states[-1], None if free else -0.0062 / 4)
     np.testing.assert_allclose(fitted.transition, model.risk_neutral.transition, atol=1e-7)

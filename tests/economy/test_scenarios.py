@@ -1,16 +1,16 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
+import xarray as xr
 
 from pension import montecarlo
 from pension.blocks import map_blocks, split_paths
 from pension.economy.martingale import inconclusive_from, martingale_ratios, require_martingales
+from pension.economy.model import EconomicModel
 from pension.economy.scenarios import ScenarioGenerator
 from pension.economy.term_structure import bond_prices
 from pension.errors import PensionError
 from pension.store import netcdf
-from tests.support import changed, draw, economic_model, study
+from tests.support import block, calibration, changed, draw, economic_model, study
 
 
 def test_a_cube_is_the_same_file_for_any_number_of_threads(tmp_path, monkeypatch):
@@ -48,7 +48,7 @@ def test_bond_prices_equal_their_simulated_value(years):
     for payoff, price in (
         (paths.discount[:, -1], nominal[-1]),
         (paths.discount[:, -1] * paths.price_index[:, -1], real[-1]),
-        (paths.mid_year_discount[:, -1], paths.bond_price(model.last_state)[years - 1]),
+        (paths.mid_year_discount[:, -1], paths.curve("bond_price", 0, years)[0, -1]),
     ):
         value, error = montecarlo.mean(payoff)
         assert abs(value - price) < 4 * error
@@ -56,11 +56,11 @@ def test_bond_prices_equal_their_simulated_value(years):
 
 @pytest.mark.parametrize("kind", ["zero", "par"])
 def test_sound_scenarios_pass_the_martingale_check(kind):
-    blocks = [draw("risk_neutral", 2000, bonds={"kind": kind}, seed=seed) for seed in (1, 2)]
-    ratios = martingale_ratios(blocks, economic_model().risk_neutral)
+    blocks = [block("risk_neutral", 2000, bonds={"kind": kind}, seed=seed) for seed in (1, 2)]
+    ratios = martingale_ratios(blocks)
     require_martingales(ratios)
     assert not inconclusive_from(ratios.isel(year=slice(50)))
-    stocks = np.concatenate([b.discount[:, 0] * b.stock_return[:, 0] for b in blocks])
+    stocks = np.concatenate([b.discount[:, 0] * (1 + b.stock_return[:, 0]) for b in blocks])
     assert ratios.ratio.sel(asset="stocks", year=1) == pytest.approx(stocks.mean())
 
 
@@ -71,11 +71,20 @@ def test_sound_scenarios_pass_the_martingale_check(kind):
         ("bond_return", 1.001, "the bond portfolio"),
         ("inflation", 1.001, "a real zero-coupon bond"),
         ("discount", 0.9999, "a nominal zero-coupon bond"),
+        ("mid_year_discount", 1.0001, "a bond that pays at mid-year"),
         ("stock_return", np.nan, "stocks"),
     ],
 )
 def test_mispriced_scenarios_fail_it(field, factor, asset):
-    paths = draw("risk_neutral", 2000)
-    wrong = replace(paths, **{field: getattr(paths, field) * factor})
+    wrong = block("risk_neutral", 2000)
+    wrong[field] = wrong[field] * factor + (factor - 1) * ("discount" not in field)
     with pytest.raises(PensionError, match=f"in year 1, the simulated value of {asset} "):
-        require_martingales(martingale_ratios([wrong], economic_model().risk_neutral))
+        require_martingales(martingale_ratios([wrong]))
+
+
+@pytest.mark.parametrize("measure", ["real_world", "risk_neutral"])
+def test_the_yearly_kernel_gives_the_paths_of_the_plain_quarterly_simulation(measure):
+    model = EconomicModel.from_dataset(calibration(term_structure={"market_curve": {}}))
+    generator = ScenarioGenerator(model, study().scenarios, measure)
+    fast, plain = generator.block(slice(3000, 3100)), generator.block_by_quarter(slice(3000, 3100))
+    xr.testing.assert_allclose(fast, plain, rtol=1e-10, atol=1e-13)

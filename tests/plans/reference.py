@@ -79,9 +79,7 @@ class ReferenceFund:
         )
 
     def market(self, t):
-        paths = self.paths
-        curves = (paths.bond_price, paths.price_outlook, paths.wage_outlook)
-        return tuple(curve(paths.states[self.path, t]).__getitem__ for curve in curves)
+        return tuple(curve[self.path].__getitem__ for curve in self.paths.outlook(t, 100))
 
     def annuity(self, sex, age, t, discount, prices):
         wait = max(self.retire - age, 0)
@@ -111,7 +109,7 @@ class ReferenceFund:
         pension, total = self.pension(age, t, measure, growth), 0
         for sex in SEXES:
             each = pension * self.annuity(sex, age, t, discount, prices)
-            if measure == "entry_age" and age < self.retire:
+            if measure == "accrued" and age < self.retire:
                 pay = (
                     self.future_pay(sex, age, t, discount, growth)
                     * self.wage(age, t)
@@ -146,7 +144,7 @@ class ReferenceFund:
                     )
 
             funding_ratio = max(smoothed, 0) / self.liability(t, fund.assumptions.liability_measure)
-            unfunded = max(self.liability(t, "entry_age") - max(smoothed, 0), 0)
+            unfunded = max(self.liability(t, "accrued") - max(smoothed, 0), 0)
             amortization = (
                 fund.funding.amortization_share * unfunded / fund.funding.amortization_years
             )
@@ -168,7 +166,7 @@ class ReferenceFund:
             self.cola.append(self.indexation(paths.inflation[path, t] - 1, funding_ratio))
 
         for age in range(self.entry + 1, self.top + 1):
-            owed = self.cohort_liability(age, years, "entry_age", self.market(years))
+            owed = self.cohort_liability(age, years, "accrued", self.market(years))
             values[age - years] += owed * paths.discount[path, years - 1]
         return np.array(records), values
 

@@ -42,15 +42,16 @@ def test_the_same_normal_cost_is_paid_and_nothing_changes_before_the_reform(vari
 @pytest.mark.parametrize(("variant", "age"), [("1", 25), ("1ndc", 25), ("2", 64), ("2ndc", 64)])
 def test_members_from_this_age_are_untouched_and_the_next_younger_are_not(variant, age):
     closed, base = (present_values(project(name)).participants for name in (variant, "0"))
-    np.testing.assert_array_equal(closed.sel(age=slice(age, None)), base.sel(age=slice(age, None)))
-    assert (closed.sel(age=age - 1) != base.sel(age=age - 1)).all()
+    untouched = (values.sel(age=slice(age, None)) for values in (closed, base))
+    np.testing.assert_allclose(*untouched, rtol=1e-12)
+    assert (abs(closed.sel(age=age - 1) / base.sel(age=age - 1) - 1) > 1e-6).all()
 
 
 def test_closing_to_new_accrual_freezes_service_but_not_pay():
     closed, base = project("2", 12), project("0")
-    cohort = np.flatnonzero(closed.setup.pay.members.initial_ages == 30)
-    share = closed.db.pension_base[:, cohort] / base.db.pension_base[:, cohort]
-    np.testing.assert_allclose(share, (5 + 12) / 40)
+    cohort = np.flatnonzero(closed.setup.lives.initial_ages == 30)
+    frozen, full = (p.ledgers["db"].benefits.paid_to([40], cohort) for p in (closed, base))
+    np.testing.assert_allclose(frozen / full, (5 + 12) / 40)
 
 
 def test_a_dc_plan_is_worth_its_contributions_to_each_cohort():
@@ -58,13 +59,13 @@ def test_a_dc_plan_is_worth_its_contributions_to_each_cohort():
     setup = fund_setup(closure=closure_of("2"), equity_weight=0.2)
     ledger = project_fund(setup, paths, Valuation()).ledgers["account"]
     received = ledger.benefits.present_value(paths.mid_year_discount)
-    received += paths.discount[:, -1:] * ledger.final_liabilities
+    received += paths.discount[:, -1:] * ledger.final_liabilities()
     paid = (paths.mid_year_discount * paths.wage_index[:, :-1]) @ setup.account_contributions
     gain, error = montecarlo.mean(received - paid)
     # The root of a year's return falls short of half a year's by about an eighth of its variance.
     assert (abs(gain) <= 4 * error + 0.001 * paid.mean(axis=0)).all()
     assert gain.sum() == pytest.approx(0, abs=0.002 * paid.sum(axis=1).mean())
-    np.testing.assert_allclose(ledger.final_assets, ledger.final_liabilities.sum(axis=1))
+    np.testing.assert_allclose(ledger.final_assets, ledger.final_liabilities().sum(axis=1))
 
 
 def test_balancing_starts_and_stops():
@@ -93,7 +94,7 @@ def test_the_converted_plan_matches_the_equations(as_printed):
     inherited = {age - start: fund.pension(age, start, "abo") for age in range(25, 100)}
     accounts, pensions, balancing, expected = {}, {}, 1, []
     for t in range(start, years):
-        growth = paths.wage_outlook(paths.states[path, t])
+        growth = paths.curve("wage_outlook", t, 100)[path]
 
         def annuity(age, t=t, growth=growth):
             return sum(heads(a, t + a - age) / growth[a - age] for a in range(max(age, 65), 100))
@@ -140,7 +141,7 @@ def test_the_payroll_index_adds_the_change_in_the_workforce():
     setup = fund_setup(closure=closure_of("1ndc", income_index="payroll"))
     paths = draw()
     index = project_fund(setup, paths, Valuation()).ndc.index
-    payroll = paths.wage_index * setup.pay.payroll[:76].sum(axis=1)
+    payroll = paths.wage_index * setup.payroll[:76].sum(axis=1)
     np.testing.assert_allclose(index[:, 1:20], payroll[:, 1:20] / payroll[:, 1:2])
 
 

@@ -1,16 +1,14 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pension.config.fund import Basis
+from pension.config.fund import Fund
 from pension.config.valuation import Valuation
 from pension.plans.fund import project_fund
 from pension.valuation.present_values import present_values
 from tests.plans.reference import ReferenceFund
-from tests.support import draw, fund_setup
+from tests.support import as_assumed, draw, fund_setup
 
 YEARS = 45
 
@@ -38,7 +36,7 @@ YEARS = 45
 def test_the_engine_matches_the_equations(settings):
     setup, paths, path = fund_setup(YEARS, **settings), draw(count=4, years=YEARS), 3
     records, values = ReferenceFund(setup.settings, paths, path).run(YEARS)
-    projection = project_fund(setup, paths, Valuation())
+    projection = project_fund(setup, paths, Valuation(future_indexation="full"))
     db, benefits = projection.db, projection.ledgers["db"].benefits.total()
     ours = (
         db.assets,
@@ -55,25 +53,13 @@ def test_the_engine_matches_the_equations(settings):
         assert db.sponsor_support[path].any()
 
 
-def as_assumed(assumptions):
-    paths = draw(count=2)
-    same = np.ones_like(paths.inflation)
-    returns = same * (1 + assumptions.discount_rate)
-    return replace(
-        paths,
-        stock_return=returns,
-        bond_return=returns,
-        inflation=same * (1 + assumptions.inflation),
-        wage_growth=same * (1 + assumptions.salary_growth),
-    )
-
-
 @given(
     discount_rate=st.floats(0.01, 0.09),
     salary_growth=st.floats(0, 0.06),
     inflation=st.floats(0, 0.04),
     retirement_age=st.integers(55, 70),
     averaging_years=st.integers(1, 10),
+    cost_method=st.sampled_from(["entry_age", "projected_unit_credit"]),
 )
 def test_a_fully_funded_plan_stays_so_when_all_assumptions_come_true(
     retirement_age, averaging_years, **rates
@@ -85,14 +71,14 @@ def test_a_fully_funded_plan_stays_so_when_all_assumptions_come_true(
         benefits={"averaging_years": averaging_years},
         funding={"amortization_share": 1},
     )
-    db = project_fund(setup, as_assumed(setup.settings.assumptions), Valuation()).db
+    db = project_fund(setup, as_assumed(setup), Valuation()).db
     np.testing.assert_allclose(db.funding_ratio, 1, rtol=1e-9)
     np.testing.assert_allclose(db.amortization, 0, atol=1e-6)
 
 
 def test_valuing_payments_at_the_start_of_the_year_gains_half_a_years_interest_on_them():
     setup = fund_setup(initial={"funding_ratio": 1})
-    projection = project_fund(setup, as_assumed(setup.settings.assumptions), Valuation())
+    projection = project_fund(setup, as_assumed(setup), Valuation())
     db = projection.db
     outflow = projection.ledgers["db"].benefits.total()[0, 0] - db.normal_cost[0, 0]
     surplus = db.assets[0, 1] * (1 - 1 / db.funding_ratio[0, 1])
@@ -101,7 +87,7 @@ def test_valuing_payments_at_the_start_of_the_year_gains_half_a_years_interest_o
 
 def test_liability_measures_are_ordered():
     setup = fund_setup()
-    abo, pbo, accrued, pvb = map(setup.initial_liability, ("abo", "pbo", "entry_age", "pvb"))
+    abo, pbo, accrued, pvb = map(setup.initial_liability, ("abo", "pbo", "accrued", "pvb"))
     assert abo < pbo < accrued < pvb
     assert accrued == pytest.approx(3900)
 
@@ -124,8 +110,7 @@ def test_a_repriced_normal_cost_leaves_a_new_member_with_almost_no_rights():
 
 def test_a_case_keeps_the_baselines_pay_assets_and_pensions_in_payment():
     base = fund_setup()
-    prudent = fund_setup(baseline=Basis(), assumptions={"discount_rate": 0.05, "inflation": 0.02})
-    assert (prudent.pay.level, prudent.initial_assets) == (base.pay.level, base.initial_assets)
-    now = np.ones((1, 1))
-    np.testing.assert_array_equal(prudent.first_pensions(now), base.first_pensions(now))
-    assert prudent.initial_liability("entry_age") > 4500
+    prudent = fund_setup(baseline=Fund(), assumptions={"discount_rate": 0.05, "inflation": 0.02})
+    assert (prudent.calibration, prudent.initial_assets) == (base.calibration, base.initial_assets)
+    np.testing.assert_allclose(*(s.initial_pensions(s.promises[0]) for s in (prudent, base)))
+    assert prudent.initial_liability("accrued") > 4500

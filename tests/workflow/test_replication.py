@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from pension.api import open_results, run_study
-from pension.config.layers import merge
+from pension.config.merging import merge
 from pension.store import tables
 from tests.support import ROOT, SHARED, needs_shared, run, study
 

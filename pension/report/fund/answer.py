@@ -1,18 +1,13 @@
 """The three answers in plain words, and what a reader must know before quoting them."""
 
-import json
 import math
 
+from pension.config.fund import Fund
 from pension.report.blocks import Note, Section
+from pension.report.fund import plan, uncertainty
 from pension.report.fund.findings import Findings
+from pension.report.provenance import stand_in_note
 from pension.report.words import listing, money, odds, percent
-
-_GROUPS = {
-    "value_participants_old": "current members",
-    "value_participants_young": "future members",
-    "value_taxpayers_old": "older taxpayers",
-    "value_taxpayers_young": "young and unborn taxpayers",
-}
 
 
 def answers(findings: Findings) -> list[Section]:
@@ -22,6 +17,8 @@ def answers(findings: Findings) -> list[Section]:
     ]
     if findings.reforms:
         parts.append(Section("Who pays for a reform?", _who_pays(findings)))
+    if certainty := uncertainty.answer(findings):
+        parts.append(Section("How sure is this?", certainty))
     return parts
 
 
@@ -73,18 +70,13 @@ def _cost(findings: Findings) -> str:
 
 
 def _who_pays(findings: Findings) -> list[str]:
-    summary = findings.summary
-    groups = dict(_GROUPS)
-    if findings.study.valuation.residual == "apart":
+    groups = {metric: name.lower() for metric, name in findings.groups.items()}
+    groups["value_taxpayers_young"] = "young and unborn taxpayers"
+    if "value_residual" in groups:
         groups["value_residual"] = "whoever inherits the fund at the horizon"
     shifts = {}
     for case in findings.reforms:
-        changes = {}
-        for metric, name in groups.items():
-            change = summary.value(case, f"{metric}_change")
-            noise = 2 * summary.std_error(case, f"{metric}_change")
-            if abs(change) > max(noise, 0.001 * summary.value(case, "initial_assets")):
-                changes[name] = change
+        changes = {groups[m]: change for m, change in findings.clear_changes(case).items()}
         if min(changes.values(), default=0) < 0 < max(changes.values(), default=0):
             shifts[case] = changes
     if not shifts:
@@ -108,18 +100,18 @@ def _who_pays(findings: Findings) -> list[str]:
 
 def caveats(findings: Findings) -> list[Note]:
     notes = [
-        "This is a stylised fund, not any one plan. Market values, above all those of the young, "
-        "rest on interest rates far past the longest bond: other data or calibration choices move "
-        "them by much more than the sampling errors shown."
+        *plan.caveats(findings),
+        "Market values, above all those of the young, rest on interest rates far past the longest "
+        "bond: other data or calibration choices move them by much more than the sampling errors "
+        f"shown.{stand_in_note(findings.sources)}",
     ]
-    stand_ins = [
-        source["title"]
-        for table in findings.sources.values()
-        if table.attrs["origin"] == "snapshot"
-        and (source := json.loads(table.attrs["settings"])["source"])["snapshot"]["stand_in"]
-    ]
-    if stand_ins:
-        notes[0] += f" These series are stand-ins, as “Data” explains: {'; '.join(stand_ins)}."
+    if findings.tables is None:
+        notes[0] = f"This is a stylised fund, not any one plan. {notes[0]}"
+    for measure, file in findings.study.scenarios.files.plain().items():
+        figures = "Odds and percentiles" if measure == "real_world" else "Market values"
+        notes += (
+            [f"{figures} come from the scenarios in {file}, not from our model."] if file else []
+        )
     if (root := float(findings.calibration.roots.sel(measure="risk_neutral").max())) >= 1:
         notes.append(
             f"The pricing model is not stationary (largest root {root:.4f}), so values of distant "
@@ -130,16 +122,19 @@ def caveats(findings: Findings) -> list[Note]:
             "Scenarios start from long-run average interest rates, so values are not at the "
             "market prices of any one date."
         )
-    cases = findings.study.cases
-    base = cases[findings.study.baseline].fund
     backdated = [
         f"“{findings.label(name)}”"
-        for name, case in cases.items()
-        if (case.fund.benefits, case.fund.membership) != (base.benefits, base.membership)
+        for name, case in findings.study.cases.items()
+        if _rules(case.fund) != _rules(findings.fund)
     ]
     if backdated:
+        retirees = " and to pensions in payment" if findings.tables is None else ""
         notes.append(
-            f"The benefit rules of {listing(backdated)} apply to past service and to pensions in "
-            "payment too, not only from now on."
+            f"The benefit rules of {listing(backdated)} apply to past service{retirees} too, not "
+            "only from now on."
         )
     return [Note(text) for text in notes]
+
+
+def _rules(fund: Fund) -> tuple[object, ...]:
+    return fund.benefits, fund.membership.retirement_age, fund.membership.pay_scale

@@ -1,5 +1,7 @@
 """How well the economic model fits, and whether its scenarios keep market prices."""
 
+import math
+
 from pension.economy.martingale import (
     ASSETS,
     MAX_STANDARD_ERRORS,
@@ -18,10 +20,11 @@ def section(findings: Findings) -> Section:
         [findings.label(case), amount(findings, case, "balance_error", signed=True)]
         for case in findings.study.cases
     ]
+    own_prices = not findings.study.scenarios.files.risk_neutral
     return Section(
         "Checks of the model",
         [
-            *_curve_fit(findings),
+            *(_curve_fit(findings) if own_prices else []),
             *_martingales(findings),
             Folded("The estimated model of the economy", _var(findings)),
             Folded(
@@ -49,15 +52,39 @@ def _curve_fit(findings: Findings) -> list[Block]:
         )
         charts.line(panel, curve, colour, f"Model, {kind}", dashed=kind == "real")
         if len(observed):
-            panel.plot(observed.index, observed, "o", color=colour, label=f"Observed, {kind}")
+            panel.plot(
+                observed.index,
+                observed,
+                "o",
+                markersize=3.5,
+                color=colour,
+                label=f"Observed, {kind}",
+            )
     charts.in_percent(panel)
     miss = (model.model_nominal_yield.to_series() - model.nominal_yield.to_series()).dropna()
-    worst = miss.abs().idxmax()
-    return [
-        f"The model is fitted to yields at the end of {findings.study.economy.sample.end} and to "
-        "how yields moved before. It cannot match them all: its largest miss is "
+    worst, economy = miss.abs().idxmax(), findings.study.economy
+    premium = f"inflation risk premium is {percent(float(model.inflation_risk_premium), 2)} a year"
+    fit = (
+        f"The model is fitted to yields at the end of {economy.sample.end} and to how yields moved "
+        "before. It cannot match them all: its largest miss is "
         f"{number(100 * miss[worst], 2, signed=True)} percentage points, at {worst:g} years. Its "
-        f"inflation risk premium is {percent(float(model.inflation_risk_premium), 2)} a year.",
+        f"{premium}."
+    )
+    if rule := economy.term_structure.market_curve:
+        logs = model.model_nominal_yield * model.curve_maturity
+        far = f"stay at {percent(math.expm1(4 * float(logs[-1] - logs[-2])), 2)}, their last level"
+        if rule.ultimate_rate is not None:
+            far = f"tend to {percent(rule.ultimate_rate, 2)}"
+        real = "It also reprices the real yields."
+        if not model.real_yield.size:
+            real = f"With no real yields to fit, its {premium}."
+        fit = (
+            f"The model reprices the yield curve at the end of {economy.sample.end}: its largest "
+            f"miss is {number(1e4 * abs(miss[worst]), 2)} basis points. Past {miss.index.max():g} "
+            f"years, forward rates {far}. {real}"
+        )
+    return [
+        fit,
         charts.finish(figure, "The model's yield curves at the end of the sample."),
     ]
 
@@ -80,10 +107,12 @@ def _martingales(findings: Findings) -> list[Block]:
 
 
 def _martingale_chart(findings: Findings) -> Chart:
-    titles = [name.capitalize() for name in ASSETS.values()]
+    assets = [a for a in ASSETS if findings.martingale.checked.sel(asset=a).any()]
+    titles = [ASSETS[asset].capitalize() for asset in assets]
     figure, axes = charts.panels(titles, "Years held", "Simulated value over price", share_y=False)
-    for panel, asset in zip(axes, ASSETS, strict=True):
+    for panel, asset in zip(axes, assets, strict=True):
         check = findings.martingale.sel(asset=asset)
+        check = check.isel(year=check.checked == 1)
         band = (2 * check.std_error).clip(max=1)
         name = "Two standard errors"
         panel.fill_between(check.year, 1 - band, 1 + band, color="#d5dae0", linewidth=0, label=name)

@@ -10,7 +10,6 @@ from pension.report import charts
 from pension.report.blocks import Block, Chart, Section, Table
 from pension.report.fund.checks import state_names
 from pension.report.fund.findings import Findings
-from pension.report.fund.values import amount
 from pension.report.provenance import all_settings, source_tables
 from pension.report.words import number, percent
 
@@ -21,8 +20,9 @@ def section(findings: Findings) -> Section:
         f"The economy is estimated from {sample.start} to {sample.end}.{_means(findings)}",
         *source_tables(findings.sources, sample.fill_of),
         _sample_chart(findings),
-        _people_chart(findings),
     ]
+    if findings.tables is None:
+        blocks.append(_people_chart(findings))
     if findings.plan_facts:
         blocks.append(_plan_facts(findings.plan_facts, findings.study.database_year))
     return Section("Data", blocks)
@@ -100,34 +100,17 @@ def _plan_facts(facts: dict[str, dict[str, float]], year: int | None) -> Table:
 
 
 def settings_section(findings: Findings) -> Section:
-    study, base = findings.study, findings.study.baseline
-    fund = study.cases[base].fund
+    fund = findings.fund
+    funding = fund.funding
+    method = f"{funding.amortization_method}, {funding.amortization_period}".replace("_", " ")
     rows = [
-        ["Members, millions", number(fund.initial.members / 1e6, 2)],
-        ["Assets, billions", amount(findings, base, "initial_assets")],
-        [
-            "Accrued liability (entry age), billions",
-            amount(findings, base, "initial_accrued_liability"),
-        ],
-        *(
-            [f"{name}, billions", amount(findings, base, f"initial_{metric}")]
-            for metric, name in (
-                ("abo", "Rights earned on pay so far (ABO)"),
-                ("pbo", "Rights earned, on projected pay (PBO)"),
-                ("pvb", "All projected benefits (PVB)"),
-                ("payroll", "Payroll"),
-            )
-        ),
+        ["Cost method", fund.assumptions.cost_method.replace("_", " ").capitalize()],
         ["Actuary's discount rate", percent(fund.assumptions.discount_rate, 2)],
         ["Pension for each year of service, share of pay", percent(fund.benefits.accrual_rate, 2)],
-        ["Members' contribution, share of pay", percent(fund.funding.member_contribution_rate, 1)],
-        ["Share of required amortization paid", percent(fund.funding.amortization_share)],
+        ["Members' contribution, share of pay", percent(funding.member_contribution_rate, 1)],
+        ["Amortization", f"{method.capitalize()}, {funding.amortization_years} years"],
+        ["Share of required amortization paid", percent(funding.amortization_share)],
         ["Assets in stocks", percent(fund.equity_weight)],
     ]
-    return Section(
-        "Settings",
-        [
-            Table(f"The baseline fund in {study.first_year}.", ["Item", "Value"], rows),
-            all_settings(study),
-        ],
-    )
+    table = Table("The baseline's main rules.", ["Item", "Value"], rows)
+    return Section("Settings", [table, all_settings(findings.study)])

@@ -24,6 +24,7 @@ def section(findings: Findings) -> Section:
             "markets, prices and wages. A fund that runs out still pays its pensions: the employer "
             "makes up each year's gap with sponsor support.",
             _overview(findings, years[0]),
+            _trouble(findings, years[0]),
             fans(
                 findings,
                 "funding_ratio",
@@ -102,6 +103,23 @@ def _overview(findings: Findings, early: int) -> Table:
     ]
     caption = "Medians, with the range of nine scenarios in ten."
     return Table(caption, header, [row(case) for case in findings.study.cases])
+
+
+def _trouble(findings: Findings, year: int) -> Table:
+    limits = findings.study.valuation.risk_limits
+    points = f"{100 * limits.rate_rise:g} points"
+    events = {
+        "low_funding_by": f"Funding ratio under {100 * limits.funding_ratio:g}%",
+        "high_employer_rate_by": f"Employer pays over {100 * limits.employer_rate:g}% of pay",
+        "fast_employer_rise_by": f"Its rate rises over {points} within {limits.rise_years} years",
+        "depleted_by": "Assets run out",
+    }
+    rows = [
+        [findings.label(case), *(odds(findings.summary.value(case, m, year)) for m in events)]
+        for case in findings.study.cases
+    ]
+    caption = f"The chance of each kind of trouble at some time in the first {year} years."
+    return Table(caption, ["Policy", *events.values()], rows)
 
 
 def _detail(findings: Findings, year: int, metrics: tuple[str, ...]) -> Table:

@@ -4,7 +4,17 @@ import matplotlib as mpl
 
 from pension.report.blocks import Report
 from pension.report.charts import STYLE
-from pension.report.fund import answer, checks, closure, data, risk, values
+from pension.report.fund import (
+    answer,
+    checks,
+    closure,
+    data,
+    plan,
+    risk,
+    stress,
+    uncertainty,
+    values,
+)
 from pension.report.fund.findings import Findings
 from pension.report.replication import replication_section
 
@@ -13,10 +23,13 @@ def study_report(findings: Findings) -> Report:
     with mpl.rc_context(STYLE):
         sections = [
             risk.section(findings),
+            stress.section(findings),
             values.levels_section(findings),
             values.changes_section(findings),
+            uncertainty.section(findings),
             closure.cost_section(findings),
             closure.members_section(findings),
+            plan.section(findings),
             replication_section(findings.replication, findings.study, "billions of dollars"),
             checks.section(findings),
             data.section(findings),

@@ -14,25 +14,28 @@ def levels_section(findings: Findings) -> Section:
     base, valuation = findings.study.baseline, findings.study.valuation
     residual = "count as taxpayers'" if valuation.residual == "taxpayers" else "are shown apart"
     basis = "market prices" if valuation.final_liabilities == "economic" else "the actuary's value"
-    claims = _groups(findings)
+    claims = findings.groups
     total = sum(findings.summary.value(base, metric) for metric in claims)
     rows = [[name, amount(findings, base, metric)] for metric, name in claims.items()]
     rows += [
         ["Sum", amount_of(findings, total)],
         ["Initial assets", amount(findings, base, "initial_assets")],
     ]
+    header, caption = ["Group", "Value"], "± one standard error of sampling"
+    if findings.interval(base, "value_participants"):
+        header.append("90% interval")
+        caption += ", with the interval that uncertain parameters give"
+        for row, metric in zip(rows, [*claims, "", ""], strict=True):
+            row.append(span(findings, base, metric))
+    members = "Young members" if findings.tables is not None else "future members"
     return Section(
         "What the promise costs",
         [
             "A market value is what it would cost to buy the same risky cash flows with stocks and "
             f"bonds. Members' values include the rights they hold at the horizon, at {basis}. "
             f"Assets less liabilities at the horizon, the residual, {residual}. Young taxpayers "
-            f"and future members are under {findings.entry_age} or not yet born.",
-            Table(
-                "Value of the baseline in billions of dollars, ± one standard error of sampling.",
-                ["Group", "Value"],
-                rows,
-            ),
+            f"and {members.lower()} are under {findings.entry_age} or not yet born.",
+            Table(f"Value of the baseline in billions of dollars, {caption}.", header, rows),
             _cohort_chart(findings, [base], "value", "Value of the baseline to each birth cohort."),
         ],
     )
@@ -41,12 +44,12 @@ def levels_section(findings: Findings) -> Section:
 def changes_section(findings: Findings) -> Section | None:
     if not findings.reforms:
         return None
-    groups, summary = _groups(findings), findings.summary
+    groups, summary = findings.groups, findings.summary
     header = ["Reform", *groups.values()]
     in_money = [
         [
             findings.label(case),
-            *(amount(findings, case, f"{m}_change", signed=True) for m in groups),
+            *(_change(findings, case, f"{metric}_change") for metric in groups),
         ]
         for case in findings.reforms
     ]
@@ -58,6 +61,8 @@ def changes_section(findings: Findings) -> Section | None:
         for case in findings.reforms
     ]
     caption = "Change from the baseline in billions of dollars, ± one standard error of sampling."
+    if findings.interval(findings.study.baseline, "value_participants"):
+        caption += " Below each is the 90% interval that uncertain parameters give."
     return Section(
         "Who pays for a reform",
         [
@@ -78,6 +83,14 @@ def changes_section(findings: Findings) -> Section | None:
     )
 
 
+def _change(findings: Findings, case: str, metric: str) -> str:
+    change, interval = (
+        amount(findings, case, metric, signed=True),
+        span(findings, case, metric, signed=True),
+    )
+    return f"{change}\n({interval})" if len(set(interval.split(" to "))) > 1 else change
+
+
 def amount(findings: Findings, case: str, metric: str, *, signed: bool = False) -> str:
     """A value in billions, with its Monte Carlo error if it has one."""
     text = amount_of(findings, findings.summary.value(case, metric), signed=signed)
@@ -91,15 +104,10 @@ def amount_of(findings: Findings, billions: float, *, signed: bool = False) -> s
     return number(billions, sum(assets < size for size in (1000, 100, 10, 1)), signed=signed)
 
 
-def _groups(findings: Findings) -> dict[str, str]:
-    groups = {
-        "value_participants_young": "Future members",
-        "value_participants_old": "Current members",
-        "value_taxpayers_young": "Young taxpayers",
-        "value_taxpayers_old": "Older taxpayers",
-    }
-    apart = findings.study.valuation.residual == "apart"
-    return groups | ({"value_residual": "Residual"} if apart else {})
+def span(findings: Findings, case: str, metric: str, *, signed: bool = False) -> str:
+    """The parameter interval of a value, if there is one."""
+    ends = findings.interval(case, metric)
+    return " to ".join(amount_of(findings, end, signed=signed) for end in ends) if ends else ""
 
 
 def _cohort_chart(findings: Findings, cases: list[str], variable: str, caption: str) -> Chart:

@@ -112,7 +112,7 @@ def _policy_maps(findings: FundingFindings, draw: Callable[[Axes, str], None]) -
         panel.grid(visible=False)
         draw(panel, case)
         panel.set(xlim=(0, findings.study.cases[case].funding.max_contribution_rate), ylim=(0, 1))
-        charts.in_percent(panel, both_axes=True)
+        charts.in_percent(panel, axes="xy")
     return figure
 
 

@@ -1,0 +1,70 @@
+"""Pensions as streams: all that start in one year and of one kind share a wage history.
+
+Demography is certain, so a scenario only decides each stream's size.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pension.arrays import Array
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How many times a stream's amount is paid. A column is one birth cohort in one stream."""
+
+    weights: Array
+    """By (t, column)."""
+    stream: Array
+    cohort: Array
+    streams: int
+    cohorts: int
+
+    @classmethod
+    def by_cohort(cls, weights: Array) -> "Schedule":
+        """Each cohort as a stream of its own."""
+        count = weights.shape[1]
+        return cls(weights, np.arange(count), np.arange(count), count, count)
+
+    def between(self, first: int, stop: int) -> "Schedule":
+        weights = self.weights[first:stop]
+        used = weights.any(axis=0)
+        columns = weights[:, used], self.stream[used], self.cohort[used]
+        return Schedule(*columns, self.streams, self.cohorts)
+
+    @cached_property
+    def by_stream(self) -> Array:
+        """By (t, stream)."""
+        return sum_by(self.weights, self.stream, self.streams)
+
+    def value(self, amounts: Array, discount: Array) -> Array:
+        """By (path, cohort), from amounts by (path, stream) and factors by (path, t)."""
+        values = discount[..., : len(self.weights)] @ self.weights * amounts[:, self.stream]
+        return sum_by(values, self.cohort, self.cohorts)
+
+
+def sum_by(values: Array, labels: Array, count: int) -> Array:
+    """Add up the columns that have the same label, which runs from 0 to below `count`."""
+    totals = np.zeros((len(values), count))
+    if not labels.size:
+        return totals
+    if (np.diff(labels) < 0).any():
+        order = np.argsort(labels, kind="stable")
+        values, labels = values[:, order], labels[order]
+    present, first = np.unique(labels, return_index=True)
+    totals[:, present] = (
+        values if len(present) == len(labels) else np.add.reduceat(values, first, 1)
+    )
+    return totals
+
+
+@dataclass(frozen=True)
+class Streams:
+    start: Array
+    """The year of each stream's first payment, ascending."""
+    on_wages: Array
+    """Weights by (history + t, stream) on the wage index. They give the mean pension at its start
+    or, if that is later, at the valuation date."""
+    schedule: Schedule

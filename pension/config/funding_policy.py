@@ -1,0 +1,67 @@
+"""Settings of how a plan is paid for."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from pension.config.base import Conflict, Rate, Settings, Share
+
+
+class Funding(Settings):
+    member_contribution_rate: float = Field(0.06, ge=0, le=0.5)
+    """Share of pay that members contribute. The employer pays the rest."""
+    member_cost_share: Share = 0
+    """Members pay this share of normal cost and amortization when that is more than their rate."""
+    member_rate_cap: float | None = Field(None, ge=0, le=1)
+    """Highest share of pay that `member_cost_share` can ask of members."""
+    amortization_method: Literal["straight_line", "level_dollar", "level_percent"] = "straight_line"
+    """Payments on the unfunded liability: divided by the period with no interest, as in Lekniūtė
+    (2020); equal in dollars; or growing with payroll."""
+    amortization_period: Literal["open", "closed", "layered"] = "open"
+    """The period starts anew each year; runs down, to one year; or runs down for each year's gain
+    or loss apart."""
+    amortization_years: int = Field(30, ge=1, le=100)
+    """Length of that period."""
+    payroll_growth: Rate | None = None
+    """Yearly growth of `level_percent` payments. The default is `assumptions.salary_growth`."""
+    amortization_share: Share = 0.5
+    """Share of the required amortization that is paid."""
+    contribution_lag: int = Field(0, ge=0, le=5)
+    """Years from a valuation to the amortization payment that it sets."""
+    statutory_rate: float | None = Field(None, ge=0, le=2)
+    """The employer pays this share of pay, whatever is required."""
+    employer_rate_cap: float | None = Field(None, ge=0, le=2)
+    """The employer pays at most this share of pay, until assets run out."""
+    employer_rate_step: float | None = Field(None, ge=0, le=1)
+    """The most by which the employer's share of pay rises from one year to the next."""
+    smoothing_years: int = Field(5, ge=1, le=30)
+    """Years over which actuarial assets recognise a gain or loss; 1 gives market value."""
+    smoothing_corridor: float | None = Field(None, gt=0, lt=1)
+    """Actuarial assets stay within this share of market value: 0.2 for 80% to 120%."""
+
+    @property
+    def limits_employer(self) -> bool:
+        limits = (self.statutory_rate, self.employer_rate_cap, self.employer_rate_step)
+        return any(limit is not None for limit in limits)
+
+    @model_validator(mode="after")
+    def _nothing_ignored(self) -> Self:
+        if self.amortization_method == "straight_line" and self.amortization_period != "open":
+            raise Conflict(
+                "amortization_period",
+                "payments without interest never pay a schedule off: set amortization_method to "
+                "level_dollar or level_percent",
+            )
+        for keys, ignored, reason in (
+            (["payroll_growth"], self.amortization_method != "level_percent", "level_percent"),
+            (["member_rate_cap"], not self.member_cost_share, "member_cost_share"),
+            (["smoothing_corridor"], self.smoothing_years == 1, "smoothing"),
+        ):
+            if ignored:
+                self.refuse_changed(keys, f"it has no effect without {reason}")
+        if self.statutory_rate is not None:
+            limits = ["employer_rate_cap", "employer_rate_step"]
+            self.refuse_changed(limits, "it has no effect beside statutory_rate")
+        if (cap := self.member_rate_cap) is not None and cap < self.member_contribution_rate:
+            raise Conflict("member_rate_cap", "it lies below member_contribution_rate")
+        return self

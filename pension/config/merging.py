@@ -1,0 +1,23 @@
+"""Laying settings over others."""
+
+from typing import Any
+
+# A table of points makes sense only as a whole.
+_REPLACED_WHOLE = ("pay_scale", "stock_share", "housing_share")
+
+
+def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key; any other value replaces the one before."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both_mappings = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = (
+            merge(base[key], value) if both_mappings and key not in _REPLACED_WHOLE else value
+        )
+    return merged
+
+
+def nested(key: str, value: Any) -> dict[str, Any]:
+    """The settings that give a dotted key this value."""
+    first, _, rest = key.partition(".")
+    return {first: nested(rest, value) if rest else value}

@@ -1,0 +1,60 @@
+"""The layout of a cube of scenarios, wherever they come from."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from pension.arrays import Array, variable
+from pension.economy.term_structure import Affine
+
+# The longest horizon, and then a bond's life. It is also longer than anyone is a member.
+TERM_YEARS = 160
+TERMS = np.arange(2 * TERM_YEARS + 1) / 2
+
+BY_YEAR = {
+    "stock_return": ("1/year", "total return on stocks"),
+    "bond_return": ("1/year", "total return on bonds"),
+    "inflation": ("1/year", "price inflation"),
+    "wage_growth": ("1/year", "growth of nominal wages"),
+    "mid_year_discount": ("1", "short-rate discount factor to mid-year"),
+    "discount": ("1", "short-rate discount factor to year-end"),
+}
+
+
+def scenario_frame(
+    states: Sequence[str],
+    start: Array,
+    curves: Mapping[str, Affine],
+    real_prices: Array,
+    measure: str,
+    priced: Array | None = None,
+) -> xr.Dataset:
+    """All that paths share. `priced` marks the terms whose bond prices are not interpolated."""
+    years, exact = len(real_prices), np.ones(len(TERMS)) if priced is None else priced
+    variables = {
+        "start": variable("state", start, "1", "state at the valuation date"),
+        "real_price": variable("year", real_prices, "1", "price of a real zero-coupon bond"),
+        "priced": variable("term", exact.astype("i1"), "1", "0 where prices are interpolated"),
+    }
+    for name, curve in curves.items():
+        described = f"log {name.replace('_', ' ')} is constant + loading · state"
+        variables[f"{name}_constant"] = variable("date term", curve.constant, "1", described)
+        variables[f"{name}_loading"] = variable("term state", curve.loading, "1", described)
+    coords = {
+        "year": variable("year", np.arange(1, years + 1), "year", "year of the projection"),
+        "date": variable("date", np.arange(years + 1), "year", "time from the valuation date"),
+        "term": variable("term", TERMS, "year", "time ahead"),
+        "state": list(states),
+    }
+    return xr.Dataset(variables, coords, {"measure": measure})
+
+
+def with_paths(frame: xr.Dataset, by_year: Sequence[Array] | Array, states: Array) -> xr.Dataset:
+    """`by_year` holds an array by (path, year) for each of `BY_YEAR`."""
+    variables = {
+        name: variable("scenario year", values, *described)
+        for (name, described), values in zip(BY_YEAR.items(), by_year, strict=True)
+    }
+    variables["states"] = variable("scenario year state", states, "1", "state at year-end")
+    return frame.assign(variables)

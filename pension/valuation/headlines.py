@@ -1,0 +1,47 @@
+"""A study's few headline figures, worked out in memory, for running it many times over."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import pandas as pd
+import xarray as xr
+
+from pension.blocks import split_paths
+from pension.config.economy import MEASURES, Scenarios
+from pension.config.valuation import Valuation
+from pension.economy.model import EconomicModel
+from pension.economy.paths import Paths
+from pension.economy.scenarios import ScenarioGenerator
+from pension.plans.fund import project_fund
+from pension.plans.fund_setup import FundSetup
+from pension.valuation.generations import generational_accounts
+from pension.valuation.present_values import present_values
+
+
+def headlines(
+    model: EconomicModel, scenarios: Scenarios, valuation: Valuation, funds: Mapping[str, FundSetup]
+) -> pd.Series:
+    """By (case, metric): the odds of depletion, values, and changes from the first case.
+
+    Each block of paths shares taxpayers' costs by its own mean incomes.
+    """
+    generators = [ScenarioGenerator(model, scenarios, measure) for measure in MEASURES]
+    sums: dict[tuple[str, str], float] = defaultdict(float)
+    for block in split_paths(scenarios.paths):
+        real_world, risk_neutral = (Paths.from_dataset(g.block(block)) for g in generators)
+        baseline: xr.Dataset | None = None
+        for case, setup in funds.items():
+            sums[case, "depletion_probability"] += project_fund(
+                setup, real_world, valuation
+            ).depleted.sum()
+            cube = present_values(project_fund(setup, risk_neutral, valuation))
+            baseline = cube if baseline is None else baseline
+            for metric, values in generational_accounts(cube, baseline, valuation).totals.items():
+                sums[case, metric] += values.sum()
+    first = next(iter(funds))
+    changes = {
+        (case, f"{metric}_change"): total - sums[first, metric]
+        for (case, metric), total in sums.items()
+        if case != first
+    }
+    return pd.Series(sums | changes).rename_axis(["case", "metric"]) / scenarios.paths
