@@ -15,9 +15,9 @@ from pension.config.load_study import (
 )
 from pension.config.yaml_file import Document
 from pension.errors import PensionError, suggest
+from pension.pipeline.coordinator import Coordinator
 from pension.pipeline.inputs import read_pay_scale
 from pension.pipeline.plan import plan_studies
-from pension.pipeline.run import run_order
 from pension.store.files import read_json
 from pension.store.results import Results
 
@@ -61,8 +61,7 @@ def run_study(
     ):
         files |= {study: existing(study) for study in sorted(missing)}
     graph = plan_studies(read_project(config or {}), files, [name]).graph
-    for job in graph.jobs.values():
-        run_order(job.order())
+    Coordinator(graph).run_all_here()
     return open_results(graph.results / name)
 
 

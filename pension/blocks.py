@@ -1,16 +1,24 @@
 """Work on fixed-size blocks of paths, in parallel, with results that no core count changes."""
 
+import logging
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from itertools import islice
-from typing import TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
+from time import monotonic
+from typing import Any, TypeVar
 
 # Part of the random numbers' definition: changing it changes every scenario.
 BLOCK_PATHS = 1000
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
+
+PROGRESS_SECONDS = 15
+
+# While a job has a cluster, this `map` takes the place of the local threads.
+cluster_map: ContextVar[Callable[..., Iterator[Any]] | None] = ContextVar("map", default=None)
 
 
 def usable_cores() -> int:
@@ -29,10 +37,37 @@ def map_blocks(
     """`work` on each block, in order, holding only a few blocks for each thread at once.
 
     Blocks are taken and results given on the calling thread, so both may touch NetCDF files,
-    whose library is not thread-safe.
+    whose library is not thread-safe. `work` may run on another machine, so it must give all that
+    it finds as its result, and it and the blocks must hold no open file.
     """
-    import dask  # the Snakefile imports this module, and should start fast
+    threads = min(threads, usable_cores())
+    if on_cluster := cluster_map.get():
+        yield from on_cluster(work, blocks)
+    elif threads == 1:
+        yield from map(work, blocks)
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            started = (pool.submit(work, block) for block in blocks)
+            yield from (future.result() for future in look_ahead(started, lambda: 2 * threads))
 
-    blocks, threads = iter(blocks), min(threads, usable_cores())
-    while batch := [dask.delayed(partial(work, block))() for block in islice(blocks, 2 * threads)]:
-        yield from dask.compute(*batch, scheduler="threads", num_workers=threads)
+
+def look_ahead(items: Iterable[Block], count: Callable[[], int]) -> Iterator[Block]:
+    """The items, each given only once `count()` of them are in hand or there are no more."""
+    held: deque[Block] = deque()
+    for item in items:
+        held.append(item)
+        while len(held) >= count():
+            yield held.popleft()
+    while held:
+        yield held.popleft()
+
+
+def with_progress(items: Iterable[Block], total: int, doing: str) -> Iterator[Block]:
+    """The items, with a line in the log now and then. Lines, unlike a bar, suit a file too."""
+    start = told = monotonic()
+    for done, item in enumerate(items, start=1):
+        yield item
+        if (now := monotonic()) - told >= PROGRESS_SECONDS and done < total:
+            told, left = now, (now - start) * (total - done) / done
+            message = f"{doing}, {done / total:.0%} done, about {left:,.0f} s left"
+            logging.getLogger(__name__).info(message)

@@ -8,8 +8,11 @@ from pathlib import Path
 
 from pension import __version__
 from pension.config.load_project import SHIPPED_CONFIG, config_folder, read_project
+from pension.config.project import Project
 from pension.errors import PensionError
 from pension.shipped_files import SHIPPED
+
+_PROFILES = SHIPPED / "workflow" / "profiles"
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -45,9 +48,15 @@ def _parser() -> argparse.ArgumentParser:
 
     refresh = commands.add_parser("refresh", help="download the data again and say what changed")
     refresh.add_argument("sources", nargs="*", help="by default, all that are in use")
-    refresh.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE")
-    refresh.add_argument("--configfile", nargs="+", default=[], type=Path, metavar="FILE")
     refresh.set_defaults(action=_refresh)
+
+    prune = commands.add_parser("prune", help="delete the cached files that no study uses")
+    prune.add_argument("-n", "--dry-run", action="store_true", help="only list them")
+    prune.set_defaults(action=_prune)
+
+    for command in (refresh, prune):
+        command.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE")
+        command.add_argument("--configfile", nargs="+", default=[], type=Path, metavar="FILE")
     return parser
 
 
@@ -64,16 +73,30 @@ def _init(options: argparse.Namespace) -> None:
 def _run(arguments: list[str]) -> int:
     if config_folder() == SHIPPED_CONFIG:
         print("There is no config/studies here, so the shipped studies run.", file=sys.stderr)
-    profile = SHIPPED / "workflow" / "profiles" / "default"
+    parser = argparse.ArgumentParser("pension run", add_help=False, allow_abbrev=False)
+    parser.add_argument("--workflow-profile", default=str(_PROFILES / "default"))
+    options, arguments = parser.parse_known_args(arguments)
+    profile = options.workflow_profile
+    if (_PROFILES / profile).is_dir() and not Path("profiles", profile).is_dir():
+        profile = str(_PROFILES / profile)
     # The user's options come last, and so win.
-    defaults = ["--workflow-profile", str(profile), "--snakefile", str(SHIPPED / "Snakefile")]
+    defaults = ["--workflow-profile", profile, "--snakefile", str(SHIPPED / "Snakefile")]
     return subprocess.call([sys.executable, "-m", "snakemake", *defaults, *arguments])
 
 
 def _refresh(options: argparse.Namespace) -> None:
     from pension.pipeline.refresh import refresh  # the other commands need none of its imports
 
+    refresh(_project(options), options.sources, print)
+
+
+def _prune(options: argparse.Namespace) -> None:
+    from pension.pipeline.prune import prune
+
+    prune(_project(options), print, dry_run=options.dry_run)
+
+
+def _project(options: argparse.Namespace) -> Project:
     if malformed := [pair for pair in options.config if "=" not in pair]:
         raise PensionError(f"--config takes KEY=VALUE, not '{malformed[0]}'.")
-    overrides = dict(pair.split("=", 1) for pair in options.config)
-    refresh(read_project(overrides, options.configfile), options.sources, print)
+    return read_project(dict(pair.split("=", 1) for pair in options.config), options.configfile)

@@ -9,7 +9,7 @@ from pathlib import Path
 from pension.shipped_files import PACKAGE
 
 # Their releases can change numbers, random ones included.
-_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "statsmodels")
+LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "statsmodels", "numba")
 
 # Reading import lines is much faster than parsing; a test holds it to the real import graph.
 _IMPORT = re.compile(
@@ -60,4 +60,4 @@ def _content(path: Path) -> bytes:
 
 @cache
 def _library_versions() -> bytes:
-    return " ".join(map(version, _LIBRARIES)).encode()
+    return " ".join(map(version, LIBRARIES)).encode()

@@ -1,19 +1,19 @@
-"""One run of one stage, and the record that says whether its outputs are current."""
+"""One run of one stage, and the files that it keeps in its folder."""
 
 import hashlib
 import json
-import os
-import uuid
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pension.pipeline.fingerprint import code_hash
-from pension.store.files import sha256
 
 # No study can have this name.
 CACHE = "_cache"
+
+# In a job's folder.
+ORDER, LOCK, RECORD, LOG = "order.json", "job.lock", "recipe.json", "job.log"
 
 
 @dataclass(frozen=True)
@@ -42,43 +42,23 @@ class Job:
     """Modules that the stage imports by name."""
     size: Size = Size()
 
+    @property
+    def modules(self) -> tuple[str, ...]:
+        return f"pension.stages.{self.stage}", *self.more_code
+
     @cached_property
     def recipe(self) -> dict[str, Any]:
-        code = code_hash(f"pension.stages.{self.stage}", *self.more_code)
-        return {"stage": self.stage, "settings": self.settings, "code": code}
+        return {"stage": self.stage, "settings": self.settings, "code": code_hash(*self.modules)}
 
-    def order(self) -> str:
+    def order(self, **circumstances: Any) -> str:
         """All that `run_order` needs, as text."""
         files = {"inputs": self.inputs, "outputs": self.outputs, "given": self.given}
-        return json.dumps({"recipe": self.recipe, "folder": self.folder} | files, default=str)
+        job = {"recipe": self.recipe, "modules": self.modules, "folder": self.folder}
+        return json.dumps(job | files | circumstances, default=str)
 
     @property
     def stale_flag(self) -> Path:
         return self.folder / "stale"
-
-    def flag_if_stale(self) -> None:
-        """Make the flag, one of the job's inputs, newer than its outputs if they are out of date.
-
-        Snakemake's own checks miss a data file that was replaced by an older one, and all changes
-        once `.snakemake` is lost or another checkout has written the same results.
-        """
-        record = self.folder / "recipe.json"
-        try:
-            current = record.read_text("utf-8") == recipe_record(self.recipe, self.given)
-        except (OSError, ValueError):
-            current = False
-        current &= all(path.exists() for path in self.outputs.values())
-        self.folder.mkdir(parents=True, exist_ok=True)
-        if not current or not self.stale_flag.exists():
-            self.stale_flag.write_text(uuid.uuid4().hex)
-        if current:
-            os.utime(self.stale_flag, (1, 1))
-
-
-def recipe_record(recipe: dict[str, Any], given: dict[str, Path]) -> str:
-    """What a job leaves in its folder to say how its outputs were made."""
-    hashes = {name: sha256(path) for name, path in given.items()}
-    return json.dumps(recipe | {"sha256": hashes}, indent=2) + "\n"
 
 
 def hash_key(*parts: Any) -> str:

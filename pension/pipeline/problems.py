@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 from pension.pipeline.job import hash_key
@@ -16,9 +17,9 @@ def record_problem(folder: Path, message: str) -> None:
 class Problems(logging.Filter):
     """As a filter on Snakemake's logger, drops its errors once a job has left a clearer one."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, stop_retries: Callable[[], None]) -> None:
         super().__init__()
-        self.folder = folder
+        self.folder, self.stop_retries = folder, stop_retries
         self.watching = False
 
     def start(self) -> None:
@@ -29,4 +30,7 @@ class Problems(logging.Filter):
         return [path.read_text("utf-8") for path in sorted(self.folder.glob("*.txt"))]
 
     def filter(self, record: logging.LogRecord) -> bool:
-        return not (self.watching and record.levelno >= logging.ERROR and self.messages())
+        if self.watching and record.levelno >= logging.ERROR and self.messages():
+            self.stop_retries()  # more memory will not mend such a problem
+            return False
+        return True

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from pension.pipeline.job import Job, hash_key
+from pension.pipeline.job import LOG, RECORD, Job, hash_key
 from pension.pipeline.plan import Plan
+from pension.pipeline.resources import Needs
 
 
 class StageJobs:
@@ -16,7 +17,8 @@ class StageJobs:
         keys = [re.escape(key) for job_stage, key in self.graph.jobs if job_stage == stage]
         self.keys = "|".join(keys) or "(?!)"
         folder = self.graph.folder(stage, only or "{key}")
-        self.log, self.benchmark = str(folder / "job.log"), str(folder / "benchmark.tsv")
+        self.log, self.benchmark = str(folder / LOG), str(folder / "benchmark.tsv")
+        self.record = folder / RECORD
 
     def job(self, wildcards: Any = None) -> Job:
         return self.graph.jobs[self.stage, self.only or wildcards.key]
@@ -27,7 +29,14 @@ class StageJobs:
             files = self.job().outputs
         else:
             files = self.graph.outputs(self.graph.stages[self.stage], "{key}")
-        return {f"{name}_file": str(path) for name, path in files.items()}
+        # Snakemake touches a finished job's outputs in order. The record goes last, since a file
+        # that is newer than its record has to be checked.
+        return {f"{name}_file": str(path) for name, path in files.items()} | {
+            "record": str(self.record)
+        }
+
+    def needs(self, wildcards: Any) -> Needs:
+        return Needs(self.job(wildcards), self.graph.project)
 
     def inputs(self, wildcards: Any) -> list[str]:
         job = self.job(wildcards)
@@ -47,7 +56,6 @@ class StageJobs:
         """Snakemake tracks a function of `wildcards` alone, and not one that takes `input` too."""
         return {
             "recipe": lambda wildcards: hash_key(self.job(wildcards).recipe),
-            "order": lambda wildcards, input: self.job(wildcards).order(),
+            "folder": lambda wildcards, input: str(self.job(wildcards).folder),
             "label": lambda wildcards, input: self.job(wildcards).label,
-            "problems": lambda wildcards, input: str(self.graph.problems),
         }

@@ -1,48 +1,79 @@
 """Running one job, under Snakemake or without it."""
 
 import json
-import logging
-import sys
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from copy import deepcopy
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from pension.errors import PensionError
-from pension.pipeline.job import recipe_record
-from pension.pipeline.problems import record_problem
+from pension.blocks import cluster_map, map_blocks
+from pension.errors import PensionError, file_error
+from pension.pipeline.fingerprint import code_hash
+from pension.pipeline.job import RECORD
+from pension.pipeline.record import Record, read_record
 from pension.stages.task import Task
-from pension.store.files import write_text
+from pension.store.files import sha256, verified_checksums
 
 
 def run_order(order: str, threads: int = 1) -> None:
     """Carry out a `Job.order()`."""
     job = json.loads(order)
-    inputs, outputs, given = (
-        {name: Path(path) for name, path in job[files].items()}
-        for files in ("inputs", "outputs", "given")
+    inputs, outputs, given, makers = (
+        {name: Path(path) for name, path in job.get(files, {}).items()}
+        for files in ("inputs", "outputs", "given", "makers")
     )
-    recipe, record = job["recipe"], Path(job["folder"]) / "recipe.json"
-    record.unlink(missing_ok=True)
-    made_from = recipe_record(recipe, given)  # first, in case a file changes during the job
-    stage = import_module(f"pension.stages.{recipe['stage']}")
-    # Blocks are the unit of parallel work, and threaded linear algebra could round differently.
-    with threadpool_limits(1):
-        stage.run(Task(recipe["settings"], inputs | given, outputs, threads))
-    write_text(record, made_from)
+    recipe, folder, files = job["recipe"], Path(job["folder"]), inputs | given
+    (folder / RECORD).unlink(missing_ok=True)
+    stage = import_module(job["modules"][0])
+    if code_hash(*job["modules"]) != recipe["code"]:
+        raise PensionError(
+            "pension's code or libraries are not those that the run was planned with. If you "
+            "changed them, run again. On a cluster, give all nodes the same installation."
+        )
+    read = _checksums(files, threads)  # first, in case a file changes during the job
+    for name, maker in makers.items():
+        _require_intact(inputs[name], read[name], maker)
+    with ExitStack() as stack:
+        stack.enter_context(_setting(verified_checksums, {files[n]: read[n] for n in files}))
+        if job.get("dask"):
+            from pension.pipeline.dask_cluster import DaskCluster  # local runs need not import it
+
+            cluster = stack.enter_context(DaskCluster(job["dask"], job["modules"], folder))
+            stack.enter_context(_setting(cluster_map, cluster.map))
+        # Blocks are the unit of parallel work, and threaded linear algebra could round differently.
+        stack.enter_context(threadpool_limits(1))
+        # A stage may change its settings, and the record must have them as they were ordered.
+        stage.run(Task(deepcopy(recipe["settings"]), files, outputs, threads))
+    written = {path.name: path for path in outputs.values()}
+    Record(
+        recipe,
+        sorted({"/".join(maker.parts[-2:]) for maker in makers.values()}),
+        read,
+        _checksums(written, threads),
+        {name: path.stat().st_size for name, path in written.items()},
+    ).save(folder)
 
 
-def run_rule(snakemake: Any) -> None:
-    """What the workflow's script calls."""
-    handlers = [logging.StreamHandler(), logging.FileHandler(snakemake.log[0], "w", "utf-8")]
-    logging.basicConfig(format="%(levelname)s: %(message)s", handlers=handlers)  # type: ignore[arg-type]
+def _checksums(files: Mapping[str, Path], threads: int) -> dict[str, str]:
+    return dict(zip(files, map_blocks(sha256, files.values(), threads), strict=True))
+
+
+def _require_intact(path: Path, checksum: str, maker: Path) -> None:
+    record = read_record(maker)
+    if not record or record.written.get(path.name) != checksum:
+        (maker / RECORD).unlink(missing_ok=True)  # which makes that job stale
+        raise file_error(path, None, "it is damaged. Run again, and it will be rebuilt.")
+
+
+@contextmanager
+def _setting(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+    token = variable.set(value)
     try:
-        run_order(snakemake.params.order, snakemake.threads)
-    except PensionError as error:
-        Path(snakemake.log[0]).write_text(f"{error}\n", encoding="utf-8")
-        record_problem(Path(snakemake.params.problems), str(error))
-        sys.exit(1)
-    except Exception:
-        logging.getLogger(__name__).exception("This is a fault in pension, not in your input.")
-        sys.exit(1)
+        yield
+    finally:
+        variable.reset(token)

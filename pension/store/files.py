@@ -1,29 +1,65 @@
 """Whole-or-nothing writing, checksums, and the format version of everything stored."""
 
+import errno
 import hashlib
 import json
 import os
+import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from pension import __version__
-from pension.errors import file_error
+from pension.errors import PensionError, file_error
 
 FORMAT_VERSION = 1
+PARTIAL_FILES = ".*.partial"
+
+# The checksums that the running job has just computed, so that it reads no input twice for them.
+verified_checksums: ContextVar[Mapping[Path, str]] = ContextVar("verified_checksums")
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` if the block ends without an error."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.partial")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
         partial.replace(path)
+    except (OSError, RuntimeError) as error:
+        # NetCDF's errors hide their cause, so ask the disk itself.
+        if full := no_room(path, error) or no_room(path, _failure_to_grow(partial)):
+            raise full from error
+        raise
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            os.truncate(partial, 0)  # frees the space even if a library has left the file open
+            partial.unlink()
+
+
+def no_room(path: Path, error: BaseException | None) -> PensionError | None:
+    """What to tell the user, if the error is that of a full disk or quota."""
+    if not isinstance(error, OSError) or error.errno not in _NO_ROOM:
+        return None
+    problem = (
+        f"there is no room to write it ({error.strerror}). Free some space, as with "
+        "`pension prune`, or set results_dir. Then run again: finished jobs are kept."
+    )
+    return file_error(path, None, problem)
+
+
+def _failure_to_grow(path: Path) -> OSError | None:
+    try:
+        with path.open("ab") as file:
+            file.write(bytes(2**22))
+    except OSError as error:
+        return error
+    return None
 
 
 def write_text(path: Path, text: str) -> None:

@@ -10,14 +10,23 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array
-from pension.blocks import split_paths
+from pension.blocks import BLOCK_PATHS, split_paths, with_progress
 from pension.errors import file_error
-from pension.store.files import check_version, replacing, sha256, versions
+from pension.store.files import check_version, replacing, sha256, verified_checksums, versions
+
+# A chunk is one block of paths by this many years, so that neither a block nor a year of all paths
+# is spread over much more of the file than it fills.
+_CHUNK_YEARS = 5
+
+# Chunks are read and written whole and once. The default cache would hold 16 MB or more of each
+# variable for nothing.
+netCDF4.set_chunk_cache(2**20)
 
 
 def provenance(settings: Mapping[str, Any], inputs: Mapping[str, Path]) -> dict[str, Any]:
     """The attributes that say how a file was made. They hold no time, so reruns are identical."""
-    hashes = {name: sha256(path) for name, path in inputs.items()}
+    known = verified_checksums.get({})
+    hashes = {name: known.get(path) or sha256(path) for name, path in inputs.items()}
     return versions() | {"settings": json.dumps(settings), "input_sha256": json.dumps(hashes)}
 
 
@@ -44,7 +53,9 @@ def read(path: Path) -> xr.Dataset:
 
 
 def blocks_of(cube: xr.Dataset) -> Iterator[xr.Dataset]:
-    return (cube.isel(scenario=paths).load() for paths in split_paths(cube.sizes["scenario"]))
+    slices, name = split_paths(cube.sizes["scenario"]), Path(cube.encoding.get("source", "")).name
+    blocks = (cube.isel(scenario=paths).load() for paths in slices)
+    return with_progress(blocks, len(slices), f"reading {name}")
 
 
 def write_cube(
@@ -55,7 +66,7 @@ def write_cube(
     Variables with a `scenario` dimension, which comes first, are stored in single precision.
     Of the rest, those named `mean_*` are averaged over blocks; others must not vary by block.
     """
-    blocks = iter(blocks)
+    blocks = with_progress(blocks, len(split_paths(paths)), f"writing {path.name}")
     block: xr.Dataset | None = next(blocks)
     assert block is not None
     by_path = [str(name) for name in block.data_vars if "scenario" in block[name].dims]
@@ -71,7 +82,9 @@ def write_cube(
         with netCDF4.Dataset(partial, "a") as file:
             for name in by_path:
                 dims = [str(dim) for dim in block[name].dims]
-                file.createVariable(name, "f4", dims, fill_value=False).setncatts(block[name].attrs)
+                chunks = _chunk_shape(paths, *block[name].shape[1:])
+                stored = file.createVariable(name, "f4", dims, fill_value=False, chunksizes=chunks)
+                stored.setncatts(block[name].attrs)
             done = 0
             while block is not None:
                 size = block.sizes["scenario"]
@@ -85,3 +98,8 @@ def write_cube(
                 raise ValueError(f"expected {paths} paths but got {done}")
             for name, total in sums.items():
                 file[name][...] = total / paths
+
+
+def _chunk_shape(paths: int, *others: int) -> list[int]:
+    years = [min(size, _CHUNK_YEARS) for size in others[:1]]
+    return [max(size, 1) for size in (min(paths, BLOCK_PATHS), *years, *others[1:])]

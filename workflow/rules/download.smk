@@ -10,6 +10,6 @@ for source in [key for stage, key in plan.graph.jobs if stage == "download"]:
         message: "{params.label}"
         log: download_job.log
         benchmark: download_job.benchmark
-        threads: 1
-        resources: mem_mb=1000, machine_cores=by_threads
-        script: "../scripts/run_stage.py"
+        threads: threads_of(download_job)
+        resources: **resources_of(download_job)
+        shell: RUN_JOB

@@ -5,6 +5,7 @@ for stage in plan.graph.stages.values():
 
     rule:
         name: stage.name
+        localrule: cost_of(stage.name).local
         # A file's stale flag, not its time stamp, tells of a change.
         input: inputs, ancient(jobs.checks), ancient(jobs.downloaded)
         output: **jobs.outputs
@@ -13,9 +14,9 @@ for stage in plan.graph.stages.values():
         message: "{params.label}"
         log: jobs.log
         benchmark: jobs.benchmark
-        threads: 1
-        resources: mem_mb=1000, machine_cores=by_threads
-        script: "../scripts/run_stage.py"
+        threads: threads_of(jobs)
+        resources: **resources_of(jobs)
+        shell: RUN_JOB
 
     # If changed data leave a sample as it was, nothing after it reruns.
     if stage.name == "sample":

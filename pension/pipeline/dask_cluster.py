@@ -1,0 +1,142 @@
+"""One job's blocks on dask workers: those of a running scheduler, or its own from SLURM."""
+
+import logging
+import shlex
+import shutil
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import psutil
+from distributed import Client, Future, KilledWorker, wait
+
+from pension.blocks import look_ahead
+from pension.config.project import Dask, SlurmWorkers
+from pension.errors import PensionError, suggest
+from pension.pipeline.dask_worker import ADVICE, code_here, run_block
+
+CONNECT_SECONDS = 10
+
+# Bounds the memory of the blocks under way, however many workers there are.
+_MOST_BLOCKS = 128
+
+
+class DaskCluster(ExitStack):
+    """Connects on first use, so that a job without blocks starts no worker."""
+
+    def __init__(self, settings: dict[str, Any], modules: Iterable[str], folder: Path) -> None:
+        super().__init__()
+        self.settings, self.folder = Dask.model_validate(settings), folder
+        self.modules = tuple(modules)
+
+    def map(self, work: Callable[[Any], Any], blocks: Iterable[Any]) -> Iterator[Any]:
+        code = code_here(self.modules)
+        # A task, unlike scattered data, is made again if the workers that hold it die.
+        shipped = self._submit(bytes, cloudpickle.dumps(work))
+        started = (self._submit(run_block, code, shipped, cloudpickle.dumps(b)) for b in blocks)
+        for future in look_ahead(started, lambda: min(2 * self._threads() + 1, _MOST_BLOCKS)):
+            yield self._result(future)
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
+        self._threads()  # fails clearly if the scheduler is gone
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(function, *arguments, pure=False)
+
+    def _result(self, future: "Future[Any]") -> Any:
+        last_worker = time.monotonic()
+        while not future.done():
+            with suppress(TimeoutError, CancelledError):
+                wait(future, timeout=1)
+            if future.done() or self._threads():
+                last_worker = time.monotonic()
+            elif time.monotonic() - last_worker > self.settings.wait_seconds:
+                raise PensionError(
+                    f"dask has had no worker for {self.settings.wait_seconds:g} seconds. Check "
+                    "that workers start and can reach the scheduler, or raise dask.wait_seconds."
+                )
+        try:
+            return future.result()
+        except KilledWorker as error:
+            problem = "One block ended several dask workers. Give them more memory, and run again."
+            raise PensionError(problem) from error
+        except (CancelledError, OSError) as error:
+            raise self._unreachable() from error
+        except (ImportError, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and "deserializ" not in str(error):
+                raise
+            raise PensionError(f"The dask cluster cannot load this pension. {ADVICE}") from error
+
+    def _threads(self) -> int:
+        try:
+            if self._client.status == "running":
+                return sum(self._client.nthreads().values())
+        except OSError as error:
+            raise self._unreachable() from error
+        raise self._unreachable()
+
+    def _unreachable(self) -> PensionError:
+        return PensionError(
+            f"dask: the scheduler at {self.settings.scheduler or 'this job'} does not answer. "
+            "Check that it runs and that this node can reach it, or remove the dask setting."
+        )
+
+    @cached_property
+    def _client(self) -> Client:
+        # Its tracebacks of lost connections would bury the message that says what to do.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        slurm = self.settings.slurm
+        target = self._start_workers(slurm) if slurm else self.settings.scheduler
+        try:
+            # xarray would take a default client as a sign to lock files through the scheduler.
+            client = Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, RuntimeError, TypeError) as error:
+            raise self._unreachable() from error
+        self.callback(client.close)
+        return client
+
+    def _start_workers(self, slurm: SlurmWorkers) -> Any:
+        from dask_jobqueue import SLURMCluster
+
+        if not shutil.which("sbatch"):
+            raise PensionError("dask.slurm: there is no sbatch here. Run on a SLURM cluster.")
+        interfaces = psutil.net_if_addrs()
+        if slurm.interface and slurm.interface not in interfaces:
+            problem = (
+                f"there is no '{slurm.interface}' here. {suggest(slurm.interface, interfaces)}"
+            )
+            raise PensionError(f"dask.slurm.interface: {problem}")
+        log = str(self.folder.resolve() / "workers.log").replace("%", "%%")
+        cluster = SLURMCluster(
+            cores=1,
+            processes=1,
+            memory=f"{slurm.memory_gb} GB",
+            walltime=str(slurm.minutes),
+            queue=slurm.partition,
+            account=slurm.account,
+            interface=slurm.interface,
+            python=f"{shlex.quote(sys.executable)} -P",
+            job_name="pension-worker",
+            job_extra_directives=[f"--output={shlex.quote(log)}", "--open-mode=append"],
+            scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        )
+        self.callback(cluster.close)
+        try:
+            cluster.sync(_scale, cluster, slurm.workers)
+        except RuntimeError as error:
+            reason = str(error).rpartition("stderr:")[2].strip()
+            raise PensionError(f"dask.slurm: SLURM refused a worker. It said: {reason}") from error
+        return cluster
+
+
+async def _scale(cluster: Any, workers: int) -> None:
+    """Awaiting the cluster raises the errors of `sbatch`, which `scale` alone would only log."""
+    cluster.scale(workers)
+    await cluster
