@@ -7,7 +7,6 @@ from typing import Any
 
 from pension.config.project import Project
 from pension.data.cleaning import reader_module
-from pension.errors import file_error
 from pension.pipeline.inputs import locate
 from pension.pipeline.job import CACHE, Job, Size, hash_key
 from pension.pipeline.stage import CLEAN, DOWNLOAD, Stage
@@ -68,14 +67,6 @@ class Graph:
     def relative(self, study: str, files: dict[str, Path]) -> dict[str, Any]:
         """Paths as a study's manifest gives them, so that the results folder can be moved."""
         return {key: os.path.relpath(path, self.results / study) for key, path in files.items()}
-
-    def flag_stale_jobs(self) -> None:
-        try:
-            for job in self.jobs.values():
-                job.flag_if_stale()
-        except OSError as error:
-            problem = f"results cannot be written here ({error.strerror}). Set results_dir."
-            raise file_error(self.results, None, problem) from error
 
     def cleaned(self, names: Iterable[str]) -> dict[str, Path]:
         return {name: self._clean(name) for name in names}
