@@ -2,13 +2,16 @@ PYTHON ?= python3
 CORES ?= 32
 BIN := .venv/bin
 
-.PHONY: run test lint bench docs figure snapshot pins
+.PHONY: run test test-slurm lint bench docs figure snapshot pins
 
 run: .venv/installed  ## Run every default study.
 	$(BIN)/snakemake --cores $(CORES)
 
 test: lint  ## Lint, check types and run the tests.
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-slurm: .venv/installed-dev  ## Run a study on a throw-away SLURM; needs root.
+	tests/slurm/with_slurm.sh $(BIN)/pytest tests/slurm/on_slurm.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

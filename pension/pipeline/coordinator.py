@@ -45,6 +45,11 @@ class Coordinator:
                 self._flag_stale_jobs(say)
                 lock.release()
 
+    def may_change(self, output: Path) -> bool:
+        """Whether the job that makes it is stale, or any job before that one."""
+        job = self.makers[output]
+        return job.folder in self.stale or any(map(self.may_change, job.inputs.values()))
+
     def hand_out(self, due: Iterable[str]) -> None:
         """Write the orders, if the jobs that Snakemake finds due, by folder, will fit."""
         require_room(self._with_stale_makers(set(map(Path, due))), self.graph.project)

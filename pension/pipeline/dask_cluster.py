@@ -15,7 +15,7 @@ from typing import Any
 
 import cloudpickle
 import psutil
-from distributed import Client, Future, KilledWorker, wait
+from distributed import Client, Future, KilledWorker
 
 from pension.blocks import look_ahead
 from pension.config.project import Dask, SlurmWorkers
@@ -54,7 +54,7 @@ class DaskCluster(ExitStack):
         last_worker = time.monotonic()
         while not future.done():
             with suppress(TimeoutError, CancelledError):
-                wait(future, timeout=1)
+                future.exception(timeout=1)
             if future.done() or self._threads():
                 last_worker = time.monotonic()
             elif time.monotonic() - last_worker > self.settings.wait_seconds:
@@ -91,7 +91,9 @@ class DaskCluster(ExitStack):
     @cached_property
     def _client(self) -> Client:
         # Its tracebacks of lost connections would bury the message that says what to do.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for log in map(logging.getLogger, ("distributed", "tornado.application")):
+            self.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
         slurm = self.settings.slurm
         target = self._start_workers(slurm) if slurm else self.settings.scheduler
         try:
@@ -127,13 +129,18 @@ class DaskCluster(ExitStack):
             job_extra_directives=[f"--output={shlex.quote(log)}", "--open-mode=append"],
             scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         )
-        self.callback(cluster.close)
+        self.callback(_close, cluster)
         try:
             cluster.sync(_scale, cluster, slurm.workers)
         except RuntimeError as error:
             reason = str(error).rpartition("stderr:")[2].strip()
             raise PensionError(f"dask.slurm: SLURM refused a worker. It said: {reason}") from error
         return cluster
+
+
+def _close(cluster: Any) -> None:
+    with suppress(AssertionError):  # dask expects to have started even a worker that was refused
+        cluster.close()
 
 
 async def _scale(cluster: Any, workers: int) -> None:

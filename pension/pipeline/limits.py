@@ -40,4 +40,4 @@ def bytes_in(paths: Iterable[Path]) -> int:
 
 
 def amount(size: float) -> str:
-    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
+    return f"{size / 1e9:,.1f} GB" if size >= 999e6 else f"{round(size / 1e6, 2):.3g} MB"

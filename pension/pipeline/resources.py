@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from math import ceil
 
+from pension.blocks import BLOCK_PATHS
 from pension.config.project import Project
 from pension.pipeline.job import Job
 
@@ -73,7 +74,8 @@ class Needs:
 
     def __init__(self, job: Job, project: Project) -> None:
         self.cost, self.paths = cost_of(job.stage), job.size.paths
-        self.cells = job.size.paths * job.size.years
+        # A cube stores its last block as a whole one.
+        self.cells = ceil(self.paths / BLOCK_PATHS) * BLOCK_PATHS * job.size.years
         self.on_dask = bool(project.dask and self.cost.thread_mb)
         self.wait_minutes = project.dask.wait_seconds / 60 if project.dask and self.on_dask else 0
         limit = project.limits.job_memory_gb

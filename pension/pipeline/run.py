@@ -17,7 +17,7 @@ from pension.pipeline.fingerprint import code_hash
 from pension.pipeline.job import RECORD
 from pension.pipeline.record import Record, read_record
 from pension.stages.task import Task
-from pension.store.files import sha256, verified_checksums
+from pension.store.files import remove_partials, sha256, verified_checksums
 
 
 def run_order(order: str, threads: int = 1) -> None:
@@ -29,6 +29,8 @@ def run_order(order: str, threads: int = 1) -> None:
     )
     recipe, folder, files = job["recipe"], Path(job["folder"]), inputs | given
     (folder / RECORD).unlink(missing_ok=True)
+    for path in outputs.values():
+        remove_partials(path)
     stage = import_module(job["modules"][0])
     if code_hash(*job["modules"]) != recipe["code"]:
         raise PensionError(

@@ -1,6 +1,7 @@
 """Whole-or-nothing writing, checksums, and the format version of everything stored."""
 
 import errno
+import glob
 import hashlib
 import json
 import os
@@ -40,6 +41,12 @@ def replacing(path: Path) -> Iterator[Path]:
         with suppress(OSError):
             os.truncate(partial, 0)  # frees the space even if a library has left the file open
             partial.unlink()
+
+
+def remove_partials(path: Path) -> None:
+    """Those of earlier tries at writing `path`, which were killed."""
+    for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
+        partial.unlink(missing_ok=True)
 
 
 def no_room(path: Path, error: BaseException | None) -> PensionError | None:

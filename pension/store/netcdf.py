@@ -31,11 +31,15 @@ def provenance(settings: Mapping[str, Any], inputs: Mapping[str, Path]) -> dict[
 
 
 def write(path: Path, dataset: xr.Dataset, attributes: Mapping[str, Any]) -> None:
+    with replacing(path) as partial:
+        _write_in_place(partial, dataset, attributes)
+
+
+def _write_in_place(path: Path, dataset: xr.Dataset, attributes: Mapping[str, Any]) -> None:
     for name, values in dataset.data_vars.items():
         if not {"units", "long_name"} <= values.attrs.keys():
             raise ValueError(f"{name} needs units and a long_name")
-    with replacing(path) as partial:
-        dataset.assign_attrs(attributes).to_netcdf(partial, engine="netcdf4")
+    dataset.assign_attrs(attributes).to_netcdf(path, engine="netcdf4")
 
 
 def open_lazily(path: Path) -> xr.Dataset:
@@ -78,8 +82,11 @@ def write_cube(
     frame = block.drop_vars(by_path).assign_coords(scenario=np.arange(paths, dtype="int32"))
     frame.scenario.attrs.update(units="1", long_name="path; 2k and 2k + 1 are an antithetic pair")
     with replacing(path) as partial:
-        write(partial, frame, attributes)
+        _write_in_place(partial, frame, attributes)
         with netCDF4.Dataset(partial, "a") as file:
+            for dim, size in block.sizes.items():
+                if dim not in file.dimensions:  # it has no coordinate
+                    file.createDimension(str(dim), size)
             for name in by_path:
                 dims = [str(dim) for dim in block[name].dims]
                 chunks = _chunk_shape(paths, *block[name].shape[1:])

@@ -1,5 +1,3 @@
-import json
-import os
 from pathlib import Path
 
 import grimp
@@ -9,9 +7,7 @@ from pension.config.load_project import read_project
 from pension.errors import PensionError
 from pension.pipeline.fingerprint import source_files
 from pension.pipeline.plan import plan_workflow
-from pension.pipeline.run import run_order
 from pension.shipped_files import PACKAGE
-from tests.support import SNAPSHOT
 
 
 @pytest.fixture(autouse=True)
@@ -50,11 +46,25 @@ def test_a_study_without_its_data_is_left_out_or_refused_but_never_run_on_other_
         ({"sources": {"cpi": "x.csv"}}, "sources.cpi: x.csv: there is no such file"),
         ({"sources": {"cpi": {"unit": "percent"}}}, "applies to rates"),
         ({"results_dir": "a{b}"}, "no braces"),
+        ({"dask": {}}, "give either this or dask.slurm"),
+        ({"dask": {"scheduler": "a:1", "slurm": {"workers": 1}}}, "not both"),
+        ({"dask": {"scheduler": "node1"}}, "dask.scheduler: write the scheduler's host and port"),
+        ({"dask": {"slurm": {"workers": 1, "account": "a\nb"}}}, "account: use only letters"),
+        ({"dask": {"slurm": {"worker": 1}}}, "Did you mean 'workers'"),
+        ({"limits": {"disk_gb": 0}}, "limits.disk_gb"),
     ],
 )
 def test_faults_in_the_config_are_refused(config, expected):
     with pytest.raises(PensionError, match=expected):
         plan_workflow(config, [])
+
+
+def test_where_and_within_what_limits_a_job_runs_is_no_part_of_its_recipe():
+    def recipes(**config):
+        jobs = plan_workflow({"data": "publishers"} | config, []).graph.jobs
+        return {name: job.recipe for name, job in jobs.items()}
+
+    assert recipes(dask={"scheduler": "127.0.0.1:1"}, limits={"disk_gb": 1}) == recipes()
 
 
 def test_the_command_line_wins_over_config_files():
@@ -65,30 +75,6 @@ def test_the_command_line_wins_over_config_files():
     assert (project.results_dir, project.raw_dir) == ("2026", "b")
     cpi = project.sources["cpi"]
     assert (cpi.file, cpi.url, cpi.kind) == ("c.csv", "https://example.org/c.csv", "level")
-
-
-def test_a_job_is_stale_when_its_file_is_replaced_by_an_older_one_or_an_output_is_gone():
-    own = Path("cpi.csv")
-    own.write_bytes((SNAPSHOT / "cpi.csv").read_bytes())
-    jobs = plan_workflow({"sources": {"cpi": "cpi.csv"}}, []).graph.jobs
-    job = next(job for (_, key), job in jobs.items() if key.startswith("cpi-"))
-
-    def is_stale():
-        job.flag_if_stale()
-        return job.stale_flag.stat().st_mtime > 1
-
-    assert is_stale()
-    run_order(job.order())
-    assert not is_stale()
-    assert json.loads((job.folder / "recipe.json").read_text())["stage"] == "clean"
-    original = own.read_text()
-    own.write_text(original.replace("29.01", "29.02"))
-    os.utime(own, (0, 0))
-    assert is_stale()
-    own.write_text(original)
-    assert not is_stale()
-    job.outputs["table"].unlink()
-    assert is_stale()
 
 
 @pytest.mark.parametrize("stage", plan_workflow({"data": "publishers"}, []).graph.stages)

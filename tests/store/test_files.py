@@ -5,6 +5,8 @@ import xarray as xr
 from pension.arrays import variable
 from pension.errors import PensionError
 from pension.store import netcdf
+from pension.store.files import write_text
+from tests.runs import files_limited_to
 
 
 def block(values):
@@ -41,3 +43,51 @@ def test_damaged_and_newer_files_are_refused(tmp_path):
     (cut := tmp_path / "cut.nc").write_bytes(path.read_bytes()[:500])
     with pytest.raises(PensionError, match=r"cut\.nc: it is missing or damaged"):
         netcdf.read(cut)
+
+
+def years(paths):
+    values = np.arange(paths * 12.0).reshape(paths, 12)
+    return xr.Dataset({"x": variable("scenario year", values, "1", "x")})
+
+
+def test_a_cube_is_chunked_by_block_and_a_few_years(tmp_path):
+    netcdf.write_cube(tmp_path / "cube.nc", [years(1000), years(1000), years(2)], 2002, {})
+    with xr.open_dataset(tmp_path / "cube.nc") as cube:
+        assert cube.x.encoding["chunksizes"] == (1000, 5)
+        assert cube.x[-1].values.tolist() == list(range(12, 24))
+
+
+@pytest.mark.parametrize("room", [0, 5000, 100_000])
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda path: write_text(path, "x" * 200_000),
+        lambda path: netcdf.write(path, years(4000), {}),
+        lambda path: netcdf.write_cube(path, [years(1000)] * 4, 4000, {}),
+    ],
+)
+def test_a_write_with_no_room_says_so_and_leaves_the_earlier_file(tmp_path, write, room):
+    (path := tmp_path / "cube.nc").write_text("earlier")
+    with files_limited_to(room), pytest.raises(PensionError, match=r"cube\.nc: there is no room"):
+        write(path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_another_error_is_not_blamed_on_the_disk(tmp_path):
+    def blocks():
+        yield years(1000)
+        raise RuntimeError("a fault")
+
+    with pytest.raises(RuntimeError, match="a fault"):
+        netcdf.write_cube(tmp_path / "cube.nc", blocks(), 2000, {})
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_long_write_logs_its_progress(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("pension.blocks.monotonic", iter(range(0, 100, 10)).__next__)
+    with caplog.at_level("INFO", "pension"):
+        netcdf.write_cube(tmp_path / "cube.nc", [years(1000)] * 5, 5000, {})
+    assert caplog.messages == [
+        "writing cube.nc, 40% done, about 30 s left",
+        "writing cube.nc, 80% done, about 10 s left",
+    ]

@@ -31,7 +31,11 @@ def resources_of(jobs):
     }
 
 
-EARLIER_SAMPLES = {study: path for study, path in plan.samples.items() if path.exists()}
+EARLIER_SAMPLES = {
+    study: path
+    for study, path in plan.samples.items()
+    if path.exists() and coordinator.may_change(path)
+}
 
 
 def after_samples(jobs):

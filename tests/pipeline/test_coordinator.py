@@ -1,0 +1,174 @@
+"""Stale and damaged files, and runs that meet, without Snakemake."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from pension import cli
+from pension.api import open_results, run_study
+from pension.errors import PensionError
+from pension.pipeline.coordinator import Coordinator
+from pension.pipeline.lock import lock_results
+from pension.pipeline.plan import plan_workflow
+from pension.pipeline.record import read_record
+from pension.pipeline.run import run_order
+from pension.store import netcdf
+from pension.store.files import sha256
+from tests.runs import STUDY, STUDY_FILE, partial_files, trap_write, wait_until
+from tests.support import SNAPSHOT
+
+pytestmark = pytest.mark.usefixtures("finished")
+
+
+def plan(**config):
+    return plan_workflow(config, []).graph
+
+
+def first(stage):
+    return next(job for job in plan().jobs.values() if job.stage == stage)
+
+
+def begin(**config):
+    """The stages that a new run flags, but for the index, which `run_study` does not write."""
+    graph, said = plan(**config), []
+    Coordinator(graph).begin(said.append)
+    flagged = [job.stage for job in graph.jobs.values() if job.stale_flag.stat().st_mtime > 1]
+    return flagged[:-1], said
+
+
+def carry_out(job):
+    Coordinator(plan()).hand_out([])
+    run_order((job.folder / "order.json").read_text())
+
+
+def flip_a_bit(path):
+    before, content = path.stat(), bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_a_job_is_stale_when_its_file_is_replaced_by_an_older_one_or_an_output_is_gone():
+    own, sources = Path("cpi.csv"), {"cpi": "cpi.csv"}
+    own.write_text(original := (SNAPSHOT / "cpi.csv").read_text())
+    job = next(job for job in plan(sources=sources).jobs.values() if own in job.given.values())
+
+    def is_stale():
+        return "clean" in begin(sources=sources)[0]
+
+    assert is_stale()
+    run_order(job.order())
+    assert not is_stale()
+    own.write_text(original.replace("29.01", "29.02"))
+    os.utime(own, (0, 0))
+    assert is_stale()
+    own.write_text(original)
+    assert not is_stale()
+    job.outputs["table"].unlink()
+    assert is_stale()
+
+
+@pytest.mark.parametrize("damage", [flip_a_bit, lambda path: os.truncate(path, 100_000)])
+def test_a_damaged_cube_is_named_and_flagged(damage):
+    assert begin() == ([], [])
+    damage(cube := first("scenarios").outputs["cube"])
+    flagged, (message,) = begin()
+    assert flagged == ["scenarios"]
+    assert message.startswith(f"{cube} is damaged")
+
+
+def test_planning_reads_a_touched_cube_once_and_the_others_never(monkeypatch):
+    begin()
+    (cube := first("scenarios").outputs["cube"]).touch()
+    read = []
+    monkeypatch.setattr("pension.pipeline.record.sha256", lambda p: read.append(p) or sha256(p))
+    assert begin() == begin() == ([], [])
+    assert read == [cube]
+
+
+def test_damage_that_leaves_no_trace_is_found_by_the_job_that_reads_it():
+    maker = first("scenarios")
+    flip_a_bit(maker.outputs["cube"])
+    (maker.folder / "recipe.json").touch()
+    assert begin() == ([], [])
+    with pytest.raises(PensionError, match=f"{maker.outputs['cube']}: it is damaged"):
+        carry_out(first("simulate"))
+    assert begin()[0] == ["scenarios", "simulate"]
+
+
+def test_a_job_is_stale_if_its_input_was_made_anew_whatever_the_time_stamps():
+    maker = first("value")
+    record = read_record(maker.folder)
+    record.written["figures.csv"] = "that of another version"
+    record.save(maker.folder)
+    assert begin()[0] == ["summarise"]
+
+
+def test_provenance_has_the_inputs_checksums_without_reading_them_again(monkeypatch):
+    monkeypatch.delattr("pension.store.netcdf.sha256")
+    carry_out(job := first("martingale"))
+    recorded = json.loads(netcdf.read(job.outputs["check"]).input_sha256)
+    assert recorded == {name: sha256(path) for name, path in job.inputs.items()}
+
+
+def test_a_job_refuses_to_run_other_code_than_was_planned():
+    job = first("martingale")
+    job.recipe["code"] = "before an edit"
+    with pytest.raises(PensionError, match="not those that the run was planned with"):
+        run_order(job.order())
+
+
+def test_a_run_from_another_folder_is_refused_the_same_results(finished, monkeypatch):
+    monkeypatch.setattr("pension.pipeline.lock.RUN_WAIT_SECONDS", 0)
+    running = Coordinator(plan())
+    running.begin(print)
+    Path("elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    with pytest.raises(PensionError, match="another run is using this folder"):
+        run_study("us-2015", config={"results_dir": str(finished / "results")})
+    assert cli.main(["prune", "--config", "results_dir=../results"]) == 1
+
+
+def test_a_failed_run_study_gives_the_folder_back():
+    with pytest.raises(PensionError, match="job_memory_gb") as kept_by_a_notebook:
+        run_study("tiny", config={"limits": {"job_memory_gb": 0.01}})
+    lock_results(Path("results"), wait=False).release()
+    assert kept_by_a_notebook.traceback
+
+
+def test_a_job_that_outlives_its_run_is_stopped_by_the_next(finished):
+    Coordinator(plan()).hand_out([])
+    command = [sys.executable, "-m", "pension.pipeline.job_process", first("simulate").folder, "1"]
+    orphan = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": trap_write(finished)})
+    try:
+        wait_until(Path("trapped").exists)
+        assert partial_files(finished)
+        assert begin()[0] == ["simulate"]
+        assert orphan.wait(60) == 1
+    finally:
+        orphan.kill()
+    assert not partial_files(finished)
+
+
+def test_prune_keeps_what_the_settings_or_any_results_need(capsys):
+    def folders():
+        return set(Path("results/_cache").glob("*/*"))
+
+    before = folders()
+    Path(STUDY_FILE).write_text(STUDY.replace("equity_weight: 1", "equity_weight: 0"))
+    assert cli.main(["prune"]) == 0
+    assert folders() == before, "the results on disk still come from them"
+
+    run_study("tiny")
+    both = folders()
+    assert cli.main(["prune", "--dry-run"]) == 0
+    assert folders() == both
+    assert cli.main(["prune"]) == 0
+    assert sorted(path.parent.name for path in both - folders()) == ["simulate", "value"]
+    assert "in 2 folders" in capsys.readouterr().out.splitlines()[-1]
+    assert begin() == ([], [])
+    open_results("results/tiny").outcomes("stocks").close()

@@ -1,0 +1,153 @@
+"""Blocks on threads, and on a dask cluster on loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+
+from pension.api import run_study
+from pension.blocks import map_blocks
+from pension.errors import PensionError
+from pension.pipeline.dask_cluster import DaskCluster
+from tests.runs import has_expected_summary, start_project
+from tests.support import ROOT
+
+LOOPBACK = "127.0.0.1"
+
+
+def scheduler():
+    return LocalCluster(
+        n_workers=0, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0", silence_logs=50
+    )
+
+
+@contextmanager
+def workers(cluster, count, code=ROOT):
+    command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+    command += ["--no-nanny", "--nthreads", "1", "--host", LOOPBACK, "--no-dashboard"]
+    command += ["--dashboard-address", f"{LOOPBACK}:0"]
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    started = [subprocess.Popen(command, env=environment) for _ in range(count)]
+    try:
+        with Client(cluster, set_as_default=False) as client:
+            client.wait_for_workers(count, timeout=120)
+        yield
+    finally:
+        for worker in started:
+            worker.kill()
+            worker.wait()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with scheduler() as running, workers(running, 3):
+        yield running
+
+
+def on(cluster, work, blocks, **settings):
+    settings = {"scheduler": cluster.scheduler_address} | settings
+    with DaskCluster(settings, ["pension.stages.scenarios"], Path()) as job:
+        yield from job.map(work, blocks)
+
+
+def test_threads_give_results_in_order_and_hold_few_blocks(monkeypatch):
+    monkeypatch.setattr("pension.blocks.usable_cores", lambda: 3)
+    blocks = iter(range(20))
+    results = map_blocks(lambda n: time.sleep(0.02 * (n == 0)) or -n, blocks, 32)
+    assert (next(results), next(blocks)) == (0, 6)
+    assert list(results) == [-n for n in range(1, 20) if n != 6]
+
+
+def test_a_study_on_the_cluster_has_the_same_summary(cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(start_project(tmp_path))
+    with Client(cluster, set_as_default=False) as client:
+
+        def blocks_done():
+            return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+        before = blocks_done()
+        run_study("tiny", config={"dask": {"scheduler": cluster.scheduler_address}})
+        assert blocks_done() - before >= 6 * 3
+    assert has_expected_summary(tmp_path)
+
+
+def test_the_work_is_unpacked_once_on_each_worker_and_few_blocks_are_held(cluster):
+    seen = []
+
+    def work(block):
+        seen.append(block)
+        return block, os.getpid(), len(seen)
+
+    blocks = iter(range(31))
+    results = on(cluster, work, blocks)
+    first = next(results)
+    assert (skipped := next(blocks)) <= 7
+    numbers, processes, counts = zip(first, *results, strict=True)
+    assert list(numbers) == [n for n in range(31) if n != skipped]
+    assert counts.count(1) == len(set(processes))
+    assert not seen
+
+
+def test_a_problem_on_a_worker_reaches_the_user(cluster):
+    def work(block):
+        raise PensionError("Lower the benefit.")
+
+    with pytest.raises(PensionError, match="Lower the benefit"):
+        list(on(cluster, work, [1]))
+
+
+def test_the_blocks_of_a_worker_that_dies_are_done_by_another(cluster, tmp_path):
+    def work(block):
+        if block == 5 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return block**2
+
+    assert list(on(cluster, work, range(20))) == [n**2 for n in range(20)]
+    assert (tmp_path / "died").exists()
+
+
+def test_a_job_whose_last_worker_dies_says_so():
+    with scheduler() as own, workers(own, 1), pytest.raises(PensionError, match="no worker for 1"):
+        list(on(own, os._exit, [1], wait_seconds=1))
+
+
+@pytest.mark.parametrize(
+    ("edited_first", "message"),
+    [(True, "has another version of pension"), (False, r"started before .*var\.py last changed")],
+)
+def test_a_worker_with_other_code_is_refused(tmp_path, edited_first, message):
+    shutil.copytree(ROOT / "pension", tmp_path / "pension")
+    module = tmp_path / "pension/economy/var.py"
+    original = module.read_text()
+    module.write_text(original + "\n")
+    with scheduler() as own, workers(own, 1, tmp_path):
+        if not edited_first:
+            module.write_text(original)
+        with pytest.raises(PensionError, match=message):
+            list(on(own, abs, [1]))
+
+
+def test_a_scheduler_that_goes_away_is_named():
+    with scheduler() as own, workers(own, 1):
+        address, results = own.scheduler_address, on(own, abs, range(100))
+        next(results)
+        own.close()
+        with pytest.raises(PensionError, match=f"{address} does not answer"):
+            list(results)
+
+
+def test_an_unreachable_scheduler_is_named(finished, monkeypatch):
+    monkeypatch.setattr("pension.pipeline.dask_cluster.CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind((LOOPBACK, 0))
+        address = f"tcp://{LOOPBACK}:{closed.getsockname()[1]}"
+        with pytest.raises(PensionError, match=f"scheduler at {address} does not answer"):
+            run_study("tiny", config={"dask": {"scheduler": address}})

@@ -1,0 +1,110 @@
+"""Through Snakemake: the same results on any number of cores, and after each kind of fault."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from pension.api import PensionError, run_study
+from tests.runs import (
+    STUDY,
+    STUDY_FILE,
+    copy_finished_project,
+    files_limited_to,
+    has_expected_summary,
+    partial_files,
+    trap_write,
+    wait_until,
+)
+from tests.support import ROOT, run
+
+SUMMARY = "results/tiny/summary.csv"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """In which the study has been run, but for one case."""
+    folder = copy_finished_project(tmp_path / "it's a $folder")
+    shutil.rmtree(next(folder.glob("results/_cache/simulate/*")))
+    return folder
+
+
+def pension(folder, *arguments, ok=True):
+    return run(folder, "run", SUMMARY, *arguments, pythonpath=ROOT, module="pension", ok=ok)
+
+
+def errors(printed):
+    return [line for line in printed.splitlines() if "error" in line.lower()]
+
+
+def test_a_damaged_cube_is_named_and_rebuilt_the_same_on_two_cores(folder):
+    cube = next(folder.glob("results/_cache/scenarios/*/scenarios.nc"))
+    whole = cube.read_bytes()
+    cube.write_bytes(whole[:-1000] + b"damaged!" + whole[-992:])
+    printed = pension(folder, "--cores", 2, "--set-threads", "scenarios=2", "simulate=2")
+    assert f"{cube.relative_to(folder)} is damaged" in printed
+    assert cube.read_bytes() == whole
+    assert has_expected_summary(folder)
+    # Or else the next run would have to read every cube to trust it.
+    assert cube.stat().st_ctime_ns <= cube.with_name("recipe.json").stat().st_ctime_ns
+
+
+def test_a_running_run_is_left_alone_and_once_killed_is_finished_on_one_core(folder, monkeypatch):
+    def state():
+        files = [path for path in folder.glob("results/**/*") if path.suffix != ".lock"]
+        return {path: path.stat().st_mtime_ns for path in files if path.is_file()}
+
+    running = subprocess.Popen(
+        [sys.executable, "-m", "pension", "run", SUMMARY, "--cores", "1"],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": trap_write(folder)},
+        start_new_session=True,
+    )
+    try:
+        wait_until(lambda: [p for p in partial_files(folder) if p.stat().st_size == 50_000])
+        before = state()
+        assert "Another run is using the results" in pension(folder, "--dry-run")
+        assert "another run is using this folder" in pension(folder, ok=False)
+        monkeypatch.setattr("pension.pipeline.lock.RUN_WAIT_SECONDS", 0)
+        monkeypatch.chdir(folder)
+        with pytest.raises(PensionError, match="another run is using this folder"):
+            run_study("tiny")
+        assert state() == before
+    finally:
+        os.killpg(running.pid, signal.SIGKILL)
+        running.wait()
+    assert partial_files(folder)
+    pension(folder, "--cores", 1)
+    assert has_expected_summary(folder)
+    assert not partial_files(folder)
+
+
+def test_a_full_disk_gets_one_message_and_no_retry_and_the_next_run_finishes(folder):
+    with files_limited_to(500_000):
+        printed = pension(folder, "--retries", 2, ok=False)
+    (message,) = errors(printed)
+    assert "outcomes.nc: there is no room to write it" in message
+    assert "restart" not in printed
+    assert not partial_files(folder)
+    pension(folder)
+    assert has_expected_summary(folder)
+
+
+def test_a_run_that_cannot_fit_is_refused_before_any_job_starts(folder):
+    (folder / STUDY_FILE).write_text(STUDY.replace("2200", "20000"))
+    printed = pension(folder, "--config", "limits={disk_gb: 0.05}", ok=False)
+    (message,) = errors(printed)
+    assert "MB more in results" in message
+    assert not list(folder.glob("results/_cache/*/*/job.log"))
+    assert has_expected_summary(folder)
+
+
+def test_a_local_job_loads_neither_dask_nor_snakemake(folder, monkeypatch):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    printed = pension(folder, "--until", "simulate").partition("Simulating case")[2]
+    imported = {line.rpartition("|")[2].strip() for line in printed.splitlines()}
+    assert "xarray" in imported
+    assert not {"dask.array", "distributed.client", "snakemake"} & imported
