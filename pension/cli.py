@@ -4,6 +4,8 @@ import argparse
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from pension import __version__
@@ -73,15 +75,20 @@ def _init(options: argparse.Namespace) -> None:
 def _run(arguments: list[str]) -> int:
     if config_folder() == SHIPPED_CONFIG:
         print("There is no config/studies here, so the shipped studies run.", file=sys.stderr)
-    parser = argparse.ArgumentParser("pension run", add_help=False, allow_abbrev=False)
-    parser.add_argument("--workflow-profile", default=str(_PROFILES / "default"))
-    options, arguments = parser.parse_known_args(arguments)
-    profile = options.workflow_profile
-    if (_PROFILES / profile).is_dir() and not Path("profiles", profile).is_dir():
-        profile = str(_PROFILES / profile)
     # The user's options come last, and so win.
-    defaults = ["--workflow-profile", profile, "--snakefile", str(SHIPPED / "Snakefile")]
-    return subprocess.call([sys.executable, "-m", "snakemake", *defaults, *arguments])
+    options = ["--workflow-profile", str(_PROFILES / "default")]
+    options += ["--snakefile", str(SHIPPED / "Snakefile"), *_with_profiles(arguments)]
+    return subprocess.call([sys.executable, "-m", "snakemake", *options])
+
+
+def _with_profiles(arguments: list[str]) -> Iterator[str]:
+    """The arguments, with a shipped profile's path for its name, unless the user has their own."""
+    for before, argument in pairwise(["", *arguments]):
+        name = argument.removeprefix("--workflow-profile=")
+        names_one = before == "--workflow-profile" or name != argument
+        if names_one and (_PROFILES / name).is_dir() and not Path("profiles", name).is_dir():
+            argument = argument.removesuffix(name) + str(_PROFILES / name)
+        yield argument
 
 
 def _refresh(options: argparse.Namespace) -> None:

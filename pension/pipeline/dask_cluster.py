@@ -1,6 +1,7 @@
 """One job's blocks on dask workers: those of a running scheduler, or its own from SLURM."""
 
 import logging
+import pickle
 import shlex
 import shutil
 import sys
@@ -9,7 +10,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -37,10 +38,16 @@ class DaskCluster(ExitStack):
         self.modules = tuple(modules)
 
     def map(self, work: Callable[[Any], Any], blocks: Iterable[Any]) -> Iterator[Any]:
-        code = code_here(self.modules)
+        entry = pickle.dumps(partial(run_block, code_here(self.modules)))
+
+        # A local function travels by value. A worker that lacks pension then fails this task,
+        # where a function that it must import would end the worker.
+        def call(work: bytes, block: bytes) -> Any:
+            return pickle.loads(entry)(work, block)
+
         # A task, unlike scattered data, is made again if the workers that hold it die.
         shipped = self._submit(bytes, cloudpickle.dumps(work))
-        started = (self._submit(run_block, code, shipped, cloudpickle.dumps(b)) for b in blocks)
+        started = (self._submit(call, shipped, cloudpickle.dumps(block)) for block in blocks)
         for future in look_ahead(started, lambda: min(2 * self._threads() + 1, _MOST_BLOCKS)):
             yield self._result(future)
 
@@ -69,10 +76,8 @@ class DaskCluster(ExitStack):
             raise PensionError(problem) from error
         except (CancelledError, OSError) as error:
             raise self._unreachable() from error
-        except (ImportError, RuntimeError) as error:
-            if isinstance(error, RuntimeError) and "deserializ" not in str(error):
-                raise
-            raise PensionError(f"The dask cluster cannot load this pension. {ADVICE}") from error
+        except ImportError as error:
+            raise PensionError(f"A dask worker lacks {error.name}. {ADVICE}") from error
 
     def _threads(self) -> int:
         try:

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from pension.errors import PensionError
 from pension.pipeline.fingerprint import LIBRARIES, code_hash, source_files
 
-ADVICE = "Start the scheduler and its workers again, from the installation that runs the workflow."
+ADVICE = "Start the workers again, from the installation that runs the workflow."
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,9 @@ def _unpack(code: Code, work: bytes) -> Callable[[Any], Any]:
     if code_here(code.modules, dict(code.loaded)) != code:
         raise PensionError(f"{worker} has another version of pension or its libraries. {ADVICE}")
     # Its files are the job's, but it may have loaded them before they were.
-    started = psutil.Process().create_time()
-    for path in source_files(*code.modules):
-        if path.stat().st_ctime > started:
-            raise PensionError(f"{worker} started before {path} last changed. {ADVICE}")
+    changed, path = max((path.stat().st_ctime, path) for path in source_files(*code.modules))
+    if changed > psutil.Process().create_time():
+        raise PensionError(f"{worker} started before {path} last changed. {ADVICE}")
     function = pickle.loads(work)
     threadpool_limits(1)  # as in a local job; after unpickling, which loads the libraries
     return function

@@ -135,6 +135,16 @@ def test_a_worker_with_other_code_is_refused(tmp_path, edited_first, message):
             list(on(own, abs, [1]))
 
 
+def test_a_worker_without_this_pension_is_named(tmp_path):
+    (tmp_path / "pension.py").touch()
+    with (
+        scheduler() as own,
+        workers(own, 1, tmp_path),
+        pytest.raises(PensionError, match="worker lacks pension"),
+    ):
+        list(on(own, abs, [1], wait_seconds=1))
+
+
 def test_a_scheduler_that_goes_away_is_named():
     with scheduler() as own, workers(own, 1):
         address, results = own.scheduler_address, on(own, abs, range(100))
