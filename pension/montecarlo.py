@@ -52,6 +52,14 @@ def mean(samples: Array) -> Estimate:
     return RunningMean().add(samples).estimate
 
 
+def paired_error(
+    first: Estimate, second: Estimate, gap: Estimate, a: Array | float, b: Array | float
+) -> Array:
+    """The error of a * first - b * second, on shared paths on which their difference is `gap`."""
+    own = (a - b) * (a * first.std_error**2 - b * second.std_error**2)
+    return np.sqrt(np.maximum(own + a * b * gap.std_error**2, 0))
+
+
 def quantiles(samples: Array, levels: Array) -> Estimate:
     """Quantiles of a one-dimensional sample, leaving out paths that are NaN.
 

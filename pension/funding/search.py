@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from pension.arrays import Array
 from pension.config.funding_study import AboveLowest, Objective
 from pension.funding.trial import try_policy
-from pension.plans.spread_fund import SpreadFund
+from pension.plans.spread_fund import SpreadFundPaths
 
 GRID_POINTS = 21
 
@@ -33,7 +33,10 @@ class Point(NamedTuple):
 
 class Search:
     def __init__(
-        self, fund: SpreadFund, objectives: Mapping[str, Objective], max_contribution_rate: float
+        self,
+        fund: SpreadFundPaths,
+        objectives: Mapping[str, Objective],
+        max_contribution_rate: float,
     ) -> None:
         self.fund, self.objectives = fund, objectives
         self.bounds = np.array([max_contribution_rate, 1])

@@ -6,21 +6,22 @@ import numpy as np
 import xarray as xr
 
 from pension import montecarlo
-from pension.arrays import variable
+from pension.arrays import Array, variable
 from pension.config.funding_study import Objective, Policy, SpreadFunding
 from pension.funding.search import Point, Search
 from pension.funding.trial import try_policy
 from pension.montecarlo import Estimate
-from pension.plans.spread_fund import SpreadFund
-from pension.valuation.figures import Figure, distribution, mean
+from pension.plans.spread_fund import SpreadFundPaths
+from pension.valuation.figures import Figure, mean
+from pension.valuation.tally import split_chunks, tally
 
 FRONTIER_POINTS = 9
 _OWN = ""  # the case's own objective, whose metrics have no suffix
 
 
 def solve(
-    fund: SpreadFund,
-    fresh: SpreadFund,
+    fund: SpreadFundPaths,
+    fresh: SpreadFundPaths,
     funding: SpreadFunding,
     variations: Mapping[str, Objective],
     policies: Mapping[str, Policy],
@@ -66,23 +67,30 @@ def _estimated(metric: str, estimate: Estimate, factor: float = 1) -> Figure:
     return Figure(metric, None, "mean", value, std_error)
 
 
-def _deterministic(fund: SpreadFund) -> Iterator[Figure]:
+def _deterministic(fund: SpreadFundPaths) -> Iterator[Figure]:
     yield _exact("deterministic_liability", fund.obligations.liability)
     yield _exact("deterministic_payroll_value", fund.obligations.payroll_value)
     yield _exact("deterministic_contribution_rate", fund.obligations.contribution_rate)
 
 
-def _moments(fund: SpreadFund) -> Iterator[Figure]:
+def _moments(fund: SpreadFundPaths) -> Iterator[Figure]:
     """Of yearly log returns, over all paths and years."""
-    stocks, bonds = np.log(fund.stock_return), np.log(fund.bond_return)
-    for name, logs in (("stock", stocks), ("bond", bonds)):
-        yield _exact(f"{name}_log_return", logs.mean())
-        yield _exact(f"{name}_volatility", logs.std())
-    yield _exact("stock_bond_correlation", np.corrcoef(stocks.ravel(), bonds.ravel())[0, 1])
+    sums, count = np.zeros((3, 3)), fund.count * len(fund.obligations.payroll)
+    for part in map(fund.on, split_chunks(fund.count)):
+        stocks, bonds = np.log(part.stock_return).ravel(), np.log(part.bond_return).ravel()
+        rows = np.stack([stocks, bonds, np.ones_like(stocks)])
+        sums += rows @ rows.T
+    means = sums[2, :2] / count
+    covariance = sums[:2, :2] / count - np.outer(means, means)
+    volatilities = np.sqrt(np.maximum(np.diag(covariance), 0))
+    for name, log_return, volatility in zip(("stock", "bond"), means, volatilities, strict=True):
+        yield _exact(f"{name}_log_return", log_return)
+        yield _exact(f"{name}_volatility", volatility)
+    yield _exact("stock_bond_correlation", covariance[0, 1] / volatilities.prod())
 
 
 def _optimum(
-    fund: SpreadFund, fresh: SpreadFund, best: Point, objective: Objective
+    fund: SpreadFundPaths, fresh: SpreadFundPaths, best: Point, objective: Objective
 ) -> Iterator[Figure]:
     trial, check = (try_policy(paths, *best[:2]) for paths in (fund, fresh))
     cost = trial.cost(objective)
@@ -97,10 +105,14 @@ def _optimum(
     yield _estimated("contribution_volatility_fresh", check.volatility())
 
 
-def _contribution_paths(fund: SpreadFund, best: Point) -> Iterator[Figure]:
-    extra = np.array(list(fund.adjustments(*best[:2])))[:-1] / fund.obligations.payroll[:, None]
-    for year, rates in enumerate(np.maximum(best.contribution_rate + extra, 0), start=1):
-        yield from distribution("contribution_rate", rates, year)
+def _contribution_paths(fund: SpreadFundPaths, best: Point) -> Iterator[Figure]:
+    payroll, name = fund.obligations.payroll, "contribution_rate"
+
+    def rates(paths: slice) -> Iterator[tuple[str, Array]]:
+        extra = np.transpose(list(fund.on(paths).adjustments(*best[:2]))[:-1]) / payroll
+        yield name, np.maximum(best.contribution_rate + extra, 0)
+
+    return tally(rates, fund.count, {name: None})[name].figures(name, range(1, len(payroll) + 1))
 
 
 def _frontier_limits(search: Search) -> list[float]:

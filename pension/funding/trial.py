@@ -8,7 +8,8 @@ from pension import montecarlo
 from pension.arrays import Array
 from pension.config.funding_study import Objective
 from pension.montecarlo import Estimate
-from pension.plans.spread_fund import SpreadFund
+from pension.plans.spread_fund import SpreadFundPaths
+from pension.valuation.tally import split_chunks
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,16 @@ class Trial:
         return Estimate(root / self.years, std_error / np.maximum(2 * root, 1e-300) / self.years)
 
 
-def try_policy(fund: SpreadFund, contribution_rate: float, equity_weight: float) -> Trial:
-    owed = fund.obligations
-    supplements, net, squared = np.zeros((3, fund.bond_return.shape[1]))
-    weights = zip(owed.discount, np.append(owed.payroll**-2.0, 0), strict=True)
-    adjustments = fund.adjustments(contribution_rate, equity_weight)
-    for (discount, per_payroll), adjustment in zip(weights, adjustments, strict=True):
-        value = discount * adjustment
-        net += value
-        supplements += np.maximum(value, 0, out=value)
-        squared += per_payroll * adjustment**2
+def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: float) -> Trial:
+    owed, sums = fund.obligations, np.zeros((3, fund.count))
+    for paths in split_chunks(fund.count):
+        supplements, net, squared = sums[:, paths]
+        weights = zip(owed.discount, np.append(owed.payroll**-2.0, 0), strict=True)
+        adjustments = fund.on(paths).adjustments(contribution_rate, equity_weight)
+        for (discount, per_payroll), adjustment in zip(weights, adjustments, strict=True):
+            value = discount * adjustment
+            net += value
+            supplements += np.maximum(value, 0, out=value)
+            squared += per_payroll * adjustment**2
     normal, years = contribution_rate * owed.payroll_value, len(owed.payroll)
-    return Trial(years, normal, supplements, supplements - net, squared)
+    return Trial(years, normal, sums[0], sums[0] - sums[1], sums[2])

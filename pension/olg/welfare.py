@@ -1,16 +1,17 @@
 """Welfare against the baseline: (24) to (29). Shared shocks keep its errors small."""
 
-from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 import xarray as xr
 
-from pension import montecarlo
-from pension.arrays import Array, variable
-from pension.montecarlo import Estimate
+from pension.arrays import Array, add, variable
+from pension.montecarlo import Estimate, RunningMean, pair_means, paired_error
 from pension.valuation.figures import Figure
+from pension.valuation.tally import split_chunks
 
 _RESAMPLES = 200
+_BATCHES = 1000  # of pairs of paths
 
 
 def certain_consumption(utility: Array, risk_aversion: float) -> Array:
@@ -20,62 +21,88 @@ def certain_consumption(utility: Array, risk_aversion: float) -> Array:
     return (1 + (1 - risk_aversion) * utility) ** (1 / (1 - risk_aversion))
 
 
-def gain(case: Array, baseline: Array, risk_aversion: float) -> Estimate:
-    """The relative change in certain consumption, from utilities a year by (path, ...)."""
-    ours, theirs = (certain_consumption(u.mean(axis=0), risk_aversion) for u in (case, baseline))
-    # The delta method: d ln c = du * c^(risk aversion - 1).
-    linear = case * ours ** (risk_aversion - 1) - baseline * theirs ** (risk_aversion - 1)
-    return Estimate(ours / theirs - 1, ours / theirs * montecarlo.mean(linear).std_error)
+class Comparison:
+    """Mean utilities a year of a case and of the baseline, from blocks by (path, ...)."""
+
+    def __init__(self, risk_aversion: float) -> None:
+        self.risk_aversion, self._means = risk_aversion, [RunningMean() for _ in range(3)]
+
+    def add(self, case: Array, baseline: Array) -> Self:
+        for mean, utility in zip(self._means, (case, baseline, case - baseline), strict=True):
+            mean.add(utility)
+        return self
+
+    def consumption(self) -> Estimate:
+        """The case's certain consumption."""
+        utility, error = self._means[0].estimate
+        level = certain_consumption(utility, self.risk_aversion)
+        return Estimate(level, error * level**self.risk_aversion)
+
+    def gain(self) -> Estimate:
+        """The relative change in certain consumption."""
+        case, baseline, gap = (mean.estimate for mean in self._means)
+        ours, theirs = (certain_consumption(u.value, self.risk_aversion) for u in (case, baseline))
+        # The delta method: d ln c = du * c^(risk aversion - 1).
+        slopes = (level ** (self.risk_aversion - 1) for level in (ours, theirs))
+        return Estimate(
+            ours / theirs - 1, ours / theirs * paired_error(case, baseline, gap, *slopes)
+        )
 
 
-def welfare_figures(
+def welfare(
     case: xr.Dataset, baseline: xr.Dataset, risk_aversion: float
-) -> Iterator[Figure]:
-    for name, ours, theirs in zip(("alive", "all"), _social(case), _social(baseline), strict=True):
-        level = certain_consumption(ours.mean(), risk_aversion)
-        error = montecarlo.mean(ours).std_error * level**risk_aversion
-        yield Figure(f"consumption_equivalent_{name}", None, "mean", float(level), float(error))
-        value, error = gain(ours, theirs, risk_aversion)
-        yield Figure(f"welfare_gain_{name}", None, "mean", float(value), float(error))
+) -> tuple[list[Figure], xr.Dataset]:
+    """The figures, and welfare by cohort."""
+    ours, theirs, paths = _Utilities(case), _Utilities(baseline), case.sizes["scenario"]
+    cohorts, *social = (Comparison(risk_aversion) for _ in range(3))
+    batches = np.zeros((min(paths // 2, _BATCHES), *case.utility.shape[1:]))
+    for chunk in split_chunks(paths, 2 * _BATCHES):
+        utilities = list(zip(ours.on(chunk), theirs.on(chunk), strict=True))
+        for comparison, pair in zip((cohorts, *social), utilities, strict=True):
+            comparison.add(*pair)
+        pairs = pair_means(np.subtract(*utilities[0]))
+        batches[: len(pairs)] += pairs
 
-    pairs = montecarlo.pair_means(_yearly(case) - _yearly(baseline))
-    shares = case.share.values.mean(axis=0, dtype=float)
-    # A count of signs has no useful derivative, so its error is bootstrapped over pairs.
-    draws = np.random.default_rng(0).multinomial(
-        len(pairs), np.full(len(pairs), 1 / len(pairs)), _RESAMPLES
-    )
-    support = (np.tensordot(draws, pairs, 1) > 0).mean(axis=-1) @ shares
-    majority = (pairs.mean(axis=0) > 0).mean(axis=-1) @ shares
-    yield Figure("majority_support", None, "mean", majority, support.std(ddof=1))
-
-
-def cohort_welfare(case: xr.Dataset, baseline: xr.Dataset, risk_aversion: float) -> xr.Dataset:
-    ours = _yearly(case)
-    value, error = gain(ours, _yearly(baseline), risk_aversion)
-    level = certain_consumption(ours.mean(axis=0), risk_aversion)
-    return xr.Dataset(
-        {
-            "consumption": variable("age skill", level, "1", "certainty-equivalent consumption"),
-            "change": variable("age skill", value, "1", "its relative change from the baseline"),
-            "change_std_error": variable(
-                "age skill", error, "1", "Monte Carlo error of the change"
-            ),
-        },
-        coords={"age": case.age.values, "skill": case.skill.values},
-    )
+    figures = [_majority(batches, ours.share)]
+    for name, comparison in zip(("alive", "all"), social, strict=True):
+        for metric, estimate in (
+            ("consumption_equivalent", comparison.consumption()),
+            ("welfare_gain", comparison.gain()),
+        ):
+            figures.append(Figure(f"{metric}_{name}", None, "mean", *map(float, estimate)))
+    level, (change, error) = cohorts.consumption().value, cohorts.gain()
+    variables = {
+        "consumption": variable("age skill", level, "1", "certainty-equivalent consumption"),
+        "change": variable("age skill", change, "1", "its relative change from the baseline"),
+        "change_std_error": variable("age skill", error, "1", "Monte Carlo error of the change"),
+    }
+    return figures, xr.Dataset(variables, {"age": case.age.values, "skill": case.skill.values})
 
 
-def _yearly(cube: xr.Dataset) -> Array:
-    """Lifetime utility over expected discounted years, by (path, age, skill)."""
-    return (
-        cube.utility.values.astype(float) / cube.lifespan.values.mean(axis=0, dtype=float)[:, None]
-    )
+def _majority(gains: Array, shares: Array) -> Figure:
+    """A count of signs has no useful derivative, so its error is bootstrapped over the batches."""
+    count = len(gains)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    support = (np.tensordot(draws, gains, 1) > 0).mean(axis=-1) @ shares
+    majority = (gains.sum(axis=0) > 0).mean(axis=-1) @ shares
+    return Figure("majority_support", None, "mean", majority, support.std(ddof=1))
 
 
-def _social(cube: xr.Dataset) -> tuple[Array, Array]:
-    """Social welfare of the living, and of all, over the years left to one of mean age; by path."""
-    share = cube.share.values.astype(float)
-    living = np.vecdot(share, cube.utility.values.mean(axis=2, dtype=float))
-    mean_age = int(share.mean(axis=0) @ np.arange(share.shape[1]))
-    years = cube.lifespan.values[:, mean_age].mean(dtype=float)
-    return living / years, (living + cube.unborn_utility.values) / years
+class _Utilities:
+    def __init__(self, cube: xr.Dataset) -> None:
+        self.cube, chunks = cube, split_chunks(cube.sizes["scenario"])
+        self.share, self.lifespan = (
+            add(cube[name][chunk].values.sum(axis=0, dtype=float) for chunk in chunks)
+            / chunks[-1].stop
+            for name in ("share", "lifespan")
+        )
+
+    def on(self, paths: slice) -> tuple[Array, Array, Array]:
+        """Lifetime utility over expected discounted years, by (path, age, skill). Then by path the
+        social welfare of the living, and of all, over the years left to one of mean age."""
+        chunk = self.cube.isel(scenario=paths)
+        utility = chunk.utility.values.astype(float)
+        living = np.vecdot(chunk.share.values.astype(float), utility.mean(axis=2))
+        years = self.lifespan[int(self.share @ np.arange(len(self.share)))]
+        everyone = living + chunk.unborn_utility.values
+        return utility / self.lifespan[:, None], living / years, everyone / years

@@ -3,7 +3,7 @@
 Equations 2 to 4 of Maurer, Mitchell and Rogalla (2008).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,3 +45,12 @@ class SpreadFund:
             yield adjustment
             assets *= self.bond_return[t] + equity_weight * self._excess_return[t]
         yield owed.pbo[-1] - assets
+
+
+@dataclass(frozen=True)
+class SpreadFundPaths:
+    """The fund on any number of paths, whose returns need not all be in memory."""
+
+    obligations: Obligations
+    count: int
+    on: Callable[[slice], SpreadFund]

@@ -1,14 +1,20 @@
 """Obligations and returns into one case's best policy, surfaces and frontier."""
 
+from functools import lru_cache
+
 import numpy as np
+import xarray as xr
 
 from pension.actuarial.workforce import Obligations
 from pension.config.funding_study import Objective, Policy, SpreadFunding
 from pension.funding.solution import solve
-from pension.plans.spread_fund import SpreadFund
+from pension.plans.spread_fund import SpreadFund, SpreadFundPaths
 from pension.stages.task import Task
 from pension.store import netcdf, tables
 from pension.valuation.figures import Figure, as_table
+
+# The search goes over all paths for each policy. More than these chunks are read anew each time.
+_CHUNKS_KEPT = 5
 
 
 def run(task: Task) -> None:
@@ -18,21 +24,28 @@ def run(task: Task) -> None:
         owed.payroll.values, owed.pensions.values, owed.pbo.values, float(owed.discount_rate)
     )
 
-    def fund_on(name: str) -> SpreadFund:
-        cube = netcdf.read(task.inputs[name])
-        stocks, bonds = (
-            1 + np.ascontiguousarray(cube[f"{asset}_return"].values.T, float)
-            for asset in ("stock", "bond")
-        )
-        return SpreadFund(obligations, funding.period, stocks, bonds)
+    def fund_on(cube: xr.Dataset) -> SpreadFundPaths:
+        @lru_cache(_CHUNKS_KEPT)
+        def read(start: int, stop: int) -> SpreadFund:
+            stocks, bonds = (
+                1 + np.ascontiguousarray(cube[f"{asset}_return"][start:stop].values.T, float)
+                for asset in ("stock", "bond")
+            )
+            return SpreadFund(obligations, funding.period, stocks, bonds)
 
-    figures, surfaces = solve(
-        fund_on("real_world"),
-        fund_on("fresh"),
-        funding,
-        {name: Objective(**values) for name, values in settings["variations"].items() if values},
-        {name: Policy(**values) for name, values in settings["policies"].items() if values},
-    )
+        return SpreadFundPaths(obligations, cube.sizes["scenario"], lambda p: read(p.start, p.stop))
+
+    with (
+        netcdf.open_lazily(task.inputs["real_world"]) as searched,
+        netcdf.open_lazily(task.inputs["fresh"]) as fresh,
+    ):
+        figures, surfaces = solve(
+            fund_on(searched),
+            fund_on(fresh),
+            funding,
+            {name: Objective(**given) for name, given in settings["variations"].items() if given},
+            {name: Policy(**given) for name, given in settings["policies"].items() if given},
+        )
     multiplier = Figure("mortality_multiplier", None, "mean", float(owed.mortality_multiplier))
     tables.write(task.outputs["figures"], as_table([multiplier, *figures]))
     surfaces.attrs["members"] = owed.members

@@ -1,19 +1,14 @@
 """Classic ALM: percentiles by year, and the odds of depletion and of other trouble."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
-from pension import montecarlo
 from pension.arrays import Array
-from pension.blocks import BLOCK_PATHS
 from pension.config.valuation import RiskLimits
-from pension.valuation.figures import PERCENTILES, Figure, chunks
-
-# The most paths that are in memory at once. Up to this many, percentiles are exact.
-CHUNK_PATHS = 20_000
+from pension.valuation.figures import PERCENTILES, Figure
+from pension.valuation.tally import tally
 
 _AS_STORED = (
     "funding_ratio",
@@ -27,7 +22,7 @@ _AS_STORED = (
     "required_employer_rate",
 )
 _COUNTS = ("depletion_year", "years_with_pension_cut")
-_LEVELS = np.array(list(PERCENTILES.values()))
+_SUMS = ("actuarial_contribution_rate", "contribution_rate", "employer_rate")
 
 # A rate that is held exactly at a limit is not above it, though it is stored in single precision.
 _ROUNDING = 1e-6
@@ -40,55 +35,19 @@ def risk_figures(outcomes: xr.Dataset, limits: RiskLimits) -> Iterator[Figure]:
     for year, rate in zip(outcomes.year.values, outcomes.mean_normal_cost_rate.values, strict=True):
         yield from _certain("normal_cost_rate", year, rate)
 
-    means: dict[str, montecarlo.RunningMean] = defaultdict(montecarlo.RunningMean)
-    quantiles: dict[str, list[montecarlo.Estimate]] = {}
-    running = _from_pilot(outcomes, limits) if outcomes.sizes["scenario"] > CHUNK_PATHS else {}
-    for chunk in chunks(outcomes, CHUNK_PATHS):
-        for name, values in _samples(chunk, limits):
-            means[name].add(values)
-            if name in running:
-                for tally, column in zip(running[name], _columns(values), strict=True):
-                    tally.add(column)
-            elif values.dtype != bool:
-                quantiles[name] = [montecarlo.quantiles(c, _LEVELS) for c in _columns(values)]
-    quantiles |= {name: [t.estimate for t in tallies] for name, tallies in running.items()}
-
-    for name, tally_of_mean in means.items():
-        mean = tally_of_mean.estimate
+    counts = dict.fromkeys(_COUNTS, np.arange(outcomes.sizes["year"] + 1))
+    found = tally(
+        lambda paths: _samples(outcomes.isel(scenario=paths), limits),
+        outcomes.sizes["scenario"],
+        ranked=dict.fromkeys([*_AS_STORED, *_SUMS]) | counts,
+    )
+    for name, figure in found.items():
         axis = outcomes.reporting_year if name == "economic_funding_ratio" else outcomes.year
-        for place, year in enumerate(axis.values if np.ndim(mean.value) else [None]):
-            if name in quantiles:
-                for statistic, *estimate in zip(PERCENTILES, *quantiles[name][place], strict=True):
-                    yield Figure(name, year, statistic, *estimate)
-            yield Figure(name, year, "mean", *(np.ravel(part)[place] for part in mean))
-
-
-def _from_pilot(
-    outcomes: xr.Dataset, limits: RiskLimits
-) -> dict[str, list[montecarlo.RunningQuantiles]]:
-    """The pilot's blocks are spread over the cube, in case its paths are sorted."""
-    blocks = outcomes.sizes["scenario"] // BLOCK_PATHS
-    starts = BLOCK_PATHS * np.linspace(0, blocks - 1, CHUNK_PATHS // BLOCK_PATHS).astype(int)
-    parts = [outcomes.isel(scenario=slice(at, at + BLOCK_PATHS)).load() for at in starts]
-    pilot = xr.concat(parts, "scenario", data_vars="minimal", coords="minimal", compat="override")
-    del parts
-    whole_years = np.arange(outcomes.sizes["year"] + 1)
-    return {
-        name: [
-            montecarlo.RunningQuantiles(column, _LEVELS, whole_years if name in _COUNTS else None)
-            for column in _columns(values)
-        ]
-        for name, values in _samples(pilot, limits)
-        if values.dtype != bool
-    }
-
-
-def _columns(values: Array) -> Array:
-    return np.ascontiguousarray(np.atleast_2d(values.T))
+        yield from figure.figures(name, axis.values if np.ndim(figure.mean.value) else [None])
 
 
 def _samples(chunk: xr.Dataset, limits: RiskLimits) -> Iterator[tuple[str, Array]]:
-    """Each metric by (path, year) or by path. Events are true or false, and get only odds."""
+    """Each metric by (path, year) or by path."""
     yield from ((name, chunk[name].values) for name in _AS_STORED if name in chunk)
     support = chunk.sponsor_support_rate.values
     paid = chunk.mean_normal_cost_rate.values + chunk.amortization_rate.values

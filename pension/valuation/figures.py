@@ -1,11 +1,10 @@
 """Rows of `summary.csv`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from pension import montecarlo
 from pension.arrays import Array
@@ -24,19 +23,6 @@ class Figure(NamedTuple):
 def mean(metric: str, samples: Array, year: int | None = None) -> Figure:
     value, std_error = montecarlo.mean(samples)
     return Figure(metric, year, "mean", float(value), float(std_error))
-
-
-def distribution(metric: str, samples: Array, year: int | None = None) -> Iterator[Figure]:
-    """Percentiles over the paths on which the metric exists, and its mean if that is all paths."""
-    estimates = montecarlo.quantiles(samples, np.array(list(PERCENTILES.values())))
-    for statistic, value, std_error in zip(PERCENTILES, *estimates, strict=True):
-        yield Figure(metric, year, statistic, value, std_error)
-    yield mean(metric, samples, year)
-
-
-def chunks(cube: xr.Dataset, paths: int) -> Iterator[xr.Dataset]:
-    starts = range(0, cube.sizes["scenario"], paths)
-    return (cube.isel(scenario=slice(at, at + paths)).load() for at in starts)
 
 
 def as_table(figures: Iterable[Figure]) -> pd.DataFrame:

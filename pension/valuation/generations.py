@@ -10,11 +10,12 @@ import xarray as xr
 from pension.arrays import Array, variable
 from pension.config.valuation import Valuation
 from pension.errors import PensionError
-from pension.montecarlo import Estimate, RunningMean
-from pension.valuation.figures import Figure, chunks
+from pension.montecarlo import Estimate, RunningMean, paired_error
+from pension.valuation.figures import Figure
+from pension.valuation.tally import split_chunks
 
 GROUPS = ("participants", "taxpayers")
-_CHUNK_PATHS = 5000
+_CHUNK_PATHS = 2000
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class Values:
         self._ages, self._assets = cube.age.values, float(cube.initial_assets)
         self._baseline_assets = float(baseline.initial_assets)
         self._means: dict[tuple[str, str], RunningMean] = defaultdict(RunningMean)
-        for own, base in zip(*(chunks(c, _CHUNK_PATHS) for c in (cube, baseline)), strict=True):
+        for paths in split_chunks(cube.sizes["scenario"], _CHUNK_PATHS):
+            own, base = cube.isel(scenario=paths), baseline.isel(scenario=paths)
             case, before = (generational_accounts(block, base, valuation) for block in (own, base))
             for metric, values in (case.totals | case.components).items():
                 self._means[metric, "level"].add(values)
@@ -105,7 +107,8 @@ class Values:
                 yield figure(f"{metric}_change", change)
                 yield figure(f"{metric}_change_to_assets", change, self._baseline_assets)
                 if before.value:
-                    error = _error_of_ratio(level, change, before)
+                    # The delta method: the denominator is an estimate too.
+                    error = paired_error(level, before, change, 1, level.value / before.value)
                     relative = Estimate(change.value, error)
                     yield figure(f"{metric}_change_to_baseline", relative, abs(before.value))
 
@@ -126,15 +129,6 @@ class Values:
             )
         age = variable("age", self._ages, "year", "age at the valuation date")
         return xr.Dataset(variables, coords={"group": list(GROUPS), "age": age})
-
-
-def _error_of_ratio(level: Estimate, change: Estimate, before: Estimate) -> Array:
-    """Of change - k * before, for their ratio k: the denominator is an estimate too."""
-    k = change.value / before.value
-    covariance = (level.std_error**2 - change.std_error**2 - before.std_error**2) / 2
-    return np.sqrt(
-        np.maximum(change.std_error**2 + (k * before.std_error) ** 2 - 2 * k * covariance, 0)
-    )
 
 
 def require_balance(error: Estimate, size: float, name: str = "a case") -> None:

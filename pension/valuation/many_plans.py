@@ -12,9 +12,10 @@ from pension.economy.paths import Paths
 from pension.montecarlo import Estimate, RunningMean
 from pension.plans.fund import project_fund
 from pension.plans.fund_setup import FundSetup
-from pension.valuation.figures import Figure, chunks
+from pension.valuation.figures import Figure
 from pension.valuation.generations import generational_accounts, require_balance
 from pension.valuation.present_values import present_values
+from pension.valuation.tally import split_chunks
 
 _VALUES = ("value_taxpayers", "value_taxpayer_payments", "value_participants", "value_residual")
 _CHUNK_PATHS = 5000
@@ -61,7 +62,8 @@ def group_figures(
     assets, liability = cube.initial_assets.values, cube.initial_accrued_liability.values
     share = member * liability[:, None] / (liability @ member)
     means: dict[str, RunningMean] = defaultdict(RunningMean)
-    for chunk in chunks(cube, _CHUNK_PATHS):
+    for paths in split_chunks(cube.sizes["scenario"], _CHUNK_PATHS):
+        chunk = cube.isel(scenario=paths)
         depleted = chunk.depleted.values.swapaxes(1, 2)
         means["depleted_by"].add(depleted @ member > 0)
         means["depletion_probability"].add(depleted[:, -1] @ member > 0)

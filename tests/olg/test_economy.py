@@ -17,7 +17,7 @@ from pension.olg.economy import TwoPillarEconomy
 from pension.olg.pillars import run_pillars
 from pension.olg.population import Population
 from pension.olg.scenarios import World, draw_block
-from pension.olg.welfare import cohort_welfare, gain, welfare_figures
+from pension.olg.welfare import Comparison, welfare
 from tests.support import ROOT, changed, needs_shared, shared, snapshot, study
 
 DUTCH = changed(study("dutch"), demography={"unborn_generations": 5})
@@ -182,15 +182,15 @@ def test_a_uniform_rise_in_consumption_is_that_gain_exactly(aversion):
         return np.log(spent) if aversion == 1 else (spent ** (1 - aversion) - 1) / (1 - aversion)
 
     spent = np.random.default_rng(0).lognormal(0, 0.2, 1000)
-    assert gain(utility(1.01 * spent), utility(spent), aversion) == pytest.approx(
-        (0.01, 0), abs=1e-9
-    )
+    comparison = Comparison(aversion).add(utility(1.01 * spent), utility(spent))
+    assert comparison.gain() == pytest.approx((0.01, 0), abs=1e-9)
 
 
 def test_majority_support_counts_those_who_gain():
     market, flat = (economy(case).outcomes(draw(20)) for case in ("market", "flat"))
-    figures = {figure.metric: figure.value for figure in welfare_figures(flat, market, 2)}
-    gains = (cohort_welfare(flat, market, 2).change > 0).mean("skill")
+    found, cohorts = welfare(flat, market, 2)
+    figures = {figure.metric: figure.value for figure in found}
+    gains = (cohorts.change > 0).mean("skill")
     assert figures["majority_support"] == pytest.approx(gains @ flat.share.mean("scenario"))
     np.testing.assert_allclose(flat.lifespan, market.lifespan)  # common shocks
 

@@ -8,6 +8,7 @@ from pension.config.valuation import Valuation
 from pension.plans.fund import project_fund
 from pension.valuation.present_values import present_values
 from tests.plans.reference import ReferenceFund
+from tests.plans.vectorised import VectorisedFund, with_engine
 from tests.support import as_assumed, draw, fund_setup
 
 YEARS = 45
@@ -51,6 +52,13 @@ def test_the_engine_matches_the_equations(settings):
     np.testing.assert_allclose(by_cohort, [values[age] for age in sorted(values)], rtol=1e-9)
     if settings.get("equity_weight") == 0:
         assert db.sponsor_support[path].any()
+
+
+def test_the_engine_matches_the_version_that_it_is_timed_against():
+    setup, paths = fund_setup(YEARS), draw(years=YEARS)
+    plain = VectorisedFund(setup.settings, paths, YEARS).run(paths)
+    for ours, theirs in zip(with_engine(setup, paths), plain, strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
 
 
 @given(

@@ -14,7 +14,7 @@ from pension.economy.asset_returns import given_var, return_block, with_mean_ret
 from pension.funding.search import Search
 from pension.funding.solution import solve
 from pension.funding.trial import try_policy
-from pension.plans.spread_fund import SpreadFund
+from pension.plans.spread_fund import SpreadFund, SpreadFundPaths
 from tests.support import changed, life_tables, study
 
 HESSE = study("hesse")
@@ -27,12 +27,20 @@ def obligations(past_service="excluded"):
     return value_workforce(payroll, life_tables(), HESSE.workforce, promise, 2004, 50)[0]
 
 
+def whole(fund):
+    def on(paths):
+        returns = (fund.stock_return[:, paths], fund.bond_return[:, paths])
+        return SpreadFund(fund.obligations, fund.spread_years, *returns)
+
+    return SpreadFundPaths(fund.obligations, fund.bond_return.shape[1], on)
+
+
 @cache
 def risky_fund(stream=0):
     var = with_mean_returns(given_var(HESSE.markets.var), HESSE.markets.means)
     cube = return_block(var, HESSE.scenarios, stream, slice(0, 1000))
     returns = (1 + cube[name].values.T for name in ("stock_return", "bond_return"))
-    return SpreadFund(obligations(), 20, *returns)
+    return whole(SpreadFund(obligations(), 20, *returns))
 
 
 @given(
@@ -45,7 +53,7 @@ def test_without_risk_or_penalties_any_policy_costs_the_liability(
     rate, weight, spread, past_service
 ):
     certain, owed = np.full((50, 4), 1.03), obligations(past_service)
-    trial = try_policy(SpreadFund(owed, spread, certain, certain), rate, weight)
+    trial = try_policy(whole(SpreadFund(owed, spread, certain, certain)), rate, weight)
     free = Objective(shortfall_penalty=0, withdrawal_penalty=0)
     np.testing.assert_allclose(trial.cost(free), owed.liability, rtol=1e-10)
 
@@ -59,7 +67,7 @@ def test_three_years_by_hand():
         [0, 1, 0.5, 1.5],
         [0, -1, -2, -12],
     ]
-    trial = try_policy(fund, 0.2, 0.5)
+    trial = try_policy(whole(fund), 0.2, 0.5)
     assert trial.cost(Objective()) == pytest.approx([6 + 3 * 1.2, 6 - 15 * 0.8])
     assert trial.squared_deviations == pytest.approx([0.0125, 0.05])
 
@@ -113,3 +121,11 @@ def test_a_limit_out_of_reach_gives_the_lowest_cvar_and_no_optimum():
     assert not {"optimal_contribution_rate", "cost_cvar", "contribution_rate"} & {*values}
     assert values["cost_cvar_fresh_loose"] != values["cost_cvar_loose"]
     assert (np.diff(surfaces.frontier_volatility) <= 0).all()
+
+
+def test_a_trial_in_chunks_is_the_trial_of_all_paths(monkeypatch):
+    at_once = try_policy(risky_fund(), 0.15, 0.4)
+    monkeypatch.setattr("pension.valuation.tally.CHUNK_PATHS", 300)
+    np.testing.assert_array_equal(
+        try_policy(risky_fund(), 0.15, 0.4).withdrawals, at_once.withdrawals
+    )

@@ -116,7 +116,7 @@ def test_figures_streamed_in_chunks_agree_with_those_from_all_paths_at_once(monk
     setup = fund_setup(30, closure=study("transitions").cases["2ndc"].fund.closure.plain())
     cube = outcomes(project_fund(setup, draw(count=12_000, years=30), DEFAULT), DEFAULT)
     exact = as_table(risk_figures(cube, RiskLimits()))
-    monkeypatch.setattr("pension.valuation.classic.CHUNK_PATHS", 4000)
+    monkeypatch.setattr("pension.valuation.tally.CHUNK_PATHS", 4000)
     streamed = as_table(risk_figures(cube, RiskLimits()))
     means = exact.statistic == "mean"
     assert streamed.metric.equals(exact.metric)

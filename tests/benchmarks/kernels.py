@@ -1,0 +1,103 @@
+"""The two hot loops beside their peers, on one core."""
+
+import timeit
+
+import numpy as np
+import pyesg
+from statsmodels.tsa.vector_ar.var_model import VARProcess
+from threadpoolctl import threadpool_limits
+
+from pension.blocks import BLOCK_PATHS, split_paths
+from pension.economy.paths import Paths
+from pension.economy.scenarios import ScenarioGenerator
+from pension.economy.var import block_generator
+from tests.plans.vectorised import VectorisedFund, with_engine
+from tests.support import draw, economic_model, fund_setup, study
+
+PATHS, YEARS = 20_000, 75
+
+
+def fastest(*works, repeats=5):
+    """Seconds for each. They take turns, so that a busy moment slows them alike."""
+    return np.min(
+        [[timeit.timeit(work, number=1) for work in works] for _ in range(repeats)], axis=0
+    )
+
+
+def annual(quarterly_logs):
+    return np.expm1(quarterly_logs.reshape(PATHS, YEARS, 4, -1).sum(axis=2))
+
+
+def scenario_rows():
+    model = economic_model()
+    var, volatility = model.real_world, np.sqrt(np.diag(model.real_world.covariance))
+
+    def ours():
+        generator = ScenarioGenerator(model, study().scenarios, "real_world")
+        for paths in split_paths(PATHS):
+            generator.block(paths)
+
+    def statsmodels():
+        process = VARProcess(var.transition[None], var.intercept[:, None], var.covariance)
+        states = process.simulate_var(
+            4 * YEARS + 1,
+            offset=var.intercept,
+            initial_values=model.last_state[None],
+            nsimulations=PATHS,
+        )
+        return annual(states[:, 1:])
+
+    def with_pyesg():  # it has no VAR, so four mean-reverting rates stand in
+        speeds = 1 - np.diag(var.transition)
+        processes = map(pyesg.OrnsteinUhlenbeckProcess, var.mean, volatility, speeds)
+        paths = [
+            process.scenarios(start, 1, PATHS, 4 * YEARS, random_state=1)[:, 1:]
+            for process, start in zip(processes, model.last_state, strict=True)
+        ]
+        return annual(np.stack(paths, axis=-1))
+
+    def normals():
+        for block in range(PATHS // BLOCK_PATHS):
+            block_generator(1, block).standard_normal((4 * YEARS, BLOCK_PATHS // 2, 4))
+
+    own, drawing = fastest(ours, normals, repeats=10)
+    first, second = fastest(statsmodels, with_pyesg, repeats=3)
+    measure = "20,000 paths of 300 quarters to annual returns"
+    yield measure, "statsmodels `simulate_var`", own, first, f"{first / own:.1f}× faster", "3×"
+    yield (
+        "The same",
+        "pyesg, four independent rates",
+        own,
+        second,
+        f"{second / own:.1f}× faster",
+        "",
+    )
+    yield (
+        "The same",
+        "Only drawing its normals",
+        own,
+        drawing,
+        f"{own / drawing:.2f}× the time",
+        "≤ 2×",
+    )
+
+
+def fund_rows():
+    generator = ScenarioGenerator(economic_model(), study().scenarios, "risk_neutral")
+    blocks, whole = [*map(generator.block, split_paths(PATHS))], draw("risk_neutral", PATHS)
+    plain = VectorisedFund(fund_setup().settings, whole, YEARS)
+
+    def ours():
+        setup = fund_setup()
+        for block in blocks:
+            with_engine(setup, Paths.from_dataset(block))
+
+    own, theirs = fastest(ours, lambda: plain.run(whole))
+    measure, against = "One DB case, 20,000 paths of 75 years", "NumPy over paths and ages"
+    yield measure, against, own, theirs, f"{theirs / own:.1f}× faster", "5×"
+
+
+def rows():
+    with threadpool_limits(1):
+        yield from scenario_rows()
+        yield from fund_rows()

@@ -1,0 +1,48 @@
+"""From `pension plan` to a report and its workbook."""
+
+from pathlib import Path
+
+import openpyxl
+import pytest
+import xarray as xr
+
+from pension.api import run_study
+from pension.cli import main
+from pension.config.fund import Tables
+from pension.data.plan_files import plan_files
+from pension.data.readers.plan_tables import read_plan_tables
+
+HOSTILE = ["=1+1", "<script>alert(1)</script>"]
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_both_templates_hold_the_same_plan_and_nothing_is_overwritten(capsys):
+    assert main(["plan", "first"]) == main(["plan", "second", "--xlsx"]) == 0
+    paths = [Path("config/plans", name) for name in ("first", "second.xlsx")]
+    xr.testing.assert_allclose(*(read_plan_tables(plan_files(p), Tables(path="")) for p in paths))
+    assert main(["plan", "first", "--xlsx"]) == main(["plan", "../up"]) == 1
+    assert "exists already" in capsys.readouterr().err
+
+
+def test_a_users_names_stay_text_in_the_page_and_the_workbook():
+    main(["plan", "mine"])
+    cases = {"a": {"label": HOSTILE[0]}, "b": {"label": HOSTILE[1], "fund": {"equity_weight": 0}}}
+    small = {"scenarios": {"paths": 200, "years": 30}, "inherit_cases": False, "cases": cases}
+    results = run_study("small", {"extends": "mine", "title": HOSTILE[0]} | small)
+
+    page = (results.folder / "report.html").read_text("utf-8")
+    assert "<script" not in page
+    assert "&lt;script&gt;" in page
+    assert "This plan is invented" in page
+    book = openpyxl.load_workbook(results.folder / "tables.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert book["Answer"]["A1"].value == HOSTILE[0]
+    assert not [cell for cell in cells if cell.data_type == "f"]
+    today = {row[0]: row[1] for row in book["The plan today"].iter_rows(values_only=True)}
+    assert (today["Accrued liability"], today["As assumed"]) == (6.4, 0.07)
+    figures = [row[4] for row in book["All figures"].iter_rows(min_row=2, values_only=True)]
+    assert figures == pytest.approx(list(results.summary().value))
