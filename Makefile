@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 32
 BIN := .venv/bin
 
-.PHONY: run test test-slurm lint bench docs figure snapshot pins
+.PHONY: run test test-slurm lint bench coverage docs figure snapshot pins
 
 run: .venv/installed  ## Run every default study.
 	$(BIN)/snakemake --cores $(CORES)
@@ -19,8 +19,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed  ## Time the main studies from nothing.
-	$(BIN)/python tests/benchmarks/studies.py
+bench: .venv/installed-dev  ## Time the kernels and whole runs; PARTS chooses some.
+	$(BIN)/python -m tests.benchmarks $(PARTS)
+
+coverage: .venv/installed-dev  ## See how often the parameter intervals hold the truth.
+	$(BIN)/python -m tests.valuation.coverage
 
 docs: .venv/installed  ## Write docs/settings.md from the settings models.
 	$(BIN)/python -m pension.config.reference > docs/settings.md

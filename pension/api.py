@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pension.config.load_project import config_folder, read_project
 from pension.config.load_study import (
@@ -16,12 +16,13 @@ from pension.config.load_study import (
 from pension.config.yaml_file import Document
 from pension.errors import PensionError, suggest
 from pension.pipeline.coordinator import Coordinator
+from pension.pipeline.export import export
 from pension.pipeline.inputs import read_pay_scale
 from pension.pipeline.plan import plan_studies
 from pension.store.files import read_json
 from pension.store.results import Results
 
-__all__ = ["PensionError", "Results", "open_results", "run_study"]
+__all__ = ["PensionError", "Results", "export_scenarios", "open_results", "run_study"]
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:
@@ -38,7 +39,7 @@ def run_study(
     *,
     config: Mapping[str, Any] | None = None,
 ) -> Results:
-    """Run every stage of one study in this process, without Snakemake and without its caching.
+    """Bring one study up to date in this process, without Snakemake.
 
     `settings` are what the study's YAML file would hold; without them `name` is an existing
     study. `config` overrides `config/config.yaml`. Files go to `<results_dir>/<name>`.
@@ -56,13 +57,23 @@ def run_study(
     else:
         document = Document(f"The settings of {name}", _with_text_keys(settings))
         files = {name: resolve_study(name, document, folder, read_pay_scale)}
-    while missing := {s for file in files.values() for s in file.study.compared_studies} - set(
-        files
-    ):
+    while missing := {
+        s for f in files.values() for s in f.study.compared_studies if s not in files
+    }:
         files |= {study: existing(study) for study in sorted(missing)}
     graph = plan_studies(read_project(config or {}), files, [name]).graph
     Coordinator(graph).run_all_here()
     return open_results(graph.results / name)
+
+
+def export_scenarios(
+    folder: str | os.PathLike[str],
+    measure: Literal["real_world", "risk_neutral"],
+    file: str | os.PathLike[str],
+) -> None:
+    """Write a study's scenarios to a new `.nc` or `.csv` file, which `scenarios.files` can read."""
+    with open_results(folder).scenarios(measure) as cube:
+        export(cube, Path(file))
 
 
 def _with_text_keys(settings: Mapping[Any, Any]) -> dict[str, Any]:

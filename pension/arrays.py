@@ -20,8 +20,10 @@ def variable(dims: str, values: Any, units: str, long_name: str) -> Variable:
 
 def compound(growth: Array) -> Array:
     """The index that starts at 1 and grows by the gross rates on the last axis."""
-    start = np.ones((*growth.shape[:-1], 1))
-    return np.concatenate([start, np.cumprod(growth, axis=-1)], axis=-1)
+    index = np.ones((growth.shape[-1] + 1, *growth.shape[:-1]))
+    for step, rates in enumerate(np.moveaxis(growth, -1, 0)):  # faster than cumprod on many paths
+        index[step + 1] = index[step] * rates
+    return np.moveaxis(index, 0, -1)
 
 
 def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Array:

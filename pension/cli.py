@@ -9,10 +9,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from pension import __version__
+from pension.config.economy import MEASURES
 from pension.config.load_project import SHIPPED_CONFIG, config_folder, read_project
 from pension.config.project import Project
 from pension.errors import PensionError
 from pension.shipped_files import SHIPPED
+
+# Each command imports what it alone needs, so that all start fast.
 
 _PROFILES = SHIPPED / "workflow" / "profiles"
 
@@ -47,6 +50,17 @@ def _parser() -> argparse.ArgumentParser:
     init.set_defaults(action=_init)
 
     commands.add_parser("run", help="run the workflow here; takes Snakemake's options")
+
+    plan = commands.add_parser("plan", help="start a study of your own plan, from an invented one")
+    plan.add_argument("name")
+    plan.add_argument("--xlsx", action="store_true", help="put its tables in one workbook")
+    plan.set_defaults(action=_plan)
+
+    export = commands.add_parser("export", help="write a study's scenarios to a file")
+    export.add_argument("folder", type=Path, help="the study's results, such as results/us-2015")
+    export.add_argument("measure", choices=MEASURES)
+    export.add_argument("file", type=Path, help="a new file, ending in .nc or .csv")
+    export.set_defaults(action=_export)
 
     refresh = commands.add_parser("refresh", help="download the data again and say what changed")
     refresh.add_argument("sources", nargs="*", help="by default, all that are in use")
@@ -91,8 +105,23 @@ def _with_profiles(arguments: list[str]) -> Iterator[str]:
         yield argument
 
 
+def _plan(options: argparse.Namespace) -> None:
+    from pension.pipeline.new_plan import new_plan
+
+    study, tables = new_plan(options.name, workbook=options.xlsx)
+    print(f"Put the plan's tables in {tables}, and its figures and rules in {study}.")
+    print(f"Then run: pension run results/{options.name}/report.html")
+
+
+def _export(options: argparse.Namespace) -> None:
+    from pension.api import export_scenarios
+
+    export_scenarios(options.folder, options.measure, options.file)
+    print(f"Wrote {options.file}.")
+
+
 def _refresh(options: argparse.Namespace) -> None:
-    from pension.pipeline.refresh import refresh  # the other commands need none of its imports
+    from pension.pipeline.refresh import refresh
 
     refresh(_project(options), options.sources, print)
 

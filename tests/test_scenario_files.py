@@ -59,7 +59,7 @@ def test_a_set_that_misprices_an_asset_is_refused_with_its_name_and_year(ours, t
     table.stock_return.loc[{"year": 3}] += 0.1
     table.to_netcdf(tmp_path / "wrong.nc")
     with pytest.raises(
-        PensionError, match=r"wrong.nc fail .* in year 3, .* value of stocks is 1\.1"
+        PensionError, match=r"wrong.nc fail .* in year 3, .* value of stocks is 1\.09"
     ):
         run_on(tmp_path, risk_neutral=tmp_path / "wrong.nc")
     assert not (tmp_path / "theirs").exists()

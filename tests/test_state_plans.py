@@ -76,7 +76,7 @@ def test_faults_are_listed_no_plan_vanishes_and_names_stay_text(tmp_path):
     own = {"plan-6": {"fund": {"funding": {"amortization_share": 1, "amortization_years": 5}}}}
     results = run(tmp_path, changes, cases=own)
     book = openpyxl.load_workbook(results.folder / "tables.xlsx")
-    listed = {row for row in book["Faults in the data"].iter_rows(max_col=4, values_only=True)}
+    listed = set(book["Faults in the data"].iter_rows(max_col=4, values_only=True))
     assert listed >= {
         ("=1+1", "Discount rate", "7.5, outside 0.03 to 0.1", "Used 0.075, its figure of 2014"),
         (

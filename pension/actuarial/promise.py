@@ -121,9 +121,13 @@ class Promise:
         return weights[:size]
 
     @cached_property
-    def stream_annuities(self) -> Array:
-        """The value of each stream's payments for an amount of 1, by (t, stream): (3.19)."""
-        return self._annuities(self.streams.schedule.by_stream)
+    def stream_weights(self) -> Array:
+        """By (t, 2, stream) up to the horizon, for an amount of 1 once a stream has started: the
+        value of its payments (3.19), and that year's payment."""
+        payments, start = self.streams.schedule.by_stream, self.streams.start
+        years = np.arange(self.lives.horizon + 1)
+        weights = np.stack([self._annuities(payments), payments], axis=1)[years]
+        return (weights * (start <= years[:, None, None]))[..., start <= years[-1]].copy()
 
     @cached_property
     def streams(self) -> Streams:

@@ -70,7 +70,10 @@ class RunOff:
     def benefits(self, wages: Array, in_payment: Array, outlook: Outlook) -> Array:
         """By (path, cohort). `wages` run up to the year, and `in_payment` is by (path, stream)."""
         pensions = self._pensions(wages, in_payment, outlook)
-        return self.schedule.value(pensions, outlook.discount * outlook.indexation)
+        weights = outlook.discount * outlook.indexation
+        return self.schedule.value(
+            pensions, np.broadcast_to(weights, (len(wages), weights.shape[-1]))
+        )
 
     def future_normal_cost(self, wages: Array, outlook: Outlook) -> Array:
         """By (path, cohort)."""

@@ -41,23 +41,24 @@ class Schedule:
 
     def value(self, amounts: Array, discount: Array) -> Array:
         """By (path, cohort), from amounts by (path, stream) and factors by (path, t)."""
-        values = discount[..., : len(self.weights)] @ self.weights * amounts[:, self.stream]
-        return sum_by(values, self.cohort, self.cohorts)
+        values = self.weights.T @ discount[:, : len(self.weights)].T
+        values *= amounts.T[self.stream]  # with paths last, this copies whole rows
+        return sum_by(values.T, self.cohort, self.cohorts)
 
 
 def sum_by(values: Array, labels: Array, count: int) -> Array:
     """Add up the columns that have the same label, which runs from 0 to below `count`."""
-    totals = np.zeros((len(values), count))
-    if not labels.size:
-        return totals
-    if (np.diff(labels) < 0).any():
-        order = np.argsort(labels, kind="stable")
-        values, labels = values[:, order], labels[order]
-    present, first = np.unique(labels, return_index=True)
-    totals[:, present] = (
-        values if len(present) == len(labels) else np.add.reduceat(values, first, 1)
-    )
-    return totals
+    if np.array_equal(labels, np.arange(count)):
+        return values
+    rows, totals = values.T, np.zeros((count, len(values)))
+    order = np.argsort(labels, kind="stable")
+    present, first = np.unique(labels[order], return_index=True)
+    if len(present) == len(labels):
+        totals[labels] = rows
+    else:
+        for label, own in zip(present, np.split(order, first[1:]), strict=True):
+            rows[own].sum(axis=0, out=totals[label])
+    return totals.T
 
 
 @dataclass(frozen=True)

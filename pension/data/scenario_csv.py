@@ -72,7 +72,6 @@ def _rows(path: Path, content: io.BytesIO, head: Table) -> pd.DataFrame:
             dtype={head.column("scenario"): "category"},
             skipinitialspace=True,
             skip_blank_lines=False,
-            float_precision="round_trip",
             low_memory=False,
         )
     except (pd.errors.ParserError, csv.Error) as error:

@@ -18,7 +18,7 @@ Curve = Literal["bond_price", "price_outlook", "wage_outlook"]
 class Paths:
     """Arrays by (path, t), where year t runs from t to t + 1 years after the valuation date.
 
-    Returns and growth are gross: 1.05 for 5%.
+    Returns and growth are gross: 1.05 for 5%. They are laid out by year, as plans read them.
     """
 
     stock_return: Array
@@ -37,15 +37,18 @@ class Paths:
 
     @classmethod
     def from_dataset(cls, cube: xr.Dataset) -> "Paths":
-        def read(name: str) -> Array:
-            return np.asarray(cube.variables[name].values, float)
+        def read(name: str, order: Literal["C", "F"] = "C") -> Array:
+            return np.asarray(cube.variables[name].values, float, order)
+
+        def gross(name: str) -> Array:
+            return np.add(cube.variables[name].values, 1, dtype=float, order="F")
 
         return cls(
-            stock_return=1 + read("stock_return"),
-            bond_return=1 + read("bond_return"),
-            inflation=1 + read("inflation"),
-            wage_growth=1 + read("wage_growth"),
-            mid_year_discount=read("mid_year_discount"),
+            stock_return=gross("stock_return"),
+            bond_return=gross("bond_return"),
+            inflation=gross("inflation"),
+            wage_growth=gross("wage_growth"),
+            mid_year_discount=read("mid_year_discount", "F"),
             discount=read("discount"),
             start=read("start"),
             states=cube.variables["states"].values,

@@ -1,5 +1,6 @@
 """The part of a run that is not a job: it holds the results folder, and hands out the orders."""
 
+import logging
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
@@ -47,8 +48,7 @@ class Coordinator:
 
     def may_change(self, output: Path) -> bool:
         """Whether the job that makes it is stale, or any job before that one."""
-        job = self.makers[output]
-        return job.folder in self.stale or any(map(self.may_change, job.inputs.values()))
+        return self._may_rerun(self.makers[output])
 
     def hand_out(self, due: Iterable[str]) -> None:
         """Write the orders, if the jobs that Snakemake finds due, by folder, will fit."""
@@ -57,12 +57,18 @@ class Coordinator:
             write_text(job.folder / ORDER, self._order(job))
 
     def run_all_here(self) -> None:
-        """Every job in turn, in this process, whether stale or not."""
+        """Each job that is out of date, in turn and in this process."""
         with self._held:
             self._take_folder()
-            require_room(self.jobs, self.graph.project)
-            for job in self.jobs:
+            with writing_in(self.graph.results):
+                self._flag_stale_jobs(logging.getLogger(__name__).warning)
+            due = [job for job in self.jobs if self._may_rerun(job)]
+            require_room(due, self.graph.project)
+            for job in due:
                 run_order(self._order(job), Needs(job, self.graph.project).threads(usable_cores()))
+
+    def _may_rerun(self, job: Job) -> bool:
+        return job.folder in self.stale or any(map(self.may_change, job.inputs.values()))
 
     def _take_folder(self) -> None:
         self._held.callback(lock_results(self.graph.results).release)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from math import ceil
 
-from pension.blocks import BLOCK_PATHS
 from pension.config.project import Project
 from pension.pipeline.job import Job
 
@@ -27,7 +26,9 @@ class Cost:
     thread_mb: int = 0
     """Memory for each further thread. A stage that gives none takes one thread."""
     cell_bytes: float = 0
-    """Memory for each cell, in a stage that does not stream."""
+    """Memory for each cell, in a stage that keeps a few figures for each path."""
+    seconds: float = 0
+    """Time, whatever the number of paths."""
     cell_microseconds: float = 0
     """Time for each cell, on one thread."""
     cell_disk_bytes: float = 0
@@ -36,33 +37,26 @@ class Cost:
 
 
 COSTS = {
-    "download": Cost(1000, local=True),  # compute nodes often have no internet
     "clean": Cost(1000, local=True),
     "clean_members": Cost(1500, local=True),
-    "sample": Cost(400, local=True),
-    "plan_facts": Cost(400, local=True),
-    "calibrate": Cost(500, local=True),
-    "calibrate_olg": Cost(500, local=True),
-    "markets": Cost(500, local=True),
-    "workforce": Cost(500, local=True),
-    "scenarios": Cost(500, thread_mb=150, cell_microseconds=2, cell_disk_bytes=40),
-    "returns": Cost(400, thread_mb=50, cell_microseconds=2, cell_disk_bytes=16),
+    "scenarios": Cost(300, thread_mb=50, cell_microseconds=0.3, cell_disk_bytes=41),
+    "import_scenarios": Cost(2000, cell_microseconds=10, cell_disk_bytes=80),
+    "returns": Cost(400, thread_mb=50, cell_microseconds=1, cell_disk_bytes=17),
     "scenarios_olg": Cost(600, thread_mb=300, cell_microseconds=5, cell_disk_bytes=95),
-    "martingale": Cost(400, cell_microseconds=0.5),
-    "simulate": Cost(500, thread_mb=150, cell_microseconds=8, cell_disk_bytes=40),
-    "simulate_olg": Cost(1500, cell_microseconds=50, cell_disk_bytes=16),
-    "optimise": Cost(500, cell_bytes=100, cell_microseconds=20),
-    "value": Cost(400, cell_bytes=60, cell_microseconds=2),
-    "value_olg": Cost(400, cell_bytes=150, cell_microseconds=2),
-    "summarise": Cost(400, local=True),
-    "summarise_funding": Cost(400, local=True),
-    "replicate": Cost(400, local=True),
-    "report": Cost(800, local=True),
-    "report_funding": Cost(800, local=True),
-    "report_olg": Cost(800, local=True),
-    "index": Cost(200, local=True),
+    "martingale": Cost(300, cell_microseconds=0.3),
+    "simulate": Cost(600, thread_mb=200, cell_microseconds=5, cell_disk_bytes=40),
+    "simulate_plans": Cost(1000, thread_mb=100, cell_microseconds=100, cell_disk_bytes=45),
+    "simulate_olg": Cost(1500, thread_mb=1000, cell_microseconds=50, cell_disk_bytes=16),
+    "optimise": Cost(600, cell_bytes=2, cell_microseconds=50),
+    "value": Cost(500, cell_microseconds=1),
+    "value_olg": Cost(600, cell_microseconds=2),
+    "summarise_plans": Cost(500, cell_microseconds=1),
+    "appraise": Cost(800, local=True),
+    "bootstrap": Cost(800, seconds=600),
+    "sweep": Cost(800, seconds=600),
 }
-DEFAULT_COST = Cost(1000, cell_microseconds=10)
+# Any other stage does not grow with paths. That includes downloads, which need the internet.
+DEFAULT_COST = Cost(600, local=True)
 
 
 def cost_of(stage: str) -> Cost:
@@ -74,8 +68,7 @@ class Needs:
 
     def __init__(self, job: Job, project: Project) -> None:
         self.cost, self.paths = cost_of(job.stage), job.size.paths
-        # A cube stores its last block as a whole one.
-        self.cells = ceil(self.paths / BLOCK_PATHS) * BLOCK_PATHS * job.size.years
+        self.cells = self.paths * job.size.years
         self.on_dask = bool(project.dask and self.cost.thread_mb)
         self.wait_minutes = project.dask.wait_seconds / 60 if project.dask and self.on_dask else 0
         limit = project.limits.job_memory_gb
@@ -102,5 +95,5 @@ class Needs:
 
     def minutes(self, attempt: int = 1) -> int:
         """As on one thread, since more are not sure to help."""
-        estimate = self.cost.cell_microseconds * self.cells / 60e6
+        estimate = (self.cost.seconds + self.cost.cell_microseconds * self.cells / 1e6) / 60
         return ceil(SPARE_MINUTES + TIME_MARGIN * estimate + self.wait_minutes) * 2 ** (attempt - 1)

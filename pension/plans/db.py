@@ -13,40 +13,12 @@ from pension.actuarial.funding import (
     pay_out,
     roll_forward,
 )
-from pension.actuarial.promise import Promise
 from pension.actuarial.run_off import Outlook, RunOff
 from pension.arrays import Array, add, compound, ratio
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.plans.fund_setup import FundSetup
-
-
-class Pensions:
-    """One tier's pensions. Arrays have paths last, since the projection goes by year."""
-
-    def __init__(self, promise: Promise, wages: Array) -> None:
-        """`wages` are by (history + t, path)."""
-        self.rule, streams, years = promise.tier.indexation, promise.streams, promise.lives.horizon
-        self.base = streams.on_wages[: len(wages)].T @ wages
-        """By (stream, path): its mean pension over the index, once it has started."""
-        self.index = np.full((years + 1, wages.shape[1]), np.nan)
-        """All indexation granted since the valuation date, by (t, path)."""
-        self.index[0] = 1
-        self._started = np.searchsorted(streams.start, np.arange(years + 1), "right")
-        self._weights = np.stack([promise.stream_annuities, streams.schedule.by_stream], axis=1)
-        self._ended = ((self._weights[:, 0] != 0).cumsum(axis=1) == 0).sum(axis=1)
-
-    def liability_and_benefits(self, t: int) -> Array:
-        live = slice(self._ended[t], self._started[t])
-        return self._weights[t, :, live] @ self.base[live] * self.index[t]
-
-    def end_year(self, t: int, inflation: Array, funding_ratio: Array) -> None:
-        self.index[t + 1] = self.index[t] * (1 + indexation(inflation, funding_ratio, self.rule))
-        self.base[self._started[t] : self._started[t + 1]] /= self.index[t + 1]
-
-    def in_payment(self, t: int) -> Array:
-        """By (path, stream), for the streams that have started."""
-        return (self.base[: self._started[t]] * self.index[t]).T
+from pension.plans.pensions import Pensions
 
 
 @dataclass(frozen=True)
@@ -69,6 +41,7 @@ class DbPlan:
     required_amortization: Array
     """Before any statutory or capped rate."""
     member_rate: Array
+    """One row for all paths, unless members share the cost."""
     sponsor_support: Array
 
     def economic_liabilities(self, year: int, valuation: Valuation) -> Array:
@@ -108,25 +81,20 @@ class DbPlan:
 def project_db(setup: FundSetup, paths: Paths) -> DbPlan:
     """Run the plan to the horizon, or to its conversion."""
     fund, funding, years = setup.settings, setup.settings.funding, setup.years
-    returns, inflation, wages = (
-        np.ascontiguousarray(values.T)
-        for values in (
-            paths.portfolio_return(fund.equity_weight),
-            paths.inflation - 1,
-            setup.with_history(paths.wage_index),
-        )
-    )
-    wage_index = wages[-years - 1 : -1]
+    returns, wage_index = paths.portfolio_return(fund.equity_weight).T, paths.wage_index.T[:-1]
     normal_cost = wage_index * setup.normal_cost[:years].sum(axis=1)[:, None]
-    payroll = wage_index * setup.payroll[:years].sum(axis=1)[:, None]
-    liabilities = setup.workers_liabilities @ wages
-    tiers = [Pensions(promise, wages) for promise in setup.promises]
+    unit_payroll = setup.payroll[:years].sum(axis=1)
+    liabilities = setup.weigh_wages(setup.workers_liabilities, paths.wage_index)
+    tiers = [Pensions(promise, setup, paths) for promise in setup.promises]
 
     assets, actuarial_assets = np.zeros((2, years + 1, paths.count))
     required, support = np.zeros((2, years, paths.count))
     amortized = required.copy() if funding.limits_employer else required
-    members = np.full_like(required, funding.member_contribution_rate)
-    funding_ratio, employer = np.full_like(assets, np.nan), None
+    members = np.full(
+        required.shape if funding.member_cost_share else (years, 1),
+        funding.member_contribution_rate,
+    )
+    employer = None
     assets[0] = setup.initial_assets
     smoothing = Smoothing(funding, paths.count, fund.initial.unrecognised_gains)
     amortization = Amortization(funding, fund.assumptions, paths.count)
@@ -138,22 +106,26 @@ def project_db(setup: FundSetup, paths: Paths) -> DbPlan:
             break
         retirees_liability, benefits = add(tier.liability_and_benefits(t) for tier in tiers)
         liabilities[:, t] += retirees_liability
-        funding_ratio[t] = ratio(actuarial_assets[t], liabilities[-1, t])
         if t == years:
             break
         required[t] = amortization.payment(liabilities[0, t] - actuarial_assets[t])
         if funding.member_cost_share or funding.limits_employer:
-            cost_rate = (normal_cost[t] + required[t]) / payroll[t]
+            payroll = wage_index[t] * unit_payroll[t]
+            cost_rate = (normal_cost[t] + required[t]) / payroll
+        if funding.member_cost_share:
             members[t] = member_rate(cost_rate, funding)
         if funding.limits_employer:
             employer = employer_rate(cost_rate - members[t], employer, funding)
-            amortized[t] = (employer + members[t]) * payroll[t] - normal_cost[t]
+            amortized[t] = (employer + members[t]) * payroll - normal_cost[t]
         inflow = normal_cost[t] + amortized[t] - benefits
         assets[t + 1], support[t] = pay_out(assets[t], inflow, returns[t])
         gain = assets[t + 1] - roll_forward(assets[t], inflow, expected_return)
         smoothing.add(gain, assets[t + 1])
-        for tier in tiers:
-            tier.end_year(t, inflation[t], funding_ratio[t])
+        for tier in (tier for tier in tiers if tier.rule.conditional):
+            tier.end_year(t, ratio(actuarial_assets[t], liabilities[-1, t]))
+
+    funding_ratio = ratio(actuarial_assets, liabilities[-1])
+    funding_ratio[setup.conversion_year or years + 1 :] = np.nan
 
     stocks = (assets, actuarial_assets, liabilities[-1], funding_ratio)
     flows = (normal_cost, amortized, required, members, support)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pension.actuarial.annuities import present_value
 from pension.actuarial.careers import Lives
 from pension.actuarial.members import Members
 from pension.actuarial.promise import LiabilityMeasure, Promise
@@ -81,6 +82,13 @@ class FundSetup:
         past = (1 + growth) ** np.arange(-self.lives.lifespan, 0.0)
         return np.hstack([np.broadcast_to(past, (len(wage_index), len(past))), wage_index])
 
+    def weigh_wages(self, weights: Array, wage_index: Array) -> Array:
+        """By (..., path), for weights by (..., history + t). All paths share the history."""
+        past = self.with_history(np.empty((1, 0)))[0]
+        totals = weights[..., len(past) : len(past) + wage_index.shape[1]] @ wage_index.T
+        totals += (weights[..., : len(past)] @ past)[..., None]
+        return totals
+
     @cached_property
     def workers(self) -> Array:
         """Head counts by (t, cohort)."""
@@ -155,7 +163,10 @@ class FundSetup:
     @property
     def retirees_liability(self) -> float:
         """At the valuation date."""
-        return sum((self.initial_pensions(p) @ p.stream_annuities[0]).item() for p in self.promises)
+        return sum(
+            (present_value(p.stream_weights[0, 0], self.initial_pensions(p))).item()
+            for p in self.promises
+        )
 
     def initial_liability(self, measure: LiabilityMeasure | None = None) -> float:
         """By default, that of the policy funding ratio."""

@@ -1,5 +1,6 @@
 """Paths into one case's funding ratios, policies and lifetime utilities."""
 
+from pension.blocks import map_blocks
 from pension.config.olg_study import Discounting, OlgEconomy
 from pension.olg.economy import TwoPillarEconomy
 from pension.olg.model import OlgModel
@@ -15,6 +16,7 @@ def run(task: Task) -> None:
         Discounting.model_validate(task.settings["discounting"]),
     )
     with netcdf.open_lazily(task.inputs["real_world"]) as cube:
-        blocks = (economy.outcomes(World.from_dataset(block)) for block in netcdf.blocks_of(cube))
+        worlds = map(World.from_dataset, netcdf.blocks_of(cube))
+        blocks = map_blocks(economy.outcomes, worlds, task.threads)
         attributes = netcdf.provenance(task.settings, task.inputs) | {"seed": cube.attrs["seed"]}
         netcdf.write_cube(task.outputs["outcomes"], blocks, cube.sizes["scenario"], attributes)

@@ -10,17 +10,9 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array
-from pension.blocks import BLOCK_PATHS, split_paths, with_progress
+from pension.blocks import split_paths, with_progress
 from pension.errors import file_error
 from pension.store.files import check_version, replacing, sha256, verified_checksums, versions
-
-# A chunk is one block of paths by this many years, so that neither a block nor a year of all paths
-# is spread over much more of the file than it fills.
-_CHUNK_YEARS = 5
-
-# Chunks are read and written whole and once. The default cache would hold 16 MB or more of each
-# variable for nothing.
-netCDF4.set_chunk_cache(2**20)
 
 
 def provenance(settings: Mapping[str, Any], inputs: Mapping[str, Path]) -> dict[str, Any]:
@@ -89,8 +81,7 @@ def write_cube(
                     file.createDimension(str(dim), size)
             for name in by_path:
                 dims = [str(dim) for dim in block[name].dims]
-                chunks = _chunk_shape(paths, *block[name].shape[1:])
-                stored = file.createVariable(name, "f4", dims, fill_value=False, chunksizes=chunks)
+                stored = file.createVariable(name, "f4", dims, fill_value=False)
                 stored.setncatts(block[name].attrs)
             done = 0
             while block is not None:
@@ -105,8 +96,3 @@ def write_cube(
                 raise ValueError(f"expected {paths} paths but got {done}")
             for name, total in sums.items():
                 file[name][...] = total / paths
-
-
-def _chunk_shape(paths: int, *others: int) -> list[int]:
-    years = [min(size, _CHUNK_YEARS) for size in others[:1]]
-    return [max(size, 1) for size in (min(paths, BLOCK_PATHS), *years, *others[1:])]

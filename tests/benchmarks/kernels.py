@@ -41,7 +41,7 @@ def scenario_rows():
         process = VARProcess(var.transition[None], var.intercept[:, None], var.covariance)
         states = process.simulate_var(
             4 * YEARS + 1,
-            offset=var.intercept,
+            offset=np.tile(var.intercept, (4 * YEARS + 1, 1)),
             initial_values=model.last_state[None],
             nsimulations=PATHS,
         )

@@ -105,7 +105,7 @@ def test_a_job_is_stale_if_its_input_was_made_anew_whatever_the_time_stamps():
     record = read_record(maker.folder)
     record.written["figures.csv"] = "that of another version"
     record.save(maker.folder)
-    assert begin()[0] == ["summarise"]
+    assert begin()[0] == ["summarise_fund"]
 
 
 def test_provenance_has_the_inputs_checksums_without_reading_them_again(monkeypatch):
@@ -133,7 +133,21 @@ def test_a_run_from_another_folder_is_refused_the_same_results(finished, monkeyp
     assert cli.main(["prune", "--config", "results_dir=../results"]) == 1
 
 
+def test_run_study_redoes_only_what_is_out_of_date():
+    def written():
+        return {path: path.stat().st_mtime_ns for path in Path("results").rglob("*.nc")}
+
+    before = written()
+    first("value").outputs["cohorts"].unlink()
+    run_study("tiny")
+    assert {path.parent.parent.name for path, at in written().items() if at != before[path]} == {
+        "value",
+        "results",
+    }
+
+
 def test_a_failed_run_study_gives_the_folder_back():
+    Path("results/tiny/report.html").unlink()
     with pytest.raises(PensionError, match="job_memory_gb") as kept_by_a_notebook:
         run_study("tiny", config={"limits": {"job_memory_gb": 0.01}})
     lock_results(Path("results"), wait=False).release()
@@ -168,7 +182,11 @@ def test_prune_keeps_what_the_settings_or_any_results_need(capsys):
     assert cli.main(["prune", "--dry-run"]) == 0
     assert folders() == both
     assert cli.main(["prune"]) == 0
-    assert sorted(path.parent.name for path in both - folders()) == ["simulate", "value"]
+    assert sorted(path.parent.name for path in both - folders()) == [
+        "appraise",
+        "simulate",
+        "value",
+    ]
     assert "in 2 folders" in capsys.readouterr().out.splitlines()[-1]
     assert begin() == ([], [])
     open_results("results/tiny").outcomes("stocks").close()

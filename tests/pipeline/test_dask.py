@@ -155,6 +155,7 @@ def test_a_scheduler_that_goes_away_is_named():
 
 
 def test_an_unreachable_scheduler_is_named(finished, monkeypatch):
+    next(finished.rglob("outcomes.nc")).unlink()
     monkeypatch.setattr("pension.pipeline.dask_cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind((LOOPBACK, 0))

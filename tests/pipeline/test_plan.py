@@ -16,7 +16,7 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 def manifest(plan, study):
-    return plan.graph.jobs["summarise", study].settings["manifest"]
+    return plan.graph.jobs["summarise_fund", study].settings["manifest"]
 
 
 def test_studies_with_the_same_economy_share_scenarios_and_equal_cases():

@@ -36,7 +36,7 @@ class VectorisedFund:
         self.annuities = by_year(lambda *who: plain.annuity(*who, discount, prices))
         self.cost_rates = by_year(rate, ages[: self.career])
         self.costs_ahead = by_year(costs_ahead, ages[: self.career])
-        self.scale = plain.level * plain.scale(np.array(ages[: self.career]))
+        self.scale = plain.level * np.array([*map(plain.scale, ages[: self.career])])
         self.pensions = np.array([plain.pension(age, 0) for age in ages[self.career :]])
 
     def run(self, paths):

@@ -50,10 +50,9 @@ def years(paths):
     return xr.Dataset({"x": variable("scenario year", values, "1", "x")})
 
 
-def test_a_cube_is_chunked_by_block_and_a_few_years(tmp_path):
+def test_a_cube_keeps_a_short_last_block(tmp_path):
     netcdf.write_cube(tmp_path / "cube.nc", [years(1000), years(1000), years(2)], 2002, {})
     with xr.open_dataset(tmp_path / "cube.nc") as cube:
-        assert cube.x.encoding["chunksizes"] == (1000, 5)
         assert cube.x[-1].values.tolist() == list(range(12, 24))
 
 

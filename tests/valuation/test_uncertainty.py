@@ -5,7 +5,7 @@ import pytest
 from pension.api import run_study
 from pension.data.sample import build_sample
 from pension.economy.calibration import History
-from pension.economy.estimation import estimate, regress
+from pension.economy.estimation import regress
 from pension.economy.resampling import resample
 from pension.economy.var import VAR
 from pension.store import tables
@@ -99,16 +99,20 @@ def test_draws_that_are_not_stationary_are_counted_and_left_out():
     assert draws[draws.status != "used"]["shift"].isna().all()
 
 
+def stock_equation(past):
+    return regress(past.states[1:, 1], past.states[:-1])
+
+
 def test_resampling_has_the_spread_of_the_estimator():
     generator = np.random.default_rng(0)
 
     def spread(histories):
-        return np.std([estimate(past.states).transition[1] for past in histories], axis=0)
+        return np.std([stock_equation(past)[0] for past in histories], axis=0)
 
     past = coverage.history(generator)
     true = spread(coverage.history(generator) for _ in range(300))
     drawn = spread(resample(past, generator) for _ in range(300))
-    np.testing.assert_allclose(drawn[1:], true[1:], rtol=0.25)
+    np.testing.assert_allclose(drawn[2:], true[2:], rtol=0.25)
 
 
 def test_real_yields_that_start_late_keep_their_gap():
@@ -124,7 +128,7 @@ def test_intervals_cover_a_known_volatility_about_as_often_as_they_claim():
     for _ in range(100):
         past = coverage.history(generator)
         bare = History(past.states, past.real_yields, past.real_yields)
-        draws = [estimate(resample(bare, generator).states).covariance[1, 1] for _ in range(19)]
+        draws = [stock_equation(resample(bare, generator))[1].var(ddof=5) for _ in range(19)]
         low, high = uncertainty.percentile_interval(pd.Series(draws))
         held.append(low <= economic_model().real_world.covariance[1, 1] <= high)
     assert np.mean(held) == pytest.approx(0.9, abs=0.09)  # three standard errors

@@ -9,7 +9,7 @@ import pytest
 from tests.support import ROOT, TINY_STUDY, run
 
 STUDY = "config/studies/tiny.yaml"
-RESULTS = {"summarise": 1, "report": 1, "index": 1}
+RESULTS = {"summarise_fund": 1, "report": 1, "index": 1}
 
 
 @pytest.fixture(scope="module")
@@ -70,13 +70,13 @@ def test_a_second_run_does_nothing_even_if_files_were_touched(checkout):
     ("file", "stages"),
     [
         ("report/templates/style.css", "report index"),
-        ("valuation/classic.py", "value summarise report index"),
-        ("plans/db.py", "simulate value summarise report index"),
+        ("valuation/classic.py", "value summarise_fund report index"),
+        ("plans/db.py", "appraise simulate value summarise_fund report index"),
         (
             "economy/prices_of_risk.py",
-            "calibrate scenarios martingale simulate value summarise report index",
+            "calibrate scenarios martingale simulate value summarise_fund report index",
         ),
-        ("economy/martingale.py", "martingale summarise report index"),
+        ("economy/martingale.py", "martingale summarise_fund report index"),
         ("data/download.py", ""),
     ],
 )
@@ -117,19 +117,19 @@ def test_a_revision_inside_the_sample_reruns_the_economy_but_not_the_demography(
     before = summary.read_text()
     cpi.write_text(re.sub(r"2000-06,.*", "2000-06,173", cpi.read_text()))
     economy = {"clean": 1, "sample": 1, "calibrate": 1, "scenarios": 2, "martingale": 1}
-    assert ran(checkout) == economy | {"simulate": 2, "value": 2} | RESULTS
+    assert ran(checkout) == economy | {"appraise": 1, "simulate": 2, "value": 2} | RESULTS
     assert summary.read_text() != before
 
 
 def test_editing_a_life_table_leaves_the_economy_alone(checkout, edit):
     edit("data/snapshot/life_table_male.csv", lambda text: text.replace("0.145957", "0.15"))
-    assert would_run(checkout) == {"clean", "simulate", "value", *RESULTS}
+    assert would_run(checkout) == {"clean", "appraise", "simulate", "value", *RESULTS}
 
 
 def test_adding_a_case_runs_only_that_case(checkout):
     with (checkout / STUDY).open("a") as file:
         file.write("  bonds: {fund: {equity_weight: 0}}\n")
-    assert ran(checkout) == {"simulate": 1, "value": 1} | RESULTS
+    assert ran(checkout) == {"appraise": 1, "simulate": 1, "value": 1} | RESULTS
 
 
 def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
@@ -143,7 +143,7 @@ def test_a_failed_martingale_check_stops_the_run(checkout, edit):
     before = (checkout / "results/tiny/summary.csv").read_bytes()
     edit(
         "pension/economy/scenarios.py",
-        lambda text: text.replace("yearly_rates(", "0.01 + yearly_rates("),
+        lambda text: text.replace("[_RATES] -= 1", "[_RATES] -= 0.99"),
     )
     assert "fail the martingale check" in snakemake(checkout, ok=False)
     assert (checkout / "results/tiny/summary.csv").read_bytes() == before

@@ -1,7 +1,7 @@
 # A rule for each stage in the plan. pension/pipeline declares the stages and their jobs.
 for stage in plan.graph.stages.values():
     jobs = StageJobs(plan, stage.name, only="index" if stage.name == "index" else None)
-    inputs = after_samples(jobs) if stage.name in ("summarise", "report") else jobs.inputs
+    inputs = after_samples(jobs) if stage.place == "study" else jobs.inputs
 
     rule:
         name: stage.name
