@@ -25,8 +25,9 @@ bench: .venv/installed-dev  ## Time the kernels and whole runs; PARTS chooses so
 coverage: .venv/installed-dev  ## See how often the parameter intervals hold the truth.
 	$(BIN)/python -m tests.valuation.coverage
 
-docs: .venv/installed  ## Write docs/settings.md from the settings models.
+docs: .venv/installed  ## Write docs/settings.md and the rule graph from the code.
 	$(BIN)/python -m pension.config.reference > docs/settings.md
+	$(BIN)/python tools/rule_graph.py
 
 figure: run  ## Copy the README's figure from the us-2015 report.
 	$(BIN)/python tools/readme_figure.py

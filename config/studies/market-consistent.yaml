@@ -38,4 +38,4 @@ uncertainty:
     sample:
       label: Start of the sample
       setting: economy.sample.start
-      values: [1985Q1, 1995Q1]
+      values: [1995Q1, 2000Q1]

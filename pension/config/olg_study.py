@@ -36,6 +36,13 @@ class Years(Settings):
         return self
 
 
+class MortalityYears(Years):
+    first: CalendarYear = 1950
+    """First year of the death rates that the trend is fitted to."""
+    last: CalendarYear = 2005
+    """Their last year."""
+
+
 class Demography(Settings):
     entry_age: int = Field(25, ge=15, le=40)
     """Age at which work starts."""
@@ -49,7 +56,7 @@ class Demography(Settings):
     """AR(1) coefficient of that growth."""
     birth_volatility: float = Field(0.0132662, ge=0, le=0.05)
     """Standard deviation of its shocks."""
-    mortality_sample: Years = Years(first=1950, last=2005)
+    mortality_sample: MortalityYears = MortalityYears()
     calendar_year: CalendarYear = 1976
     """The year whose trend mortality holds in year 1. In 1976 those born in 1950 have just begun
     to work."""

@@ -33,6 +33,7 @@ class PlansStudy(FundsOnScenarios):
     def _nothing_ignored(self) -> Self:
         self.refuse_changed(["valuation.risk_limits"], "this study does not report those odds")
         self.refuse_changed(["fund.tables"], "the plans of this study are stylised")
+        self.refuse_changed(["fund.initial.members"], "no figure of this study depends on it")
         return self
 
     def check_case(self, name: str) -> None:

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -12,6 +14,8 @@ from pension.config.layers import models_in
 from pension.config.load_study import MODELS
 from pension.config.project import Project
 from pension.config.study import Case
+
+PROJECT = "config.yaml"
 
 _INTRODUCTION = """\
 # Settings
@@ -27,36 +31,68 @@ _WORDS = {
     str: "text",
     bool: "true or false",
     NoneType: "null",
+    Any: "any value",
 }
-_BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "multiple_of": "in steps of"}
+_BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<", "multiple_of": "in steps of"}
+
+
+@dataclass(frozen=True)
+class Setting:
+    owner: str
+    """A kind of study, or `PROJECT`."""
+    group: str
+    name: str
+    field: FieldInfo
+    as_in: str | None
+    """Where the settings under it are listed already, if they are."""
+
+    @property
+    def key(self) -> str:
+        return f"{self.group}.{self.name}".lstrip(".")
+
+
+def documented() -> Iterator[Setting]:
+    """Groups that funds share are listed once."""
+    listed: dict[type[BaseModel], str] = {}
+
+    def under(owner: str, model: type[BaseModel], group: str) -> Iterator[Setting]:
+        inner = []
+        for name, field in model.model_fields.items():
+            key = f"{group}.{name}".lstrip(".") + ".<name>" * (get_origin(field.annotation) is dict)
+            found = [] if issubclass(model, Case) else models_in(field.annotation)
+            repeats = owner == "state-plans" or group.startswith("fund.tiers")
+            as_in = next((listed[one] for one in found if one in listed and repeats), None)
+            if field.description or as_in:
+                yield Setting(owner, group, name, field, as_in)
+            if not as_in:
+                inner += [(one, key) for one in found]
+                listed.update({one: f"`{key}` of `{owner}`" for one in found if one not in listed})
+        for one, key in inner:
+            yield from under(owner, one, key)
+
+    owners: dict[str, type[BaseModel]] = {**MODELS, PROJECT: Project}
+    for owner, model in owners.items():
+        yield from under(owner, model, "")
 
 
 def reference() -> str:
     parts = [_INTRODUCTION]
-    files: dict[str, type[BaseModel]] = {f"A study of model `{k}`": v for k, v in MODELS.items()}
-    for title, model in (files | {"`config/config.yaml`": Project}).items():
-        parts.append(f"## {title}\n")
-        parts += _tables(model, "")
+    for (owner, group), settings in groupby(documented(), lambda one: (one.owner, one.group)):
+        title = "`config/config.yaml`" if owner == PROJECT else f"A study of model `{owner}`"
+        parts.append(f"### `{group}`\n" if group else f"## {title}\n")
+        rows = "".join(map(_row, settings))
+        parts.append(f"| Key | Values | Default | Meaning |\n|---|---|---|---|\n{rows}")
     return "\n".join(parts)
 
 
-def _tables(model: type[BaseModel], prefix: str) -> Iterator[str]:
-    rows = [_row(name, field) for name, field in model.model_fields.items() if field.description]
-    if rows:
-        heading = f"### `{prefix.rstrip('.')}`\n\n" if prefix else ""
-        yield f"{heading}| Key | Values | Default | Meaning |\n|---|---|---|---|\n{''.join(rows)}"
-    for name, field in model.model_fields.items():
-        step = f"{name}.<name>." if get_origin(field.annotation) is dict else f"{name}."
-        for inner in models_in(field.annotation) if not issubclass(model, Case) else ():
-            yield from _tables(inner, prefix + step)
-
-
-def _row(name: str, field: FieldInfo) -> str:
-    default = ""
-    if not field.is_required() and not isinstance(field.default, BaseModel):
-        default = f"`{json.dumps(field.default).replace(chr(34), '')}`"
-    meaning = " ".join((field.description or "").split())
-    return f"| `{name}` | {_values(field.annotation, field.metadata)} | {default} | {meaning} |\n"
+def _row(setting: Setting) -> str:
+    field, default = setting.field, ""
+    if not field.is_required() and not isinstance(field.default, BaseModel) and field.default != "":
+        default = f"`{json.dumps(field.default, ensure_ascii=False).replace(chr(34), '')}`"
+    meaning = (field.description or "").split()
+    meaning += [f"Its keys are those of {setting.as_in}."] if setting.as_in else []
+    values = _values(field.annotation, field.metadata)
+    return f"| `{setting.name}` | {values} | {default} | {' '.join(meaning)} |\n"
 
 
 def _values(annotation: Any, limits: list[Any]) -> str:
@@ -70,7 +106,7 @@ def _values(annotation: Any, limits: list[Any]) -> str:
     if origin is list:
         return f"list of: {_values(arguments[0], [])}"
     bounds = [
-        f"{sign} {getattr(limit, key):,}"
+        f"{sign} {bound:,}" if abs(bound := getattr(limit, key)) >= 10_000 else f"{sign} {bound}"
         for key, sign in _BOUNDS.items()
         for limit in limits
         if hasattr(limit, key)

@@ -57,5 +57,7 @@ class Study(Settings):
         """Raise `Conflict` for what can be judged only once all cases are known."""
 
     def label(self, case: str) -> str:
-        label = self.cases[case].label if case in self.cases else case
-        return case if label == case else f"{label} ({case})"
+        """With the case's name only if another has the same label."""
+        labels = {name: one.label for name, one in self.cases.items()}
+        label = labels.pop(case, case)
+        return f"{label} ({case})" if label in labels.values() else label

@@ -23,7 +23,7 @@ class Uncertainty(Settings):
     """Bootstrap draws of the economy's parameters: 0 for none, or 20 and more."""
     sweeps: dict[Name, Sweep] = Field({}, max_length=30)
     """Settings to vary one at a time, by name."""
-    paths: int = Field(1000, ge=200, le=100_000, multiple_of=2)
+    paths: int = Field(500, ge=200, le=100_000, multiple_of=2)
     """Paths for each draw and each swept value, or the study's if it has fewer."""
 
     @model_validator(mode="after")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,9 @@ CURVES = ("bond_price", "price_outlook", "wage_outlook")
 MAX_BYTES = 300 * MEGABYTE
 
 _HEAD_LINES = 100
+_READ = re.compile(
+    r"scenario|year|\w+_return|\w*(inflation|wage_growth|discount)|real_bond_price|(zero|state)_[\d.]+"
+)
 
 
 def curves_file(path: Path) -> Path:
@@ -58,7 +62,7 @@ def read_scenario_csv(path: Path) -> xr.Dataset:
 
 def _rows(path: Path, content: io.BytesIO, head: Table) -> pd.DataFrame:
     """By line number. pandas reads the numbers, since these files are long."""
-    names = {head.column(name): name for name in head.header if name}
+    names = {head.column(name): name for name in head.header if _READ.fullmatch(name)}
     commas = head.separator != "," and any("," in cell for _, row in head.rows for cell in row)
     mark = "," if commas else "."
     try:
@@ -84,7 +88,7 @@ def _rows(path: Path, content: io.BytesIO, head: Table) -> pd.DataFrame:
     rows = rows[list(names)].rename(columns=names).dropna(how="all")
     for name, cells in rows.drop(columns="scenario").items():
         if not pd.api.types.is_numeric_dtype(cells):
-            texts = cells.astype(str).str.strip().str.replace(mark, ".")
+            texts = cells.astype(str).str.strip().str.replace(mark, ".").str.replace("−", "-")
             rows[name] = pd.to_numeric(texts.str.removesuffix("%"), errors="coerce")
             rows[name] /= np.where(texts.str.endswith("%"), 100, 1)
             if (faulty := rows[name].isna() & cells.notna() & (texts != "")).any():

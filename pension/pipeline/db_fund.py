@@ -23,7 +23,7 @@ BOOTSTRAP = Stage("bootstrap", {"shifts": "shifts.csv"})
 SWEEP = Stage("sweep", {"shifts": "shifts.csv"})
 _RESULTS = {"cohorts": "cohorts.nc", "draws": "draws.csv", "sensitivity": "sensitivity.csv"}
 SUMMARISE_FUND = Stage("summarise_fund", STUDY_FILES | _RESULTS, "study")
-REPORT = Stage("report", REPORT_FILES, "study")
+REPORT = Stage("report_fund", REPORT_FILES, "study")
 
 _DRAWS_PER_JOB = 20
 

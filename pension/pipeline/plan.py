@@ -62,11 +62,7 @@ def plan_workflow(config: Mapping[str, Any], arguments: Iterable[str]) -> Plan:
         {"name": name} | files[name].study.model_dump(include={"title", "description"})
         for name in listed
     ]
-    skipped = [
-        {"title": files[name].study.title, "reason": reason}
-        for name, reason in plan.without_data.items()
-        if not project.studies
-    ]
+    skipped = [files[name].study.title for name in plan.without_data if not project.studies]
     reports = {name: plan.reports[name] for name in listed}
     settings = {"studies": entries, "skipped": skipped}
     plan.graph.add(INDEX, "Writing the index", settings, reports, key="index")

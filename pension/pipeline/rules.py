@@ -1,6 +1,7 @@
 """What the Snakemake rules ask of a plan: patterns for their files, and each job's particulars."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,7 @@ class StageJobs:
         self.graph, self.stage, self.only = plan.graph, stage, only
         keys = [re.escape(key) for job_stage, key in self.graph.jobs if job_stage == stage]
         self.keys = "|".join(keys) or "(?!)"
+        self._sizes = Counter(job.size for job in self.graph.jobs.values() if job.stage == stage)
         folder = self.graph.folder(stage, only or "{key}")
         self.log, self.benchmark = str(folder / LOG), str(folder / "benchmark.tsv")
         self.record = folder / RECORD
@@ -37,6 +39,10 @@ class StageJobs:
 
     def needs(self, wildcards: Any) -> Needs:
         return Needs(self.job(wildcards), self.graph.project)
+
+    def peers(self, wildcards: Any) -> int:
+        """How many jobs of this stage and size there are. Processes scale better than threads."""
+        return self._sizes[self.job(wildcards).size]
 
     def inputs(self, wildcards: Any) -> list[str]:
         job = self.job(wildcards)

@@ -13,7 +13,7 @@ CALIBRATE_OLG = Stage("calibrate_olg", {"calibration": "calibration.nc"})
 SCENARIOS_OLG = Stage("scenarios_olg", {"real_world": "scenarios.nc"})
 SIMULATE_OLG = Stage("simulate_olg", {"outcomes": "outcomes.nc"})
 VALUE_OLG = Stage("value_olg", {"figures": "figures.csv", "cohorts": "cohorts.nc"})
-SUMMARISE = Stage("summarise", STUDY_FILES | {"cohorts": "cohorts.nc"}, "study")
+SUMMARISE_OLG = Stage("summarise_olg", STUDY_FILES | {"cohorts": "cohorts.nc"}, "study")
 REPORT = Stage("report_olg", REPORT_FILES, "study")
 
 
@@ -58,4 +58,4 @@ def add_study(graph: Graph, file: StudyFile, study: OlgStudy) -> dict[str, Path]
         "cases": {case: graph.relative(name, files) for case, files in outcomes.items()},
     }
     settings = {"study": study.plain(), "manifest": manifest}
-    return graph.add(SUMMARISE, f"Collecting {name}", settings, valued, key=name) | model
+    return graph.add(SUMMARISE_OLG, f"Collecting {name}", settings, valued, key=name) | model

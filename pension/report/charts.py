@@ -13,6 +13,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 
 from pension.report.blocks import Chart
 from pension.report.summary import Summary
@@ -84,7 +85,7 @@ def in_percent(panel: Axes, *, axes: str = "y") -> None:
 
 def sideways(panel: Axes, names: Sequence[str], labelled: bool) -> None:
     """For horizontal bars at 0, 1, ..."""
-    panel.set_yticks(range(len(names)), names)
+    panel.set_yticks(range(len(names)), [textwrap.fill(name, 28) for name in names])
     panel.set_ylim(-0.6, len(names) - 0.4)
     panel.tick_params(axis="y", length=0, labelleft=labelled)
     panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
@@ -109,6 +110,19 @@ def fan(panel: Axes, summary: Summary, case: str, metric: str, colour: str, name
 def line(panel: Axes, series: pd.Series, colour: str, name: str, *, dashed: bool = False) -> None:
     style = "--" if dashed else "-"
     panel.plot(series.index, series, style, color=colour, linewidth=1.6, label=name)
+
+
+def drop_crowded_labels(figure: Figure) -> None:
+    """Remove each text inside a panel that would cross its edge, or an earlier text."""
+    figure.draw_without_rendering()
+    for panel in figure.axes:
+        kept: list[Bbox] = []
+        for label in list(panel.texts):
+            box = label.get_window_extent().padded(2)
+            if box.count_overlaps(kept) or panel.bbox.count_contains(box.corners()) < 4:
+                label.remove()
+            else:
+                kept.append(box)
 
 
 def finish(figure: Figure, caption: str) -> Chart:

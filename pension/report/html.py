@@ -7,6 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pension import __version__
 from pension.report.blocks import Report
+from pension.report.downloads import csv_link, file_name
 
 _ENVIRONMENT = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
@@ -15,6 +16,7 @@ _ENVIRONMENT = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_ENVIRONMENT.filters |= {"csv_link": csv_link, "file_name": file_name}
 
 
 def render(template: str, **values: Any) -> str:

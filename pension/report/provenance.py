@@ -17,7 +17,9 @@ _ORIGINS = {"snapshot": "Shipped snapshot", "publishers": "Publisher's file", "o
 
 def all_settings(study: Study) -> Folded:
     resolved = yaml.safe_dump(study.plain(), sort_keys=False, allow_unicode=True)
-    return Folded("Every setting of every case", [Code(resolved)])
+    names = [[study.label(case), case] for case in study.cases]
+    table = Table("What the result files call each case.", ["Case", "Name"], names, 2)
+    return Folded("The cases' names, and every setting", [table, Code(resolved)])
 
 
 def stand_in_note(sources: Mapping[str, xr.Dataset]) -> str:

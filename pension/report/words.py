@@ -1,11 +1,15 @@
 """Numbers and metrics as a reader expects them."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Literal
 
 NONE = "–"
 MINUS = "−"
+
+# A cell that shows one number: its decimals, and its percent sign.
+FIGURE = re.compile(rf"[+{MINUS}]?\d[\d,]*(?:\.(\d+))?(%?)")
 
 Format = Callable[[float], str]
 

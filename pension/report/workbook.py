@@ -11,10 +11,9 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from pension.report.blocks import Report, Table
-from pension.report.words import MINUS
+from pension.report.words import FIGURE, MINUS
 from pension.store.files import versions
 
-_FIGURE = re.compile(rf"[+{MINUS}]?[\d,]+(?:\.(\d+))?(%?)")
 _TEXT_WIDTH, _NUMBER_WIDTH = 44, 20
 
 
@@ -67,7 +66,7 @@ def _write_table(sheet: Any, top: int, table: Table, style: Any) -> int:
         for column, text in enumerate(cells):
             if column < table.text_columns:
                 sheet.write_string(row, column, text)
-            elif match := _FIGURE.fullmatch(text):
+            elif match := FIGURE.fullmatch(text):
                 decimals, percent = match[1] or "", match[2]
                 value = float(text.replace(MINUS, "-").replace(",", "").removesuffix("%"))
                 look = f"#,##0{'.' if decimals else ''}{'0' * len(decimals)}{percent}"

@@ -60,7 +60,8 @@ def of_size(paths, **options):
 
 
 def ratio_rows():
-    small, crowded = of_size(20_000), of_size(20_000, cores=32)
+    turns = [(of_size(20_000), of_size(20_000, cores=32)) for _ in range(3)]
+    small, crowded = map(min, zip(*turns, strict=True))
     large, alone = of_size(200_000), of_size(200_000, cores=1, processors=1)
     for measure, against, ours, theirs, unit, reach in (
         ("200,000 paths, whole study, 2 cores", "1 core", large.seconds, alone.seconds, "", "1.7×"),
@@ -91,7 +92,7 @@ def run_rows():
         yield "`us-2015` from nothing", timed(folder, "results/us-2015/report.html")
     with project() as folder:
         yield "All default studies from nothing", timed(folder, cores=32)
-        yield "Nothing to do", Run(timed(folder, cores=32).seconds, 0, 0)
+        yield "Nothing to do", Run(min(timed(folder, cores=32) for _ in range(3)).seconds, 0, 0)
     yield "`us-2015` with 200 parameter draws", one_study("uncertainty: {draws: 200}")
     if SHARED.is_dir():
         with project() as folder:

@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import pytest
@@ -26,12 +25,6 @@ def test_shipped_studies_are_valid(path):
     study = read_study(path, read_pay_scale).study
     assert study.size[0] >= {"two-pillar": 1000, "state-debt": 0}.get(study.model, 5000)
     assert study.description
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/studies.md", "docs/optimal-funding.md"])
-def test_the_documented_studies_are_valid(load, page):
-    (example,) = re.findall(r"```yaml\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    assert len(load(example).study.cases) > 1
 
 
 def test_the_option_reference_is_current():

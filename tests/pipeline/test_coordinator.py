@@ -187,6 +187,6 @@ def test_prune_keeps_what_the_settings_or_any_results_need(capsys):
         "simulate",
         "value",
     ]
-    assert "in 2 folders" in capsys.readouterr().out.splitlines()[-1]
+    assert "in 3 folders" in capsys.readouterr().out.splitlines()[-1]
     assert begin() == ([], [])
     open_results("results/tiny").outcomes("stocks").close()

@@ -91,4 +91,4 @@ def test_a_stages_fingerprint_covers_exactly_the_modules_that_it_imports(stage):
 
 
 def test_the_reports_fingerprint_covers_its_templates():
-    assert PACKAGE / "report/templates/style.css" in source_files("pension.stages.report")
+    assert PACKAGE / "report/templates/style.css" in source_files("pension.stages.report_fund")

@@ -30,7 +30,7 @@ def config(folder):
 
 def page(results):
     text = (results.folder / "report.html").read_text("utf-8")
-    return re.sub(r'src="[^"]*"', "", text)
+    return re.sub(r'(src|href)="[^"]*"', "", text)
 
 
 def figures(results):

@@ -1,17 +1,14 @@
 """The shipped studies at full size, against the papers' tables."""
 
-import shutil
 from functools import cache
 from itertools import pairwise, permutations
 
 import pandas as pd
 import pytest
-import yaml
 
 from pension.api import open_results, run_study
-from pension.config.merging import merge
 from pension.store import tables
-from tests.support import ROOT, SHARED, needs_shared, run, study
+from tests.support import study
 
 GROUPS = [f"value_{who}_{age}" for who in ("participants", "taxpayers") for age in ("young", "old")]
 
@@ -144,33 +141,3 @@ def test_dutch(tmp_path):
     assert list(odds.ours) == pytest.approx(list(odds.published), abs=0.05)
     for ours in (odds.ours, compared(folder, "funding_ratio_cv").ours):
         assert ours["market"] > ours["moving-average"] > ours[["average", "flat"]].max()
-
-
-@needs_shared
-def test_the_studies_on_the_publishers_files(tmp_path):
-    (tmp_path / "shared").symlink_to(SHARED.parent)
-    shutil.copytree(ROOT / "config", tmp_path / "project/config")
-    for path in (tmp_path / "project/config/studies").iterdir():
-        settings = yaml.safe_load(path.read_bytes())
-        if path.stem != "us-2015":  # the others need only build, so they are cut down
-            small = {
-                "scenarios": {"paths": 1000 if "hesse" in path.stem else 200},
-                "inherit_cases": False,
-                "published": None,
-            }
-            path.write_text(yaml.safe_dump(merge(settings, small) | {"cases": {"0": {}}}))
-    options = [
-        "--snakefile",
-        ROOT / "Snakefile",
-        "--configfile",
-        ROOT / "tests/shared_sources.yaml",
-    ]
-    run(tmp_path / "project", "--cores", 2, *options)
-    results = tmp_path / "project/results"
-    check_us_2015(results / "us-2015", depletion=0.09, young=0.35)
-    index = (results / "index.html").read_text("utf-8")
-    for path in (ROOT / "config/studies").iterdir():
-        assert f'href="{path.stem}/report.html"' in index
-    # A higher premium raises priced inflation, and so the worth of indexed pensions.
-    none, some = (single_values(results / f"us-2015-irp-{bp}").loc["0"] for bp in (0, 20))
-    assert none.value_participants < some.value_participants

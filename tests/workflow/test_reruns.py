@@ -9,7 +9,7 @@ import pytest
 from tests.support import ROOT, TINY_STUDY, run
 
 STUDY = "config/studies/tiny.yaml"
-RESULTS = {"summarise_fund": 1, "report": 1, "index": 1}
+RESULTS = {"summarise_fund": 1, "report_fund": 1, "index": 1}
 
 
 @pytest.fixture(scope="module")
@@ -69,14 +69,14 @@ def test_a_second_run_does_nothing_even_if_files_were_touched(checkout):
 @pytest.mark.parametrize(
     ("file", "stages"),
     [
-        ("report/templates/style.css", "report index"),
-        ("valuation/classic.py", "value summarise_fund report index"),
-        ("plans/db.py", "appraise simulate value summarise_fund report index"),
+        ("report/templates/style.css", "report_fund index"),
+        ("valuation/classic.py", "value summarise_fund report_fund index"),
+        ("plans/db.py", "appraise simulate value summarise_fund report_fund index"),
         (
             "economy/prices_of_risk.py",
-            "calibrate scenarios martingale simulate value summarise_fund report index",
+            "calibrate scenarios martingale simulate value summarise_fund report_fund index",
         ),
-        ("economy/martingale.py", "martingale summarise_fund report index"),
+        ("economy/martingale.py", "martingale summarise_fund report_fund index"),
         ("data/download.py", ""),
     ],
 )
@@ -107,7 +107,7 @@ def test_a_new_observation_after_the_sample_stops_at_the_sample(checkout):
     before = (checkout / "results/tiny/summary.csv").stat().st_mtime_ns
     with (checkout / "data/snapshot/cpi.csv").open("a") as file:
         file.write("2026-08,333\n")
-    assert ran(checkout) == {"clean": 1, "sample": 1, "report": 1, "index": 1}
+    assert ran(checkout) == {"clean": 1, "sample": 1, "report_fund": 1, "index": 1}
     assert (checkout / "results/tiny/summary.csv").stat().st_mtime_ns == before
     assert not would_run(checkout)
 

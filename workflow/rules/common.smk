@@ -16,7 +16,7 @@ def runs_here(jobs):
 def threads_of(jobs):
     def threads(wildcards):
         needs = jobs.needs(wildcards)
-        return needs.threads(CORES) if runs_here(jobs) else needs.threads()
+        return needs.threads(CORES // jobs.peers(wildcards)) if runs_here(jobs) else needs.threads()
 
     return threads
 

@@ -1,6 +1,7 @@
 """A plan's tables of members and rates: CSV files in a folder, or the sheets of a workbook."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from pension.data.containers import Workbook, unpack
 from pension.data.numbers import complete, numbers, refuse, whole
 from pension.data.plan_files import OPTIONAL, REQUIRED, WORKBOOK, check_names
 from pension.data.table import Table, find_table, has_any, normal_name
-from pension.errors import file_error, suggest
+from pension.errors import file_error
 
 AGES, SERVICE = np.arange(121), np.arange(63)
 MAX_ROWS = 20_000
@@ -83,13 +84,13 @@ def _tables(files: Mapping[str, Path], settings: Tables) -> dict[str, Table]:
         if len(table.rows) > MAX_ROWS:
             problem = f"it has more than {MAX_ROWS:,} rows, the limit. Add members up by band."
             raise file_error(table.place, None, problem)
-        _refuse_other_columns(table, name)
+        _refuse_misspelt_columns(table, name)
     return tables
 
 
-def _refuse_other_columns(table: Table, name: str) -> None:
+def _refuse_misspelt_columns(table: Table, name: str) -> None:
     """A misspelt `service` or `tier` would otherwise change the plan in silence."""
-    known = ["age", "age_from", "note", "notes"]
+    known = ["age", "age_from"]
     if name in ("actives", *_HIGHEST):
         known += ["service", "service_from"]
     if name in ("actives", "retirees", "deferred"):
@@ -97,9 +98,11 @@ def _refuse_other_columns(table: Table, name: str) -> None:
         known += ["service_to", "pay"] if name == "actives" else ["benefit"]
     else:
         known += ["rate", "male", "female", *(["tier"] if name in _HIGHEST else [])]
-    if other := next((column for column in table.header if column and column not in known), None):
-        problem = f"this table has no column '{other}'. {suggest(other, known)}"
-        raise file_error(table.place, table.header_line, problem)
+    absent = [column for column in known if column not in table.header]
+    for other in (column for column in table.header if column not in known):
+        if meant := get_close_matches(other, absent, n=1, cutoff=0.75):
+            problem = f"this table has no column '{other}'. Did you mean '{meant[0]}'?"
+            raise file_error(table.place, table.header_line, problem)
 
 
 def _band(table: Table, name: str, low: int, high: int) -> tuple[Array, Array]:

@@ -82,8 +82,8 @@ def _sponsor_cost(findings: Findings) -> Chart:
 
     summaries = sorted([findings.summary, *findings.compared.values()], key=start)
     titles = [f"Starting {percent(start(summary))} funded" for summary in summaries]
-    figure, axes = charts.panels(titles, "Variant", charts.BILLIONS)
-    cases = list(findings.study.cases)
+    figure, axes = charts.panels(titles, charts.BILLIONS, "")
+    cases = list(reversed(findings.study.cases))
     for panel, summary in zip(axes, summaries, strict=True):
         paid_db, paid_account, amortized, support_db, support_account = (
             -np.array([summary.value(case, f"value_{metric}") for case in cases])
@@ -104,8 +104,13 @@ def _sponsor_cost(findings: Findings) -> Chart:
         bottom = np.zeros(len(cases))
         colours = (charts.BLUE, charts.SKY, charts.ORANGE, charts.VERMILION)
         for (name, heights), colour in zip(layers.items(), colours, strict=True):
-            panel.bar(cases, heights, bottom=bottom, color=colour, edgecolor="white", label=name)
+            panel.barh(
+                range(len(cases)), heights, left=bottom, color=colour, edgecolor="white", label=name
+            )
             bottom = bottom + heights
+        charts.sideways(panel, list(map(findings.label, cases)), panel is axes[0])
+    for panel in axes:
+        panel.set_xlim(0, max(other.get_xlim()[1] for other in axes))
     return charts.finish(
         figure, "Market value of the employer's payments, by initial funding ratio."
     )

@@ -1,7 +1,6 @@
 """How far the figures move with parameters and settings, and which conclusions hold throughout."""
 
 import json
-import textwrap
 from typing import Any
 
 import pandas as pd
@@ -34,11 +33,12 @@ def answer(findings: Findings) -> list[str]:
         return []
     found = conclusions(findings)
     failed = [conclusion for conclusion in found if not conclusion.holds]
-    verdict = f"All {len(found)} conclusions hold throughout."
+    about = "conclusions on whether the money lasts and on who gains or loses"
+    verdict = f"All {len(found)} {about} hold throughout."
     if failed:
         named = listing([f"“{conclusion.text}”" for conclusion in failed[:3]])
         verdict = (
-            f"Of {len(found)} conclusions, {len(found) - len(failed)} hold throughout. "
+            f"Of {len(found)} {about}, {len(found) - len(failed)} hold throughout. "
             f"{'Among those that do not are' if len(failed) > 3 else 'These do not:'} {named}."
         )
     own = _signed(findings.summary.value(base, _YOUNG))
@@ -147,7 +147,7 @@ def _tornado(findings: Findings) -> Chart:
         panel.use_sticky_edges = False
         panel.margins(x=0.06)
         panel.axvline(centre, color=charts.GREY, linewidth=0.8)
-        charts.sideways(panel, [textwrap.fill(labels[s], 26) for s in order], panel is axes[0])
+        charts.sideways(panel, [labels[s] for s in order], panel is axes[0])
     charts.in_percent(axes[-1], axes="x")
     return charts.finish(figure, "The baseline's figures as one setting at a time is varied.")
 

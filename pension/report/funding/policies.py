@@ -84,12 +84,15 @@ def surfaces_section(findings: FundingFindings) -> Section:
             lines = panel.contour(
                 grid.contribution_rate, grid.equity_weight, heights, 7, colors=colour, linewidths=1
             )
-            panel.clabel(lines, fmt="%g", fontsize=8)
+            for label in panel.clabel(lines, fmt="%g", fontsize=8, inline=False):
+                label.set(rotation=0, bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5})
 
         return draw
 
     cvar = _policy_maps(findings, contours("cost_cvar", 1, charts.VERMILION))
     volatility = _policy_maps(findings, contours("contribution_volatility", 100, charts.BLUE))
+    for figure in (cvar, volatility):
+        charts.drop_crowded_labels(figure)
     optimum = _policy_maps(findings, lambda panel, case: _optimum(findings, panel, case))
     return Section(
         "Every policy",

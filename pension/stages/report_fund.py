@@ -1,4 +1,4 @@
-"""A study's results into its report."""
+"""The results of a `db-fund` study into its report."""
 
 from pension.config.fund_study import FundStudy
 from pension.report.fund.findings import Findings

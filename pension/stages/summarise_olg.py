@@ -1,4 +1,4 @@
-"""The cases of a study with results by cohort into its result files."""
+"""The cases of a `two-pillar` study into its result files."""
 
 from pension.stages.study_files import write_study_files
 from pension.stages.task import Task

@@ -1,0 +1,163 @@
+"""Each documented setting of a fund study changes a result, or is refused."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from pension.api import export_scenarios, run_study
+from tests.settings.walk import HEADINGS, Change, Walk, settings_of, with_keys
+from tests.support import ROOT, SNAPSHOT
+
+BASE = {
+    "extends": "us-2015",
+    "scenarios": {"paths": 200, "years": 8},
+    "valuation": {"reporting_years": []},
+    "inherit_cases": False,
+    "cases": {"x": {}},
+}
+REAL = {
+    "extends": "example-plan",
+    "scenarios.years": 2,
+    "stress_tests": {"low-return": None, "crash": None},
+}
+NDC = {
+    "fund.closure": {
+        "to": "all_rights",
+        "successor": "ndc",
+        "damping": 3,
+        "income_index": "payroll",
+        "contribution_asset": False,
+        "balance_inherited_rights": True,
+    }
+}
+SHARES = REAL | {"fund.tables": {"path": "shares", "actives": 20_000, "retirees": 11_000}}
+LEVEL = {"fund.funding.amortization_method": "level_percent"}
+CURVE = {"economy.term_structure.market_curve": {"ultimate_rate": 0.04}}
+STRESS = {"stress_tests.x": {}}
+SWEEP = {"uncertainty.sweeps.x": {"setting": "fund.equity_weight", "values": [0.2]}}
+LADDER = {"fund.indexation.conditional": {}}
+PAYROLL = {"fund.initial.payroll": 700}
+
+CHANGES = HEADINGS | {
+    "compare_with": Change(["other"], {"fund.closure.to": "new_members"}, "report"),
+    "valuation_year": Change(2016),
+    "database_year": Change(2012, needs_shared=True),
+    "economy.means": Change("historical"),
+    "economy.sample.start": Change("1991Q1"),
+    "economy.sample.end": Change("2015Q1"),
+    "economy.sample.wage_lead": Change(0),
+    "economy.sample.fill": Change({"cpi": "interpolate"}),
+    "economy.term_structure.maturities": Change([1, 10]),
+    "economy.term_structure.real_maturities": Change([5], needs_shared=True),
+    "economy.term_structure.market_curve.ultimate_rate": Change(given=CURVE),
+    "economy.term_structure.market_curve.half_life": Change(given=CURVE),
+    "scenarios.paths": Change(202),
+    "scenarios.files.real_world": Change("real_world.nc"),
+    "scenarios.files.risk_neutral": Change("risk_neutral.nc"),
+    "valuation.future_indexation": Change(given={"fund.indexation.share": 0.5}),
+    "valuation.reporting_years": Change([3]),
+    "valuation.risk_limits.funding_ratio": Change(0.68),
+    "valuation.risk_limits.employer_rate": Change(0.07),
+    "valuation.risk_limits.rate_rise": Change(0.005),
+    "valuation.risk_limits.rise_years": Change(given={"valuation.risk_limits.rate_rise": 0.01}),
+    "fund.tables.path": Change("shares", REAL, "refused"),
+    "fund.tables.decimal": Change("comma", REAL, "refused"),
+    "fund.tables.actives": Change(given=SHARES),
+    "fund.tables.retirees": Change(given=SHARES),
+    "fund.initial.payroll": Change(700),
+    "fund.initial.normal_cost_rate": Change(0.1, PAYROLL),
+    "fund.initial.unrecognised_gains": Change(100),
+    "fund.membership.pay_scale": Change({25: 1}),
+    "fund.membership.female_share": Change(given=REAL),
+    "fund.membership.workforce_growth": Change(0.01, REAL),
+    "fund.membership.mortality_improvement": Change(0.02),
+    "fund.benefits.maximum": Change(0.5),
+    **{
+        f"fund.benefits.leaving.{key}": Change(given=REAL)
+        for key in (
+            "vesting_years",
+            "normal_age",
+            "unreduced_service",
+            "early_reduction",
+            "disability_minimum",
+            "refund_interest",
+        )
+    },
+    "fund.indexation.fixed": Change(0.01),
+    "fund.indexation.floor": Change(0.01),
+    "fund.indexation.cap": Change(0.02),
+    "fund.indexation.assumed": Change(0.02),
+    "fund.indexation.conditional.none_at": Change(given=LADDER),
+    "fund.indexation.conditional.full_at": Change(given=LADDER),
+    "fund.tiers.<name>.hired_from": Change(
+        given={"fund.tiers.x": {"hired_from": 2000, "benefits": {"accrual_rate": 0.01}}}
+    ),
+    "fund.funding.member_cost_share": Change(0.5),
+    "fund.funding.member_rate_cap": Change(0.062, {"fund.funding.member_cost_share": 0.5}),
+    "fund.funding.amortization_period": Change(given=LEVEL),
+    "fund.funding.payroll_growth": Change(0.02, LEVEL),
+    "fund.funding.contribution_lag": Change(1),
+    "fund.funding.statutory_rate": Change(0.1),
+    "fund.funding.employer_rate_cap": Change(0.05),
+    "fund.funding.employer_rate_step": Change(0),
+    "fund.funding.smoothing_corridor": Change(0.05),
+    "fund.closure.to": Change(given={"fund.closure.to": "new_members"}),
+    "fund.closure.successor": Change(given=NDC, outcome="refused"),
+    **{
+        f"fund.closure.{key}": Change(given=NDC)
+        for key in (
+            "year",
+            "damping",
+            "income_index",
+            "contribution_asset",
+            "balance_inherited_rights",
+        )
+    },
+    "stress_tests.<name>.label": Change("Another", STRESS, "report"),
+    "stress_tests.<name>.returns": Change([-0.2], STRESS),
+    **{
+        f"stress_tests.<name>.{key}": Change(0.01, STRESS)
+        for key in ("then", "inflation", "wage_growth")
+    },
+    "uncertainty.draws": Change(20),
+    "uncertainty.paths": Change(200, SWEEP | {"scenarios.paths": 400}),
+    "uncertainty.sweeps.<name>.label": Change("Another", SWEEP, "report"),
+    "uncertainty.sweeps.<name>.setting": Change("fund.indexation.share", SWEEP),
+    "uncertainty.sweeps.<name>.values": Change([0.3], SWEEP),
+}
+
+
+@pytest.fixture(scope="module")
+def walk(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("walk"))
+        shutil.copytree(ROOT / "config/plans/example", "shares")
+        for name in ("actives", "retirees"):
+            table = pd.read_csv(f"shares/{name}.csv", skiprows=1).rename(columns={"count": "share"})
+            table.assign(share=table.share / table.share.sum()).to_csv(
+                f"shares/{name}.csv", index=False
+            )
+        (folder / "config").mkdir()
+        (folder / "config/config.yaml").write_text("sources: {cpi: cpi.csv}")
+        cpi = pd.read_csv(SNAPSHOT / "cpi.csv")
+        cpi[cpi.date != "1989-12"].to_csv("cpi.csv", index=False)
+        base = with_keys(BASE, {"economy.sample.fill": {"cpi": "previous"}})
+        other = run_study("other", with_keys(base, {"scenarios.seed": 9}))
+        for measure in ("real_world", "risk_neutral"):
+            export_scenarios(other.folder, measure, f"{measure}.nc")
+        yield Walk("results", base)
+
+
+@pytest.mark.parametrize("key", settings_of("db-fund"))
+def test_a_db_fund_setting(walk, key):
+    walk.check(settings_of("db-fund")[key], CHANGES.get(key, Change()))
+
+
+@pytest.mark.parametrize("key", settings_of("state-plans"))
+def test_a_state_plans_setting(walk, key):
+    small = {key: BASE[key] for key in ("valuation", "inherit_cases")}
+    small |= {"extends": "state-plans", "scenarios": {"paths": 200, "years": 2}}
+    change = CHANGES[key]
+    plans = Walk("plans", small | {"cases": {"aggregate": {}}})
+    plans.check(settings_of("state-plans")[key], Change(change.value, {}, change.outcome, True))

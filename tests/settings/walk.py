@@ -1,0 +1,122 @@
+"""Change one setting of a small study, and see what becomes of its results."""
+
+import re
+from dataclasses import dataclass, field
+from functools import reduce
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import pytest
+
+from pension.config.layers import models_in
+from pension.config.load_project import read_project
+from pension.config.load_study import SHIPPED_STUDIES, resolve_study
+from pension.config.merging import merge, nested
+from pension.config.reference import documented
+from pension.config.yaml_file import Document
+from pension.errors import PensionError
+from pension.pipeline.coordinator import Coordinator
+from pension.pipeline.inputs import read_pay_scale
+from pension.pipeline.plan import plan_studies
+from tests.support import SHARED, shared_files
+
+NEARBY = object()
+
+
+@dataclass(frozen=True)
+class Change:
+    """How to try a setting. Without one, it gets a value near its own and must change a figure."""
+
+    value: Any = NEARBY
+    given: dict = field(default_factory=dict)
+    """Dotted settings that it needs to have an effect."""
+    outcome: Literal["figures", "report", "refused"] = "figures"
+    needs_shared: bool = False
+
+
+HEADINGS = {
+    "title": Change("Another", outcome="report"),
+    "description": Change("More.", outcome="report"),
+    "published": Change("transitions", outcome="report"),
+    "model": Change("two-pillar", outcome="refused"),
+    "cases.<name>.label": Change("Another", outcome="report"),
+}
+
+
+def settings_of(owner):
+    """Those that hold a value. The others hold these."""
+    return {
+        setting.key: setting
+        for setting in documented()
+        if setting.owner == owner
+        and (not models_in(annotation := setting.field.annotation) or _also_plain(annotation))
+    }
+
+
+def _also_plain(annotation):
+    others = [one for one in get_args(annotation) if one is not type(None) and not models_in(one)]
+    return get_origin(annotation) is not dict and bool(others)
+
+
+def with_keys(settings, changes):
+    return reduce(merge, (nested(key, value) for key, value in changes.items()), settings)
+
+
+def nearby(value, annotation):
+    literals = [one for one in (annotation, *get_args(annotation)) if get_origin(one) is Literal]
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, str) and literals:
+        return next(choice for choice in get_args(literals[0]) if choice != value)
+    assert type(value) in (int, float), "give this setting a Change with a value"
+    return value + 1 if isinstance(value, int) else value * 0.9
+
+
+def resolve(settings, name="walk"):
+    return resolve_study(name, Document("The walk", settings), SHIPPED_STUDIES, read_pay_scale)
+
+
+class Walk:
+    """Runs in one folder, so that each change reruns only what it touches."""
+
+    def __init__(self, folder, base):
+        self.folder, self.base, self.known = Path(folder), base, {}
+
+    def results(self, settings, change):
+        if (key := repr((settings, change.outcome, change.needs_shared))) not in self.known:
+            self.known[key] = self._run(settings, change)
+        return self.known[key]
+
+    def _run(self, settings, change):
+        files = {"walk": resolve(settings)}
+        files |= {name: resolve(self.base, name) for name in files["walk"].study.compared_studies}
+        sources = shared_files(folders=True) if change.needs_shared else {}
+        config = {
+            "results_dir": str(self.folder),
+            "sources": {n: str(p) for n, p in sources.items()},
+        }
+        graph = plan_studies(read_project(config), files, ["walk"]).graph
+        if change.outcome != "report":
+            for key in [key for key in graph.jobs if key[0].startswith("report_")]:
+                del graph.jobs[key]
+        Coordinator(graph).run_all_here()
+        if change.outcome == "report":  # but for its list of the settings themselves
+            return re.sub(
+                "(?s)<pre>.*</pre>", "", (self.folder / "walk/report.html").read_text("utf-8")
+            )
+        return [path.read_bytes() for path in sorted((self.folder / "walk").glob("*.csv"))]
+
+    def check(self, setting, change):
+        if change.needs_shared and not SHARED.is_dir():
+            pytest.skip("the publishers' files are not in ../shared/data")
+        key, before = setting.key.replace("<name>", "x"), with_keys(self.base, change.given)
+        value = change.value
+        if value is NEARBY:
+            current = reduce(dict.get, key.split("."), resolve(before).study.plain())
+            value = nearby(current, setting.field.annotation)
+        first, after = self.results(before, change), with_keys(before, {key: value})
+        if change.outcome == "refused":
+            with pytest.raises(PensionError):
+                self.results(after, change)
+        else:
+            assert self.results(after, change) != first

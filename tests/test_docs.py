@@ -1,0 +1,127 @@
+"""The docs against the code: their examples run, and their links and lists hold."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import yaml
+
+import pension
+from pension import api, cli
+from pension.config.load_project import read_project
+from pension.config.load_study import SHIPPED_STUDIES, read_study, study_paths
+from pension.config.merging import merge
+from pension.pipeline.inputs import read_pay_scale
+from tests.settings.test_other_settings import write_invented_files
+from tests.support import ROOT, SHARED, run, shared_files
+from tools.rule_graph import with_graph
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def examples(language, pages=PAGES):
+    blocks = (re.findall(rf"(?s)```{language}\n(.*?) *```", p.read_text("utf-8")) for p in pages)
+    return [block for own in blocks for block in own]
+
+
+STUDIES = {
+    match[1]: block
+    for block in examples("yaml")
+    if (match := re.match(r"# config/studies/([\w-]+)\.yaml", block))
+}
+NEED_PUBLISHERS = ("known-plans", "us-2019")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("docs"))
+        yield Path.cwd()
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_documented_study_runs_on_fewer_paths(folder, name):
+    Path(f"{name}.yaml").write_text(STUDIES[name], encoding="utf-8")
+    study = read_study(Path(f"{name}.yaml"), read_pay_scale).study
+    if name == "us-2019":  # tests/workflow/test_publishers.py runs it on downloads
+        assert study.database_year == 2019
+        return
+    if name in NEED_PUBLISHERS and not SHARED.is_dir():
+        pytest.skip("the publishers' files are not in ../shared/data")
+    small = {"scenarios": {"paths": 1000 if study.model == "optimal-funding" else 200, "years": 30}}
+    if name == "their-scenarios":
+        api.run_study("market-consistent", {"extends": "market-consistent"} | small)
+        (command,) = examples("sh", [ROOT / "docs/scenario-files.md"])
+        assert cli.main(shlex.split(command)[1:]) == 0
+    if name == "own-workforce":
+        write_invented_files()
+        Path("series.csv").rename("history.csv")
+        small |= {"inherit_cases": False, "cases": {"x": {}}}
+    small |= {"uncertainty": {"draws": 0}} if "uncertainty" in STUDIES[name] else {}
+    config = {"sources": {"plans": str(shared_files()["plans"])}} if name in NEED_PUBLISHERS else {}
+    results = api.run_study(name, merge(yaml.safe_load(STUDIES[name]), small), config=config)
+    assert set(small.get("cases", study.cases)) <= set(results.summary().case)
+
+
+def test_documented_settings_of_a_run_are_valid(folder):
+    blocks = [yaml.safe_load(block) for block in examples("yaml")]
+    for config in (block for block in blocks if {*block} <= {"sources", "dask", "limits"}):
+        assert read_project(config) != read_project({})
+
+
+def test_the_steps_to_a_report_of_ones_own_plan(tmp_path):
+    first, last = (shlex.split(line) for line in examples("sh", [ROOT / "docs/own-plan.md"]))
+    run(tmp_path, *first[1:], module=first[0])
+    study = tmp_path / "config/studies/teachers.yaml"
+    settings, _, _ = (
+        study.read_text("utf-8").replace("paths: 5000", "paths: 200").partition("  layered:")
+    )
+    study.write_text(settings.replace("liability: 6.4", "liability: 7"), encoding="utf-8")
+    run(tmp_path, *last[1:], module=last[0])
+    summary = api.open_results(tmp_path / "results/teachers").summary().set_index("metric")
+    assert summary.value["initial_accrued_liability"] == pytest.approx(7)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, _, anchor in re.findall(
+        r"\]\((?!http)([^#)]*)(#([^)]*))?\)", page.read_text("utf-8")
+    ):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+        ]
+
+
+def test_the_architecture_page_matches_the_code():
+    page = text("architecture.md")
+    assert page == with_graph(page), "run `make docs`"
+    stages = [
+        p.stem for p in (ROOT / "pension/stages").glob("*.py") if "def run(" in p.read_text("utf-8")
+    ]
+    parts = [p.stem for p in (ROOT / "pension").glob("[a-z]*") if p.name != "py.typed"]
+    assert not [name for name in (*stages, *parts) if not re.search(rf"\b{name}\b", page)]
+
+
+def test_every_page_study_command_and_public_name_is_listed():
+    readme = PAGES[0].read_text("utf-8")
+    assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
+    assert not [
+        name for name in study_paths(SHIPPED_STUDIES) if f"`{name}`" not in text("studies.md")
+    ]
+    methods = [name for name in vars(api.Results) if not name.startswith("_")]
+    assert not [name for name in (*api.__all__, *methods) if f"`{name}" not in text("python.md")]
+    commands = re.findall(r'add_parser\("(\w+)"', Path(cli.__file__).read_text("utf-8"))
+    assert not [name for name in commands if f"`pension {name}" not in text("studies.md")]
+
+
+def test_the_citation_names_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
+    assert citation["version"] == pension.__version__

@@ -1,0 +1,109 @@
+"""Every shipped study through Snakemake, cut down, and its pages in a browser.
+
+It runs on the publishers' files if they are at hand, and else on the snapshot.
+"""
+
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from pension.config.merging import merge
+from pension.report import charts
+from pension.report.blocks import Report, Section, Table
+from pension.report.html import render_report
+from tests.browser import chromium, faults
+from tests.support import ROOT, SHARED, needs_shared, run, study
+from tests.workflow.test_replication import check_us_2015, single_values
+
+STUDIES = sorted(path.stem for path in (ROOT / "config/studies").iterdir())
+NEED_PUBLISHERS = ("state-debt", "state-plans", "us-2015-irp-0", "us-2015-irp-20")
+
+
+def cut_down(name, settings):
+    """To few paths, and the first and last cases."""
+    if name == "state-debt" or (name == "us-2015" and SHARED.is_dir()):
+        return settings
+    resolved, cases = study(name), list(study(name).cases)
+    kept = {case: resolved.cases[case].plain() for case in (cases[0], cases[-1])}
+    small = {"scenarios": {"paths": 1000 if "hesse" in name else 200}, "inherit_cases": False}
+    if "uncertainty" in settings:
+        small["uncertainty"] = {"draws": 0}
+    if name not in ("hesse", "dutch", "transitions", "example-plan"):
+        kept = {cases[0]: {}}
+    return merge(settings, small) | {"cases": kept}
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("publication")
+    shutil.copytree(ROOT / "config", folder / "project/config")
+    for path in (folder / "project/config/studies").iterdir():
+        path.write_text(
+            yaml.safe_dump(cut_down(path.stem, yaml.safe_load(path.read_bytes())), sort_keys=False)
+        )
+    options = ["--cores", 2, "--snakefile", ROOT / "Snakefile"]
+    if SHARED.is_dir():
+        (folder / "shared").symlink_to(SHARED.parent)
+        options += ["--configfile", ROOT / "tests/shared_sources.yaml"]
+    run(folder / "project", *options)
+    return folder / "project/results"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@needs_shared
+def test_the_studies_on_the_publishers_files(results):
+    check_us_2015(results / "us-2015", depletion=0.09, young=0.35)
+    # A higher premium raises priced inflation, and so the worth of indexed pensions.
+    none, some = (single_values(results / f"us-2015-irp-{bp}").loc["0"] for bp in (0, 20))
+    assert none.value_participants < some.value_participants
+
+
+def test_the_index_is_sound(results, browser):
+    assert not faults(browser, results / "index.html")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=needs_shared if n in NEED_PUBLISHERS else ()) for n in STUDIES]
+)
+def test_each_report_is_linked_and_sound(results, browser, name):
+    assert f'href="{name}/report.html"' in (results / "index.html").read_text("utf-8")
+    assert not faults(browser, results / name / "report.html")
+
+
+def page_of(folder, *blocks):
+    report = Report(study(), [], [], [Section("Part", blocks)])
+    (folder / "report.html").write_text(render_report(report), encoding="utf-8")
+    return folder / "report.html"
+
+
+def test_a_table_sorts_by_its_figures_and_downloads_with_text_as_text(browser, tmp_path):
+    rows = [["=1+1", "1,200.5"], ["b", "−30.0"], ["<i>", "9.0"]]
+    page = browser.new_page()
+    page.goto(page_of(tmp_path, Table("Plans.", ["Plan", "Value"], rows, sortable=True)).as_uri())
+    for order in (["b", "<i>", "=1+1"], ["=1+1", "<i>", "b"]):
+        page.get_by_role("button", name="Value").click()
+        assert page.locator("td.text").all_inner_texts() == order
+    with page.expect_download() as download:
+        page.get_by_text("Download (CSV)").click()
+    saved = list(csv.reader(Path(download.value.path()).read_text("utf-8-sig").splitlines()))
+    assert saved[1:] == [["'=1+1", "1200.5"], ["b", "-30.0"], ["<i>", "9.0"]]
+
+
+def test_the_checks_find_a_page_that_is_not_sound(browser, tmp_path):
+    figure, (panel,) = charts.panels([""], "", "")
+    for text in ("One label", "Another"):
+        panel.text(0.5, 0.5, text)
+    file = page_of(tmp_path, "The funding_ratio is nan.", charts.finish(figure, "Crowded."))
+    extra = '<img src="data:,gone"><script>oops()</script><hr style="width: 500px">'
+    file.write_text(file.read_text("utf-8").replace("<footer>", f"{extra}<footer>"), "utf-8")
+    found = " ".join(faults(browser, file))
+    for fault in ("oops", "broken link", "no image", "funding_ratio", "nan", "overlaps", "wider"):
+        assert fault in found
