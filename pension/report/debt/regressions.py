@@ -20,9 +20,8 @@ _RATES = {"8pct": "8%", "treasury": "the Treasury yield", "reported": "the plans
 def regression_answer(findings: DebtFindings) -> str:
     if findings.yields is None:
         return (
-            "Not estimated: that takes municipal bond yields by state, which are not public. Set "
-            "municipal_yields in the study's file to a table of state, date and yield, as shown "
-            f"under “{TITLE}”."
+            "Not estimated: that takes municipal bond yields by state, which are not public. "
+            f"“{TITLE}” shows the table of state, date and yield that would switch them on."
         )
     tested = (c for c in findings.estimated if findings.summary.has(c, "equal_effects_p_value"))
     if (case := next(tested, None)) is None:
