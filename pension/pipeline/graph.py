@@ -64,6 +64,16 @@ class Graph:
         self.stages[stage.name] = stage
         return self.jobs.setdefault((stage.name, key), job).outputs
 
+    def waiting_jobs(self) -> dict[Path, int]:
+        """By a job's folder, how many others cannot start before it has ended."""
+        makers = {path: job.folder for job in self.jobs.values() for path in job.outputs.values()}
+        waiting: dict[Path, set[Path]] = {job.folder: set() for job in self.jobs.values()}
+        for job in reversed(self.jobs.values()):
+            for path in (*job.inputs.values(), *job.given.values(), *job.after):
+                if path in makers:
+                    waiting[makers[path]] |= {job.folder, *waiting[job.folder]}
+        return {folder: len(jobs) for folder, jobs in waiting.items()}
+
     def relative(self, study: str, files: dict[str, Path]) -> dict[str, Any]:
         """Paths as a study's manifest gives them, so that the results folder can be moved."""
         return {key: os.path.relpath(path, self.results / study) for key, path in files.items()}

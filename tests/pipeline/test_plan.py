@@ -29,6 +29,16 @@ def test_studies_with_the_same_economy_share_scenarios_and_equal_cases():
     assert us["cases"]["0"] == transitions["cases"]["0"]
 
 
+def test_all_values_wait_for_the_baseline_and_only_its_own_for_a_reform():
+    graph = plan_workflow({}, []).graph
+    waiting = graph.waiting_jobs()
+    by_label = {job.label: waiting[job.folder] for job in graph.jobs.values()}
+    after_a_value = by_label["Valuing case 1.1 of market-consistent"]
+    assert by_label["Writing the index"] == 0
+    assert by_label["Simulating case 1.1 of market-consistent"] == after_a_value + 1
+    assert by_label["Simulating case 0 of market-consistent"] == after_a_value + 9
+
+
 def test_a_study_without_its_data_is_left_out_or_refused_but_never_run_on_other_data():
     assert "us-2015-irp-0" in plan_workflow({}, []).without_data
     assert not plan_workflow({"data": "publishers"}, []).without_data

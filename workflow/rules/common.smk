@@ -21,6 +21,14 @@ def threads_of(jobs):
     return threads
 
 
+WAITING_JOBS = plan.graph.waiting_jobs()
+
+
+def priority_of(jobs):
+    """A baseline that ran last would leave the other cores idle, since all values need it."""
+    return lambda wildcards: WAITING_JOBS[jobs.job(wildcards).folder]
+
+
 def resources_of(jobs):
     return {
         "mem_mb": lambda wildcards, threads, attempt: (

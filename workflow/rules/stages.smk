@@ -14,6 +14,7 @@ for stage in plan.graph.stages.values():
         message: "{params.label}"
         log: jobs.log
         benchmark: jobs.benchmark
+        priority: priority_of(jobs)
         threads: threads_of(jobs)
         resources: **resources_of(jobs)
         shell: RUN_JOB
