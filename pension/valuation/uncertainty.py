@@ -66,6 +66,7 @@ def shifted(rows: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
     )
     value = values.to_numpy() + rows["shift"].to_numpy(float)
     value = np.where(rows.metric == "depletion_probability", value.clip(0, 1), value)
+    value = np.where(rows.metric == "depletion_probability_change", value.clip(-1, 1), value)
     return rows.drop(columns="shift").assign(value=value)
 
 

@@ -75,6 +75,17 @@ def test_intervals_stand_beside_levels_and_effects_and_dwarf_sampling_error(unce
     assert tables.read(uncertain.folder / "draws.csv").draw.nunique() == 21
 
 
+def test_a_shifted_chance_and_its_change_stay_possible():
+    odds = "depletion_probability"
+    summary = pd.DataFrame({"case": ["base", "paid"], "value": [0.97, 0.0]})
+    summary = summary.assign(metric=odds, year=np.nan, statistic="mean")
+    rows = pd.DataFrame(
+        [("base", odds, 0.1), ("paid", odds, -0.1), ("paid", f"{odds}_change", -0.1)],
+        columns=["case", "metric", "shift"],
+    )
+    assert uncertainty.shifted(rows, summary).value.tolist() == [1, 0, -1]
+
+
 def test_draws_that_are_not_stationary_are_counted_and_left_out():
     economy = study().economy
     sample = build_sample({name: snapshot(name) for name in economy.sources}, economy)
