@@ -6,6 +6,7 @@ They need only each cohort's mean over skill groups; `households` follows the gr
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from scipy.special import ndtr, ndtri
 
 from pension.actuarial.pay import relative_pay
@@ -140,9 +141,15 @@ def _forecast(
     )
 
 
-def _above(pay: Array, threshold: Array) -> Array:
+@njit(cache=True, nogil=True)
+def _above(pay: Array, thresholds: Array) -> Array:
     """Mean pay above each path's threshold, by (path, working age)."""
-    return np.maximum(pay.T[:, None] - threshold[:, None], 0).mean(axis=0)
+    total, by_group = np.zeros((len(thresholds), len(pay))), pay.T.copy()
+    for path, threshold in enumerate(thresholds):
+        for group in range(len(by_group)):
+            for age in range(len(pay)):
+                total[path, age] += max(by_group[group, age] - threshold, 0.0)
+    return total / len(by_group)
 
 
 def _older(by_age: Array) -> Array:

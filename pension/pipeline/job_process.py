@@ -1,9 +1,11 @@
 """The process that a rule starts: `python -m pension.pipeline.job_process FOLDER THREADS`."""
 
+import ctypes
 import gc
 import json
 import logging
 import os
+import platform
 import sys
 import threading
 import time
@@ -34,6 +36,7 @@ def main(folder: Path, threads: int) -> int:
         threading.Thread(target=_watch, args=[folder / ORDER], daemon=True).start()
         try:
             _start_log(folder / LOG, job["label"])
+            _keep_freed_memory()
             _import_quickly(job["modules"][0], needs_dask=bool(job["dask"]))
             run_order(order, threads)
         except Exception as error:
@@ -63,6 +66,15 @@ def _start_log(path: Path, label: str) -> None:
     logging.basicConfig(format=layout, datefmt="%H:%M:%S", handlers=handlers)  # type: ignore[arg-type]
     logging.raiseExceptions = False  # a log on a full disk is no cause for a traceback
     _log.setLevel(logging.INFO)
+
+
+def _keep_freed_memory() -> None:
+    """glibc would hand each block's arrays back to the system, and fault them in for the next."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold, megabyte = -1, -3, 2**20  # as in malloc.h
+        libc = ctypes.CDLL(None)
+        libc.mallopt(mmap_threshold, 32 * megabyte)
+        libc.mallopt(trim_threshold, 256 * megabyte)
 
 
 def _import_quickly(stage: str, *, needs_dask: bool) -> None:
