@@ -56,10 +56,10 @@ def test_the_estimate_of_disk_space_is_near_the_truth(finished):
 
 def hand_out(study, **config):
     """As if Snakemake knew only of the study's report, as it does before a checkpoint."""
-    graph = plan_workflow(config, []).graph
-    coordinator = Coordinator(graph)
+    plan = plan_workflow(config, [])
+    coordinator = Coordinator(plan.graph)
     coordinator.preview(print)
-    coordinator.hand_out([graph.folder("report", study)])
+    coordinator.hand_out([coordinator.makers[plan.reports[study]].folder])
 
 
 @pytest.fixture

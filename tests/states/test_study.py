@@ -110,7 +110,7 @@ def test_invented_effects_are_recovered_and_labelled(with_yields):
     text = page(with_yields)
     assert f"{100 * baseline.coefficient_implicit_debt:.1f} basis points higher" in text
     assert text.count("The municipal yields are invented.") >= 8
-    assert "&lt;script&gt; (group)" in text
+    assert '<td class="text">&lt;script&gt;</td>' in text
     assert "Not estimated: everyone, since a regressor is constant" in html.unescape(text)
 
 
