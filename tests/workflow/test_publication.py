@@ -1,15 +1,17 @@
-"""Every shipped study through Snakemake, cut down, and its pages in a browser.
+"""Every shipped study, cut down, and its pages in a browser.
 
 It runs on the publishers' files if they are at hand, and else on the snapshot.
 """
 
 import csv
 import shutil
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
 import yaml
 
+from pension.api import run_study
 from pension.config.merging import merge
 from pension.report import charts
 from pension.report.blocks import Report, Section, Table
@@ -20,6 +22,8 @@ from tests.workflow.test_replication import check_us_2015, single_values
 
 STUDIES = sorted(path.stem for path in (ROOT / "config/studies").iterdir())
 NEED_PUBLISHERS = ("state-debt", "state-plans", "us-2015-irp-0", "us-2015-irp-20")
+# One of each kind. The rest run in this process first, which saves starting their jobs.
+BY_SNAKEMAKE = ("dutch", "example-plan", "hesse", "market-consistent", "state-debt", "state-plans")
 
 
 def cut_down(name, settings):
@@ -30,7 +34,7 @@ def cut_down(name, settings):
     kept = {case: resolved.cases[case].plain() for case in (cases[0], cases[-1])}
     small = {"scenarios": {"paths": 1000 if "hesse" in name else 200}, "inherit_cases": False}
     if "uncertainty" in settings:
-        small["uncertainty"] = {"draws": 0}
+        small["uncertainty"] = {"draws": 20}
     if name not in ("hesse", "dutch", "transitions", "example-plan"):
         kept = {cases[0]: {}}
     return merge(settings, small) | {"cases": kept}
@@ -44,10 +48,15 @@ def results(tmp_path_factory):
         path.write_text(
             yaml.safe_dump(cut_down(path.stem, yaml.safe_load(path.read_bytes())), sort_keys=False)
         )
-    options = ["--cores", 2, "--snakefile", ROOT / "Snakefile"]
+    options, config = ["--cores", 2, "--snakefile", ROOT / "Snakefile"], {}
     if SHARED.is_dir():
         (folder / "shared").symlink_to(SHARED.parent)
         options += ["--configfile", ROOT / "tests/shared_sources.yaml"]
+        config = yaml.safe_load(options[-1].read_bytes())
+    with chdir(folder / "project"):
+        for name in STUDIES:
+            if name not in BY_SNAKEMAKE and (config or name not in NEED_PUBLISHERS):
+                run_study(name, config=config)
     run(folder / "project", *options)
     return folder / "project/results"
 

@@ -21,7 +21,9 @@ def folder(tmp_path_factory):
     @cache
     def folder(name):
         if not (results / name).exists():
-            run_study(name, config={"results_dir": str(results)})
+            # The paper has no intervals, and test_publication.py runs them.
+            settings = {"extends": name, "published": name} if name == "us-2015" else None
+            run_study(name, settings, config={"results_dir": str(results)})
         return results / name
 
     return folder
