@@ -130,7 +130,7 @@ def as_assumed(setup, returns=None):
 
 def run(folder, *arguments, pythonpath=None, module="snakemake", ok=True):
     """Run a command as a user would, and give all that it printed."""
-    environment = os.environ | {"NO_PROXY": "127.0.0.1"}
+    environment = os.environ | {"NO_PROXY": "127.0.0.1", "PYTHONDONTWRITEBYTECODE": ""}
     if pythonpath:
         environment["PYTHONPATH"] = str(pythonpath)
     done = subprocess.run(

@@ -14,6 +14,8 @@ from pension.economy.exchange import from_exchange
 from pension.economy.martingale import martingale_ratios, require_martingales
 from pension.economy.paths import Paths
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 SIZE = {"paths": 1200, "years": 12}
 STUDY = {
     "extends": "market-consistent",

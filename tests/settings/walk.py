@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -76,6 +76,13 @@ def resolve(settings, name="walk"):
     return resolve_study(name, Document("The walk", settings), SHIPPED_STUDIES, read_pay_scale)
 
 
+@cache
+def _project(folder, on_shared):
+    files = shared_files(folders=True) if on_shared else {}
+    sources = {name: str(path) for name, path in files.items()}
+    return read_project({"results_dir": str(folder), "sources": sources})
+
+
 class Walk:
     """Runs in one folder, so that each change reruns only what it touches."""
 
@@ -90,12 +97,7 @@ class Walk:
     def _run(self, settings, change):
         files = {"walk": resolve(settings)}
         files |= {name: resolve(self.base, name) for name in files["walk"].study.compared_studies}
-        sources = shared_files(folders=True) if change.needs_shared else {}
-        config = {
-            "results_dir": str(self.folder),
-            "sources": {n: str(p) for n, p in sources.items()},
-        }
-        graph = plan_studies(read_project(config), files, ["walk"]).graph
+        graph = plan_studies(_project(self.folder, change.needs_shared), files, ["walk"]).graph
         if change.outcome != "report":
             for key in [key for key in graph.jobs if key[0].startswith("report_")]:
                 del graph.jobs[key]

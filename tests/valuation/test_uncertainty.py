@@ -13,6 +13,8 @@ from pension.valuation import uncertainty
 from tests.support import changed, economic_model, fund_setup, snapshot, study
 from tests.valuation import coverage
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 SMALL = {
     "extends": "us-2015",
     "scenarios": {"paths": 400, "years": 30},

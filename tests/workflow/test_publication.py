@@ -29,7 +29,7 @@ BY_SNAKEMAKE = ("dutch", "example-plan", "hesse", "market-consistent", "state-de
 def cut_down(name, settings):
     """To few paths, and the first and last cases."""
     if name == "state-debt" or (name == "us-2015" and SHARED.is_dir()):
-        return settings
+        return merge(settings, {"uncertainty": {"draws": 20}} if "uncertainty" in settings else {})
     resolved, cases = study(name), list(study(name).cases)
     kept = {case: resolved.cases[case].plain() for case in (cases[0], cases[-1])}
     small = {"scenarios": {"paths": 1000 if "hesse" in name else 200}, "inherit_cases": False}

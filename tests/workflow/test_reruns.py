@@ -18,6 +18,9 @@ def checkout(tmp_path_factory):
     for name in ("pension", "workflow", "config", "data/snapshot", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
+    for path in (folder / "config/studies").iterdir():
+        if path.stem != "us-2015":  # every run would plan them all
+            path.unlink()
     (folder / STUDY).write_text(TINY_STUDY)
     (folder / "config/config.yaml").write_text("studies: [tiny]")
     snakemake(folder)
