@@ -9,8 +9,6 @@ from pension.api import export_scenarios, run_study
 from tests.settings.walk import HEADINGS, Change, Walk, settings_of, with_keys
 from tests.support import ROOT, SNAPSHOT
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 BASE = {
     "extends": "us-2015",
     "scenarios": {"paths": 200, "years": 8},
