@@ -35,16 +35,21 @@ figure: run  ## Copy the README's figure from the us-2015 report.
 snapshot: .venv/installed  ## Rebuild data/snapshot from its pinned wheels.
 	$(BIN)/python tools/build_snapshot.py
 
-pins:  ## Renew constraints.txt; needs uv.
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
+pins: .venv/installed-dev  ## Renew constraints.txt.
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
 		--no-header --no-annotate --quiet --output-file constraints.txt
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/pyvenv.cfg:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+# uv takes a third of pip's time. Users keep pip, which knows their site's mirror.
+.venv/installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
+		--constraint constraints.txt --editable '.[dev]'
+	touch $@ .venv/installed
