@@ -23,7 +23,7 @@ bench: .venv/installed-dev  ## Time the kernels and whole runs; PARTS chooses so
 	$(BIN)/python -m tests.benchmarks $(PARTS)
 
 coverage: .venv/installed-dev  ## See how often the parameter intervals hold the truth.
-	$(BIN)/python -m tests.valuation.coverage
+	$(BIN)/python -m tests.models.db_fund.coverage
 
 docs: .venv/installed  ## Write docs/settings.md and the rule graph from the code.
 	$(BIN)/python -m pension.config.reference > docs/settings.md

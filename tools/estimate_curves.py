@@ -9,11 +9,11 @@ import sys
 from pathlib import Path
 
 from pension.config.load_project import SHIPPED_CONFIG, read_project
-from pension.config.olg_study import BOND_SOURCES, MACRO_SOURCES, SWAP_SOURCES, Years
 from pension.data.cleaning import clean
-from pension.data.macro_history import curve_history, macro_rates
 from pension.errors import PensionError
-from pension.olg.calibration import estimate_curves
+from pension.models.two_pillar.calibration import estimate_curves
+from pension.models.two_pillar.macro_history import curve_history, macro_rates
+from pension.models.two_pillar.settings import BOND_SOURCES, MACRO_SOURCES, SWAP_SOURCES, Years
 from pension.pipeline.inputs import locate
 from pension.store.files import write_json
 

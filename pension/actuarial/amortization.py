@@ -7,13 +7,13 @@ import numpy as np
 from pension.actuarial.annuities import annuity_due, geometric
 from pension.arrays import Array
 from pension.config.fund import Assumptions
-from pension.config.funding_policy import Funding
+from pension.config.funding_policy import FundingPolicy
 
 
 class Amortization:
     """Call `payment` once for each year, in order."""
 
-    def __init__(self, funding: Funding, assumptions: Assumptions, paths: int) -> None:
+    def __init__(self, funding: FundingPolicy, assumptions: Assumptions, paths: int) -> None:
         self.funding, self.interest, self.growth = funding, 1 + assumptions.discount_rate, 0.0
         if funding.amortization_method == "level_percent":
             given = funding.payroll_growth

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
 from pension.config.benefits import Benefits, Indexation, Tier
-from pension.config.funding_policy import Funding
+from pension.config.funding_policy import FundingPolicy
 from pension.config.merging import merge
 
 # In a plan with tables. Whoever is still at work then retires.
@@ -160,7 +160,7 @@ class Fund(Settings):
     tiers: dict[str, Tier] = Field({}, max_length=8)
     """Other benefits for later hires, by name."""
     assumptions: Assumptions = Assumptions()
-    funding: Funding = Funding()
+    funding: FundingPolicy = FundingPolicy()
     equity_weight: Share = 0.5
     """Share of assets in stocks, restored each year. The rest is in bonds."""
     closure: Closure | None = None

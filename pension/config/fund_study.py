@@ -1,29 +1,15 @@
-"""A `db-fund` study: one economy, one set of scenarios, and the policies compared on them."""
+"""What studies of funds share: one economy, one set of scenarios, and cases that change a fund."""
 
-from functools import reduce
-from typing import Any, Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
 from pension.config.base import CalendarYear, Conflict
 from pension.config.economy import Economy, Scenarios
 from pension.config.fund import Fund
-from pension.config.layers import validate
-from pension.config.merging import merge, nested
-from pension.config.study import Case, Name, Study
-from pension.config.uncertainty import Sweep, Uncertainty
-from pension.config.valuation import AS_ASSUMED, StressTest, Valuation
-from pension.config.yaml_file import Document
-from pension.errors import PensionError
-
-_SWEPT_GROUPS = ("economy", "scenarios", "valuation", "fund")
-_NEVER_SWEPT = (
-    "scenarios.paths",
-    "scenarios.files",
-    "valuation.risk_limits",
-    "valuation.reporting_years",
-    "fund.tables",
-)
+from pension.config.merging import value_at
+from pension.config.study import Case, Study
+from pension.config.valuation import Valuation
 
 
 class FundCase(Case):
@@ -97,69 +83,8 @@ class FundsOnScenarios(Study):
             )
         shared = ("entry_age", "top_age", "population_year", "entrant_growth")
         for key in ("tables", *(f"membership.{key}" for key in shared)):
-            if _at(fund.plain(), key) != _at(baseline.plain(), key):
+            if value_at(fund.plain(), key) != value_at(baseline.plain(), key):
                 raise Conflict(
                     f"fund.{key}",
                     "all cases of a study have the same members: set it for the whole study",
                 )
-
-
-class FundStudy(FundsOnScenarios):
-    compare_with: list[Name] = []
-    """Studies whose taxpayer payments the report sets beside this one's. Not inherited."""
-    model: Literal["db-fund"] = "db-fund"
-    """The kind of study."""
-    stress_tests: dict[Name, StressTest | None] = Field({}, max_length=12)
-    """Given returns to run every case on, by name. One set to `null` is dropped."""
-    uncertainty: Uncertainty = Uncertainty()
-    """Intervals and sensitivities for the headline figures. Not inherited."""
-
-    @property
-    def compared_studies(self) -> list[str]:
-        return self.compare_with
-
-    @model_validator(mode="after")
-    def _extras_fit(self) -> Self:
-        for name, test in self.stress_tests.items():
-            if name == AS_ASSUMED:
-                raise Conflict(f"stress_tests.{name}", "that test is always run: rename yours")
-            if test and len(test.returns) > self.scenarios.years:
-                raise Conflict(f"stress_tests.{name}.returns", "they go on past the horizon")
-        if any(self.scenarios.files.plain().values()):
-            self.refuse_changed(["uncertainty"], "scenarios from files have no parameters to vary")
-        return self
-
-    def check_whole(self) -> None:
-        for name, sweep in self.uncertainty.sweeps.items():
-            key, setting = f"uncertainty.sweeps.{name}", sweep.setting
-            if setting.split(".")[0] not in _SWEPT_GROUPS or setting.startswith(_NEVER_SWEPT):
-                groups = ", ".join(_SWEPT_GROUPS)
-                raise Conflict(key, f"name a setting under {groups} that moves headline figures")
-            try:
-                variants = [self.variant(sweep, value) for value in sweep.values]
-            except (PensionError, Conflict) as error:
-                raise Conflict(key, str(error).removesuffix(".")) from error
-            if not self.database_year and all(variant == self for variant in variants):
-                raise Conflict(key, "its values are the study's own: give others")
-
-    def variant(self, sweep: Sweep, value: Any) -> "FundStudy":
-        values, change = self.plain(), nested(sweep.setting, value)
-        before = _at(values["cases"][self.baseline], sweep.setting)
-        if "fund" in change:
-            cases = values["cases"].items()
-            change["cases"] = {n: dict(change) for n, c in cases if _at(c, sweep.setting) == before}
-        variant = validate(FundStudy, [Document(f"with the value {value}", merge(values, change))])
-        for case in variant.cases:
-            variant.check_case(case)
-        return variant
-
-    def setting(self, key: str) -> Any:
-        """The baseline's value of a dotted key."""
-        return _at(self.plain() | self.cases[self.baseline].plain(), key)
-
-
-def _at(values: dict[str, Any], key: str) -> Any:
-    def step(inner: Any, name: str) -> Any:
-        return inner.get(name) if isinstance(inner, dict) else None
-
-    return reduce(step, key.split("."), values)

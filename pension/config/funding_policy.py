@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from pension.config.base import Conflict, Rate, Settings, Share
 
 
-class Funding(Settings):
+class FundingPolicy(Settings):
     member_contribution_rate: float = Field(0.06, ge=0, le=0.5)
     """Share of pay that members contribute. The employer pays the rest."""
     member_cost_share: Share = 0

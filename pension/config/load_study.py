@@ -7,27 +7,27 @@ from pathlib import Path
 from typing import Any
 
 from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
-from pension.config.debt_study import DebtStudy
-from pension.config.fund_study import FundStudy
-from pension.config.funding_study import FundingStudy
 from pension.config.layers import blame, validate
 from pension.config.merging import merge
-from pension.config.olg_study import OlgStudy
-from pension.config.plans_study import PlansStudy
 from pension.config.study import Study
 from pension.config.yaml_file import Document, read_yaml
 from pension.errors import file_error, suggest
+from pension.models.db_fund.settings import DbFundStudy
+from pension.models.optimal_funding.settings import OptimalFundingStudy
+from pension.models.state_debt.settings import StateDebtStudy
+from pension.models.state_plans.settings import StatePlansStudy
+from pension.models.two_pillar.settings import TwoPillarStudy
 from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
 _NOT_INHERITED = ("title", "description", "published", "compare_with", "uncertainty")
 _PAY_SCALES = (("fund", "membership"), ("workforce",), ("households",))
 MODELS: dict[str, type[Study]] = {
-    "db-fund": FundStudy,
-    "optimal-funding": FundingStudy,
-    "two-pillar": OlgStudy,
-    "state-plans": PlansStudy,
-    "state-debt": DebtStudy,
+    "db-fund": DbFundStudy,
+    "optimal-funding": OptimalFundingStudy,
+    "two-pillar": TwoPillarStudy,
+    "state-plans": StatePlansStudy,
+    "state-debt": StateDebtStudy,
 }
 
 PayScaleReader = Callable[[Path], dict[int, float]]

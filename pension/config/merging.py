@@ -21,3 +21,10 @@ def nested(key: str, value: Any) -> dict[str, Any]:
     """The settings that give a dotted key this value."""
     first, _, rest = key.partition(".")
     return {first: nested(rest, value) if rest else value}
+
+
+def value_at(values: Any, key: str) -> Any:
+    """The value of a dotted key, or None."""
+    for name in key.split("."):
+        values = values.get(name) if isinstance(values, dict) else None
+    return values

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from pension.config.economy import MEASURES
-from pension.config.fund_study import FundStudy
 from pension.config.load_study import StudyFile
-from pension.config.uncertainty import Sweep
 from pension.errors import PensionError
+from pension.models.db_fund.settings import DbFundStudy, Sweep
 from pension.pipeline.fund_inputs import add_economy, add_people, case_settings
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import locate
@@ -28,7 +27,7 @@ REPORT = Stage("report_fund", REPORT_FILES, "study")
 _DRAWS_PER_JOB = 20
 
 
-def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: DbFundStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
     name = file.name
     economy, people, facts = add_economy(graph, name, study), add_people(graph, study), {}
@@ -82,13 +81,13 @@ def add_study(graph: Graph, file: StudyFile, study: FundStudy) -> dict[str, Path
     return results | shown | {key: people[key] for key in ("facts", "tables") if key in people}
 
 
-def _shared_settings(file: StudyFile, study: FundStudy) -> dict[str, Any]:
+def _shared_settings(file: StudyFile, study: DbFundStudy) -> dict[str, Any]:
     basis = study.cases[study.baseline].fund.basis
     left = [key for key in file.from_database[study.baseline] if key.split(".")[0] in basis]
     return {"baseline": {"fund": basis, "from_database": left}, "first_year": study.first_year}
 
 
-def _cases(file: StudyFile, study: FundStudy, swept: str = "") -> dict[str, Any]:
+def _cases(file: StudyFile, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
     return {
         name: case_settings(
             case.fund, [k for k in file.from_database[name] if f"fund.{k}" != swept]
@@ -97,7 +96,7 @@ def _cases(file: StudyFile, study: FundStudy, swept: str = "") -> dict[str, Any]
     }
 
 
-def _small_run(file: StudyFile, study: FundStudy, swept: str = "") -> dict[str, Any]:
+def _small_run(file: StudyFile, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
     paths = min(study.uncertainty.paths, study.scenarios.paths)
     return {
         "economy": study.economy.plain(),
@@ -108,7 +107,7 @@ def _small_run(file: StudyFile, study: FundStudy, swept: str = "") -> dict[str, 
 
 
 def _add_draws(
-    graph: Graph, file: StudyFile, study: FundStudy, inputs: dict[str, Path]
+    graph: Graph, file: StudyFile, study: DbFundStudy, inputs: dict[str, Path]
 ) -> dict[str, Path]:
     shifts = {}
     for first in range(0, study.uncertainty.draws, _DRAWS_PER_JOB):
@@ -122,7 +121,7 @@ def _add_draws(
 
 
 def _add_sweep(
-    graph: Graph, file: StudyFile, study: FundStudy, sweep: Sweep, people: dict[str, Path]
+    graph: Graph, file: StudyFile, study: DbFundStudy, sweep: Sweep, people: dict[str, Path]
 ) -> Path:
     variants = {}
     for value in sweep.values:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from pension.config.funding_study import FundingStudy
 from pension.config.load_study import StudyFile
 from pension.config.sources import OwnFile
 from pension.data.containers import MAX_FILE_BYTES
+from pension.models.optimal_funding.settings import OptimalFundingStudy
 from pension.pipeline.graph import Graph
 from pension.pipeline.stage import REPORT_FILES, STUDY_FILES, Stage
 from pension.text import check_size
@@ -19,7 +19,7 @@ SUMMARISE_FUNDING = Stage("summarise_funding", STUDY_FILES | {"policies": "polic
 REPORT = Stage("report_funding", REPORT_FILES, "study")
 
 
-def add_study(graph: Graph, file: StudyFile, study: FundingStudy) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: OptimalFundingStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
     name = file.name
     life_tables = graph.cleaned(study.sources)

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pension.config.debt_study import DebtStudy
-from pension.config.fund_study import FundStudy
-from pension.config.funding_study import FundingStudy
 from pension.config.load_project import config_folder, read_project
 from pension.config.load_study import StudyFile, read_study, study_paths
-from pension.config.olg_study import OlgStudy
-from pension.config.plans_study import PlansStudy
 from pension.config.project import Project
 from pension.data.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error, suggest
+from pension.models.db_fund.settings import DbFundStudy
+from pension.models.optimal_funding.settings import OptimalFundingStudy
+from pension.models.state_debt.settings import StateDebtStudy
+from pension.models.state_plans.settings import StatePlansStudy
+from pension.models.two_pillar.settings import TwoPillarStudy
 from pension.pipeline import db_fund, optimal_funding, state_debt, state_plans, two_pillar
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file, locate, read_pay_scale
@@ -24,11 +24,11 @@ from pension.text import check_size
 
 # Each module has an `add_study` and a `REPORT` stage.
 _KINDS = {
-    FundStudy: db_fund,
-    FundingStudy: optimal_funding,
-    OlgStudy: two_pillar,
-    PlansStudy: state_plans,
-    DebtStudy: state_debt,
+    DbFundStudy: db_fund,
+    OptimalFundingStudy: optimal_funding,
+    TwoPillarStudy: two_pillar,
+    StatePlansStudy: state_plans,
+    StateDebtStudy: state_debt,
 }
 
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from pension.config.debt_study import DebtStudy
 from pension.config.load_study import StudyFile
 from pension.data.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error
+from pension.models.state_debt.settings import StateDebtStudy
 from pension.pipeline.graph import Graph
 from pension.pipeline.stage import REPORT_FILES, STUDY_FILES, Stage
 from pension.text import check_size
@@ -20,7 +20,7 @@ SUMMARISE_DEBT = Stage(
 REPORT = Stage("report_debt", REPORT_FILES, "study")
 
 
-def add_study(graph: Graph, file: StudyFile, study: DebtStudy) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: StateDebtStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
     name = file.name
     yields: dict[str, Path] = {}

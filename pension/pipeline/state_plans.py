@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pension.config.economy import MEASURES
 from pension.config.load_study import StudyFile
-from pension.config.plans_study import PlansStudy
+from pension.models.state_plans.settings import StatePlansStudy
 from pension.pipeline.fund_inputs import add_economy, add_people, case_settings
 from pension.pipeline.graph import Graph
 from pension.pipeline.stage import REPORT_FILES, STUDY_FILES, Stage
@@ -15,7 +15,7 @@ SUMMARISE_PLANS = Stage("summarise_plans", STUDY_FILES | {"plans": "plans.json"}
 REPORT = Stage("report_plans", REPORT_FILES, "study")
 
 
-def add_study(graph: Graph, file: StudyFile, study: PlansStudy) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: StatePlansStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
     name, year = file.name, {"first_year": study.first_year}
     economy, people = add_economy(graph, name, study), add_people(graph, study)

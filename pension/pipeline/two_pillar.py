@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from pension.config.load_study import StudyFile
-from pension.config.olg_study import OlgEconomy, OlgStudy
 from pension.errors import PensionError
+from pension.models.two_pillar.settings import EconomySettings, TwoPillarStudy
 from pension.pipeline.graph import Graph
 from pension.pipeline.inputs import config_file
 from pension.pipeline.stage import REPORT_FILES, STUDY_FILES, Stage
@@ -17,7 +17,7 @@ SUMMARISE_OLG = Stage("summarise_olg", STUDY_FILES | {"cohorts": "cohorts.nc"}, 
 REPORT = Stage("report_olg", REPORT_FILES, "study")
 
 
-def add_study(graph: Graph, file: StudyFile, study: OlgStudy) -> dict[str, Path]:
+def add_study(graph: Graph, file: StudyFile, study: TwoPillarStudy) -> dict[str, Path]:
     """Add the jobs up to the study's result files, and give what its report reads."""
     name = file.name
     stored = {}
@@ -32,7 +32,7 @@ def add_study(graph: Graph, file: StudyFile, study: OlgStudy) -> dict[str, Path]
     settings = study.model_dump(mode="json", include={"scenarios", "demography"})
     cube = graph.add(SCENARIOS_OLG, f"Drawing scenarios for {name}", settings, model)
 
-    economy = study.model_dump(mode="json", include=set(OlgEconomy.model_fields))
+    economy = study.model_dump(mode="json", include=set(EconomySettings.model_fields))
     outcomes = {
         case: graph.add(
             SIMULATE_OLG,

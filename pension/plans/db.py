@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension.actuarial.amortization import Amortization
-from pension.actuarial.funding import (
+from pension.actuarial.funding_rules import (
     Smoothing,
     employer_rate,
     indexation,

@@ -6,7 +6,7 @@ Accounts are kept by cohort, so the balances of those who die stay with the surv
 import numpy as np
 
 from pension.actuarial.annuities import present_value
-from pension.actuarial.funding import roll_forward
+from pension.actuarial.funding_rules import roll_forward
 from pension.arrays import Array, ratio
 from pension.economy.paths import Paths
 from pension.plans.fund_setup import FundSetup

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension.actuarial.annuities import present_value
-from pension.actuarial.funding import pay_out, roll_forward
+from pension.actuarial.funding_rules import pay_out, roll_forward
 from pension.arrays import Array, ratio
 from pension.config.fund import Closure
 from pension.economy.paths import Paths

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pension.actuarial.funding import indexation
+from pension.actuarial.funding_rules import indexation
 from pension.actuarial.promise import Promise
 from pension.arrays import Array, compound
 from pension.economy.paths import Paths

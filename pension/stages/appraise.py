@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pension.config.valuation import StressTest
+from pension.models.db_fund.appraisal import appraise
 from pension.stages.funds import Funds
 from pension.stages.task import Task
 from pension.store import netcdf, tables
-from pension.valuation.appraisal import appraise
 from pension.valuation.figures import as_table
 
 

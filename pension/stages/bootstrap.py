@@ -2,10 +2,10 @@
 
 from pension.config.economy import Economy, Scenarios
 from pension.config.valuation import Valuation
+from pension.models.db_fund.uncertainty import parameter_draws
 from pension.stages.funds import Funds
 from pension.stages.task import Task
 from pension.store import netcdf, tables
-from pension.valuation.uncertainty import parameter_draws
 
 
 def run(task: Task) -> None:

@@ -1,11 +1,11 @@
 """Life tables and market history, or stored coefficients, into the two-pillar economy's shocks."""
 
-from pension.config.olg_study import Demography, MacroMarkets, Years
-from pension.data.macro_history import curve_history, macro_rates
-from pension.economy.vadl import VADL
 from pension.errors import file_error
-from pension.olg.calibration import calibrate_economy, estimate_curves
-from pension.olg.model import CURVES
+from pension.models.two_pillar.calibration import calibrate_economy, estimate_curves
+from pension.models.two_pillar.macro_history import curve_history, macro_rates
+from pension.models.two_pillar.settings import Demography, MacroMarkets, Years
+from pension.models.two_pillar.shocks import CURVES
+from pension.models.two_pillar.vadl import VADL
 from pension.stages.task import Task
 from pension.store import netcdf
 from pension.store.files import read_json

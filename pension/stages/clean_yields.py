@@ -1,7 +1,7 @@
 """A user's file of municipal yields into a table by state and month."""
 
-from pension.config.debt_study import MunicipalYields
 from pension.data.readers.municipal_yields import read_municipal_yields
+from pension.models.state_debt.settings import MunicipalYields
 from pension.stages.task import Task
 from pension.store import netcdf
 

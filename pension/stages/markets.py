@@ -3,10 +3,10 @@
 import xarray as xr
 
 from pension.arrays import variable
-from pension.config.funding_study import Markets, MeanReturns
 from pension.data.readers.market_series import read_market_states
-from pension.economy.asset_returns import given_var, with_mean_returns
 from pension.economy.estimation import estimate
+from pension.models.optimal_funding.asset_returns import given_var, with_mean_returns
+from pension.models.optimal_funding.settings import Markets, MeanReturns
 from pension.stages.task import Task
 from pension.store import netcdf
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 import xarray as xr
 
-from pension.actuarial.workforce import Obligations
-from pension.config.funding_study import Objective, Policy, SpreadFunding
-from pension.funding.solution import solve
-from pension.plans.spread_fund import SpreadFund, SpreadFundPaths
+from pension.models.optimal_funding.settings import Objective, Policy, SpreadFunding
+from pension.models.optimal_funding.solution import solve
+from pension.models.optimal_funding.spread_fund import SpreadFund, SpreadFundPaths
+from pension.models.optimal_funding.workforce import Obligations
 from pension.stages.task import Task
 from pension.store import netcdf, tables
 from pension.valuation.figures import Figure, as_table

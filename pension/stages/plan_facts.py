@@ -1,6 +1,6 @@
 """The Public Plans Database into the settings of a fund."""
 
-from pension.data.plan_facts import plan_facts
+from pension.models.db_fund.database_totals import plan_facts
 from pension.stages.task import Task
 from pension.store import netcdf
 from pension.store.files import write_json

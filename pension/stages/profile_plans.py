@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pension.config.plans_study import AGGREGATE
-from pension.data.plan_profiles import Profile, aggregate, plan_profiles
 from pension.errors import PensionError
+from pension.models.state_plans.profiles import Profile, aggregate, plan_profiles
+from pension.models.state_plans.settings import AGGREGATE
 from pension.plans.calibration import People, set_up_fund
 from pension.stages.funds import Funds, with_database
 from pension.stages.task import Task

@@ -1,8 +1,8 @@
 """The results of a `db-fund` study into its report."""
 
-from pension.config.fund_study import FundStudy
-from pension.report.fund.findings import Findings
-from pension.report.fund.study import study_report
+from pension.models.db_fund.report.findings import Findings
+from pension.models.db_fund.report.study import study_report
+from pension.models.db_fund.settings import DbFundStudy
 from pension.report.summary import Summary
 from pension.stages.report_files import report_inputs, write_report
 from pension.stages.task import Task
@@ -13,7 +13,7 @@ from pension.store.files import read_json
 def run(task: Task) -> None:
     inputs = task.inputs
     findings = Findings(
-        **report_inputs(task, FundStudy, "cohorts", "sample", "calibration", "martingale"),
+        **report_inputs(task, DbFundStudy, "cohorts", "sample", "calibration", "martingale"),
         compared={
             name: Summary(tables.read(path)) for name, path in task.inputs_under("compared").items()
         },

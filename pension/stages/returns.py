@@ -4,8 +4,8 @@ from functools import partial
 
 from pension.blocks import map_blocks, split_paths
 from pension.config.economy import Draws
-from pension.economy.asset_returns import return_block
 from pension.economy.var import VAR
+from pension.models.optimal_funding.asset_returns import return_block
 from pension.stages.task import Task
 from pension.store import netcdf
 

@@ -8,11 +8,11 @@ import xarray as xr
 from pension.blocks import map_blocks
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
+from pension.models.db_fund.outcomes import outcomes
 from pension.plans.fund import Projection, project_fund
 from pension.stages.funds import Funds
 from pension.stages.task import Task
 from pension.store import netcdf
-from pension.valuation.outcomes import outcomes
 from pension.valuation.present_values import present_values
 
 

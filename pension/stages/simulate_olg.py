@@ -1,18 +1,18 @@
 """Paths into one case's funding ratios, policies and lifetime utilities."""
 
 from pension.blocks import map_blocks
-from pension.config.olg_study import Discounting, OlgEconomy
-from pension.olg.economy import TwoPillarEconomy
-from pension.olg.model import OlgModel
-from pension.olg.scenarios import World
+from pension.models.two_pillar.economy import TwoPillarEconomy
+from pension.models.two_pillar.scenarios import World
+from pension.models.two_pillar.settings import Discounting, EconomySettings
+from pension.models.two_pillar.shocks import ShockModel
 from pension.stages.task import Task
 from pension.store import netcdf
 
 
 def run(task: Task) -> None:
     economy = TwoPillarEconomy(
-        OlgEconomy.model_validate(task.settings["economy"]),
-        OlgModel.from_dataset(netcdf.read(task.inputs["calibration"])),
+        EconomySettings.model_validate(task.settings["economy"]),
+        ShockModel.from_dataset(netcdf.read(task.inputs["calibration"])),
         Discounting.model_validate(task.settings["discounting"]),
     )
     with netcdf.open_lazily(task.inputs["real_world"]) as cube:

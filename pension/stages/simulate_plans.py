@@ -6,12 +6,12 @@ from pension.blocks import map_blocks
 from pension.config.fund import Fund
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
+from pension.models.state_plans.outcomes import plan_outcomes
 from pension.plans.calibration import set_up_fund
 from pension.stages.funds import Funds
 from pension.stages.task import Task
 from pension.store import netcdf
 from pension.store.files import read_json
-from pension.valuation.many_plans import plan_outcomes
 
 
 def run(task: Task) -> None:

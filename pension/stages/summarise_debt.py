@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from pension.config.debt_study import SAMPLE, DebtStudy
 from pension.errors import file_error
+from pension.models.state_debt.fixed_effects import NotEstimable
+from pension.models.state_debt.gaps import Gaps
+from pension.models.state_debt.panel import build_panel, state_data
+from pension.models.state_debt.regressions import observations, regress, regression_figures
+from pension.models.state_debt.settings import SAMPLE, StateDebtStudy
+from pension.models.state_debt.statistics import sample_figures
 from pension.stages.study_files import write_settings
 from pension.stages.task import Task
-from pension.states.fixed_effects import NotEstimable
-from pension.states.gaps import Gaps
-from pension.states.panel import build_panel, state_data
-from pension.states.regressions import observations, regress, regression_figures
-from pension.states.statistics import sample_figures
 from pension.store import netcdf, tables
 from pension.valuation.figures import Figure, as_table
 
 
 def run(task: Task) -> None:
-    study = DebtStudy.model_validate(task.settings["study"])
+    study = StateDebtStudy.model_validate(task.settings["study"])
     sources = {name: netcdf.read(path) for name, path in task.inputs_under("source").items()}
     own, gaps = study.municipal_yields, Gaps(study.years)
     data = state_data(

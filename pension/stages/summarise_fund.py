@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from pension.models.db_fund.uncertainty import intervals, shifted
 from pension.stages.funds import Funds
 from pension.stages.study_files import write_study_files
 from pension.stages.task import Task
 from pension.store import tables
-from pension.valuation.uncertainty import intervals, shifted
 
 _COLUMNS = {
     "draws": ["draw", "status", "case", "metric", "value"],

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
-from pension.config.plans_study import AGGREGATE, SUM
+from pension.models.state_plans.outcomes import group_figures
+from pension.models.state_plans.settings import AGGREGATE, SUM
 from pension.stages.study_files import write_settings
 from pension.stages.task import Task
 from pension.store import netcdf, tables
 from pension.store.files import read_json, write_json
 from pension.valuation.figures import as_table
-from pension.valuation.many_plans import group_figures
 
 
 def run(task: Task) -> None:

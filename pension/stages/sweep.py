@@ -9,10 +9,10 @@ from pension.config.valuation import Valuation
 from pension.data.sample import build_sample
 from pension.economy.calibration import fit_model
 from pension.errors import PensionError
+from pension.models.db_fund.headlines import headlines
 from pension.stages.funds import Funds
 from pension.stages.task import Task
 from pension.store import netcdf, tables
-from pension.valuation.headlines import headlines
 
 
 def run(task: Task) -> None:

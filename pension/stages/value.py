@@ -1,9 +1,9 @@
 """One case's cubes into its figures and its values by cohort."""
 
 from pension.config.valuation import Valuation
+from pension.models.db_fund.risk import risk_figures
 from pension.stages.task import Task
 from pension.store import netcdf, tables
-from pension.valuation.classic import risk_figures
 from pension.valuation.figures import as_table
 from pension.valuation.generations import Values
 

@@ -1,8 +1,8 @@
 """One case's outcomes, beside the baseline's, into its figures and its welfare by cohort."""
 
-from pension.config.olg_study import Ladder
-from pension.olg.statistics import fund_figures
-from pension.olg.welfare import welfare
+from pension.models.two_pillar.settings import Ladder
+from pension.models.two_pillar.statistics import fund_figures
+from pension.models.two_pillar.welfare import welfare
 from pension.stages.task import Task
 from pension.store import netcdf, tables
 from pension.valuation.figures import as_table

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from pension.actuarial.mortality import LifeTable
-from pension.actuarial.workforce import synthetic_members, value_workforce
 from pension.arrays import variable
-from pension.config.funding_study import Promise, Workforce
+from pension.models.optimal_funding.settings import Promise, Workforce
+from pension.models.optimal_funding.workforce import synthetic_members, value_workforce
 from pension.stages.task import Task
 from pension.store import netcdf
 

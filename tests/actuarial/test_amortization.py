@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from pension.actuarial.amortization import Amortization
 from pension.config.fund import Assumptions
-from pension.config.funding_policy import Funding
+from pension.config.funding_policy import FundingPolicy
 
 METHODS = st.sampled_from(["level_dollar", "level_percent"])
 
 
 def follow(shocks, rate=0.07, **settings):
     """Payments and the debt left after each year, for new debts at the start of each."""
-    funding = Funding(**{"amortization_share": 1} | settings)
+    funding = FundingPolicy(**{"amortization_share": 1} | settings)
     rule = Amortization(funding, Assumptions(discount_rate=rate, salary_growth=0.03), 1)
     debt, payments, debts = np.zeros(1), [], []
     for shock in shocks:

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pension.actuarial.careers import Lives
-from pension.actuarial.funding import Smoothing, indexation, pay_out
+from pension.actuarial.funding_rules import Smoothing, indexation, pay_out
 from pension.actuarial.members import project_members
 from pension.actuarial.mortality import LifeTable
 from pension.config.benefits import Indexation
 from pension.config.fund import Membership
-from pension.config.funding_policy import Funding
+from pension.config.funding_policy import FundingPolicy
 from pension.errors import PensionError
 from tests.support import SHARED, fund_setup, life_tables, needs_shared, shared, snapshot, study
 
@@ -42,7 +42,7 @@ def test_indexation_by_hand(rule, expected):
 
 
 def smoothed(market, gains, unrecognised=0, **settings):
-    smoothing, values = Smoothing(Funding(smoothing_years=4, **settings), 1, unrecognised), []
+    smoothing, values = Smoothing(FundingPolicy(smoothing_years=4, **settings), 1, unrecognised), []
     for assets, gain in zip(np.array([market], float).T, gains, strict=True):
         smoothing.add(np.array([gain]), assets)
         values.append(smoothing.actuarial_assets(assets).item())

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from pension.data.cleaning import clean
-from pension.data.plan_facts import plan_facts
 from pension.errors import PensionError
+from pension.models.db_fund.database_totals import plan_facts
 from tests.support import SHARED, needs_shared, project, shared, shared_files, snapshot, source
 
 pytestmark = needs_shared

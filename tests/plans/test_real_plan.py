@@ -10,9 +10,9 @@ from actuarialmath import LifeTable as TheirLifeTable
 from pension.config.fund import Fund
 from pension.config.valuation import StressTest, Valuation
 from pension.errors import PensionError
+from pension.models.db_fund.appraisal import appraise, equivalent_rate
 from pension.plans.fund import project_fund
 from pension.report.summary import Summary
-from pension.valuation.appraisal import appraise, equivalent_rate
 from pension.valuation.figures import as_table
 from pension.valuation.present_values import present_values
 from tests.plans import real_plans

@@ -20,8 +20,8 @@ ONE_CASE = {"inherit_cases": False, "cases": {"x": {}}}
 def folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("walk"))
-        patch.setattr("pension.funding.search.GRID_POINTS", 5)  # for speed
-        patch.setattr("pension.funding.solution.FRONTIER_POINTS", 2)
+        patch.setattr("pension.models.optimal_funding.search.GRID_POINTS", 5)  # for speed
+        patch.setattr("pension.models.optimal_funding.solution.FRONTIER_POINTS", 2)
         write_invented_files()
         yield
 
@@ -103,7 +103,7 @@ OLG = {
 ESTIMATED = {"markets.var": None, "markets.var_sample": {"first": 1977, "last": 2005}}
 CURVES = {"markets.curves": {"first": 1997, "last": 2006}}
 REGIMES = {"scenarios.regime_shift": 0.01, "scenarios.regime_years": 5}
-OLG_CHANGES = {
+TWO_PILLAR_CHANGES = {
     **HEADINGS,
     "model": Change("db-fund", outcome="refused"),
     "demography.entry_age": Change(39),
@@ -156,7 +156,7 @@ DEBT_CHANGES = {
 }
 MODELS = {
     "optimal-funding": (Walk("funding", FUNDING), FUNDING_CHANGES),
-    "two-pillar": (Walk("olg", OLG), OLG_CHANGES),
+    "two-pillar": (Walk("olg", OLG), TWO_PILLAR_CHANGES),
     "state-debt": (Walk("debt", DEBT), DEBT_CHANGES),
 }
 

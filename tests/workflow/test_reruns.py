@@ -138,7 +138,7 @@ def test_adding_a_case_runs_only_that_case(checkout):
 def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
     shutil.rmtree(checkout / ".snakemake")
     assert not would_run(checkout)
-    edit("pension/valuation/classic.py", lambda text: text + "\n")
+    edit("pension/models/db_fund/risk.py", lambda text: text + "\n")
     assert would_run(checkout) == {"value", *RESULTS}
 
 

@@ -8,8 +8,8 @@ import xarray as xr
 
 from pension.arrays import Array, variable
 from pension.config.sources import Source
-from pension.data.bootstrap import zero_from_par
 from pension.data.dates import DATE_COLUMNS
+from pension.data.par_yields import zero_from_par
 from pension.data.series import by_period, rates, vintage
 from pension.data.table import has_any, read_table
 from pension.errors import file_error

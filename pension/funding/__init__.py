@@ -1,1 +1,0 @@
-"""The search for a funding policy under a limit on worst-case cost."""

@@ -1,0 +1,1 @@
+"""A folder for each `model:` of a study. `registry` lists them."""

@@ -1,0 +1,175 @@
+"""The plan as its actuary sees it: liabilities, maturity and, for a real plan, its tables."""
+
+import numpy as np
+
+from pension.models.db_fund.report.findings import Findings
+from pension.models.db_fund.report.values import amount
+from pension.report import charts
+from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.words import number, percent
+
+# Further from 1 than this, a factor says that the tables or the rules miss something large.
+_CLOSE = 0.15
+
+_FACTORS = {
+    "pay": "Pay",
+    "workers": "Benefits of those at work and of future hires",
+    "leavers": "Pensions in payment or deferred",
+}
+_MATURITY = {
+    "assets_to_payroll": "Assets over payroll",
+    "liability_to_payroll": "Liability over payroll",
+    "benefits_to_payroll": "Benefits over payroll",
+    "cash_flow_to_assets": "Contributions less benefits, over assets",
+}
+
+
+def caveats(findings: Findings) -> list[str]:
+    notes = []
+    if findings.tables is not None and findings.tables.invented:
+        notes.append(
+            "This plan is invented: a title line in its tables says so. The figures describe no "
+            "real plan."
+        )
+    scaled = [
+        f"{name.lower()} by {number(factor, 2)}"
+        for key, name in _FACTORS.items()
+        if abs((factor := _figure(findings, f"calibration_factor_{key}")) - 1) > _CLOSE
+    ]
+    if scaled:
+        notes.append(
+            f"To match the reported figures, the model had to scale {'; '.join(scaled)}. Its "
+            "members or rules miss something, and the projections share that gap."
+        )
+    cases = findings.study.cases.values()
+    if any(case.fund.assumptions != findings.fund.assumptions for case in cases):
+        notes.append(
+            "Rights at the horizon are net of the normal cost still to be charged. So a change of "
+            "the actuary's assumptions or method moves some value between young members and "
+            "taxpayers, though no pension changes."
+        )
+    return notes
+
+
+def _figure(findings: Findings, metric: str) -> float:
+    return findings.summary.value(findings.study.baseline, metric)
+
+
+def section(findings: Findings) -> Section:
+    blocks: list[Block] = [_balance_sheet(findings), *_other_rates(findings), _maturity(findings)]
+    if findings.summary.has(findings.study.baseline, "uncalibrated_liability"):
+        blocks += _calibration(findings)
+    if findings.tables is not None:
+        blocks += [
+            f"The members and their rates come from {findings.tables.file}, with these tables: "
+            f"{findings.tables.attrs['tables']}.",
+            _members(findings),
+        ]
+    return Section("The plan today", blocks)
+
+
+def _balance_sheet(findings: Findings) -> Table:
+    items = {
+        "assets": "Assets at market value",
+        "accrued_liability": "Accrued liability",
+        "retirees_liability": "Of which for pensions in payment",
+        "abo": "Rights earned on pay so far (ABO)",
+        "pbo": "Rights earned, on projected pay (PBO)",
+        "pvb": "All projected benefits (PVB)",
+        "payroll": "Payroll",
+    }
+    base = findings.study.baseline
+    rows = [[name, amount(findings, base, f"initial_{key}")] for key, name in items.items()]
+    caption = f"The baseline in {findings.study.first_year}, in billions of dollars."
+    return Table(caption, ["Item", "Value"], rows)
+
+
+def _other_rates(findings: Findings) -> list[Block]:
+    assumed, market = findings.fund.assumptions.discount_rate, "treasury_equivalent_rate"
+    rows = [
+        [
+            name,
+            percent(rate, 2),
+            amount(findings, findings.study.baseline, metric),
+            percent(_figure(findings, "initial_assets") / _figure(findings, metric)),
+        ]
+        for name, rate, metric in (
+            ("One point higher", assumed + 0.01, "initial_liability_plus_1pt"),
+            ("As assumed", assumed, "initial_accrued_liability"),
+            ("One point lower", assumed - 0.01, "initial_liability_minus_1pt"),
+            ("Treasury yields", _figure(findings, market), "initial_liability_treasury"),
+        )
+    ]
+    return [
+        Table(
+            "The accrued liability at other discount rates, in billions of dollars.",
+            ["Discount rate", "Rate", "Liability", "Market assets over liability"],
+            rows,
+        ),
+        "The Treasury rate is the one rate at which projected benefits are worth what they are on "
+        f"the yield curve at the end of {findings.study.economy.sample.end}.",
+    ]
+
+
+def _maturity(findings: Findings) -> Table:
+    years = [year for year in (0, 10, 20, 30) if year < findings.horizon]
+    base, summary = findings.study.baseline, findings.summary
+    rows = [
+        [
+            name,
+            *(percent(summary.value(base, metric, year), int("cash" in metric)) for year in years),
+        ]
+        for metric, name in _MATURITY.items()
+    ]
+    return Table(
+        "How mature the plan is if all its assumptions come true. The larger its assets are beside "
+        "payroll, the more a poor return costs as a share of pay.",
+        ["Measure", *(f"After {year} years" if year else "Now" for year in years)],
+        rows,
+    )
+
+
+def _calibration(findings: Findings) -> list[Block]:
+    base, initial, summary = findings.study.baseline, findings.fund.initial, findings.summary
+    fit = [
+        [
+            "Liability, billions",
+            amount(findings, base, "uncalibrated_liability"),
+            number(initial.liability, 2),
+        ],
+        [
+            "Normal cost, share of pay",
+            percent(_figure(findings, "uncalibrated_normal_cost_rate"), 1),
+            percent(summary.value(base, "normal_cost_rate", 1), 1),
+        ],
+    ]
+    factors = [
+        [name, number(_figure(findings, metric), 3)]
+        for key, name in _FACTORS.items()
+        if summary.has(base, metric := f"calibration_factor_{key}")
+    ]
+    return [
+        Table(
+            "The model before and after its benefits are scaled.", ["Item", "Before", "After"], fit
+        ),
+        Table("The factors that match it to the reported figures.", ["Scaled", "Factor"], factors),
+    ]
+
+
+def _members(findings: Findings) -> Chart:
+    tables = findings.tables
+    assert tables is not None
+    at_work = tables.actives.sum("service")
+    pay = (tables.actives * tables.pay).sum("service") / at_work.where(at_work > 0)
+    titles = ["Members", "Mean pay or pension, dollars a year"]
+    figure, (heads, amounts) = charts.panels(titles, "Age", "", share_y=False)
+    for name, count, mean, colour in (
+        ("At work", at_work, pay, charts.BLUE),
+        ("Retired", tables.retirees, tables.retirees_benefit, charts.VERMILION),
+        ("Deferred", tables.deferred, tables.deferred_benefit, charts.GREEN),
+    ):
+        for panel, values in ((heads, count), (amounts, mean)) if count.any() else ():
+            shown = np.where(count > 0, values, np.nan)
+            panel.step(tables.age, shown, where="mid", color=colour, label=name)
+            panel.set_ylim(bottom=0, auto=True)
+    return charts.finish(figure, "The members by single year of age, with each band spread evenly.")

@@ -1,0 +1,116 @@
+"""The data and the settings behind a study."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from pension.actuarial.pay import relative_pay
+from pension.models.db_fund.report.checks import state_names
+from pension.models.db_fund.report.findings import Findings
+from pension.report import charts
+from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.provenance import all_settings, source_tables
+from pension.report.words import number, percent
+
+
+def section(findings: Findings) -> Section:
+    sample = findings.study.economy.sample
+    blocks: list[Block] = [
+        f"The economy is estimated from {sample.start} to {sample.end}.{_means(findings)}",
+        *source_tables(findings.sources, sample.fill_of),
+        _sample_chart(findings),
+    ]
+    if findings.tables is None:
+        blocks.append(_people_chart(findings))
+    if findings.plan_facts:
+        blocks.append(_plan_facts(findings.plan_facts, findings.study.database_year))
+    return Section("Data", blocks)
+
+
+def _means(findings: Findings) -> str:
+    attributes = findings.sample.attrs
+    if "forecasts" not in attributes:
+        return " Its long-run means are those of that period."
+    origin = f"the survey of {attributes['survey']}" if "survey" in attributes else "the settings"
+    means = json.loads(attributes["forecasts"])
+    listed = ", ".join(f"{key.replace('_', ' ')} {percent(rate, 2)}" for key, rate in means.items())
+    return f" Its long-run means come from {origin}: {listed}."
+
+
+def _sample_chart(findings: Findings) -> Chart:
+    sample = findings.sample
+    quarters = pd.PeriodIndex(sample.quarter.values, freq="Q")
+    years = quarters.year + quarters.quarter / 4
+    series = dict(zip(state_names(findings), 4 * sample.states.values.T, strict=True))
+    for kind in ("nominal", "real"):
+        observed = sample[f"{kind}_yield"].to_pandas()
+        if observed.size:
+            longest = observed.columns.max()
+            series[f"{longest:g}-year {kind} yield"] = observed[longest].to_numpy()
+    figure, axes = charts.panels(list(series), "Year", "Log rate a year", share_y=False)
+    for panel, values in zip(axes, series.values(), strict=True):
+        panel.plot(years, values, color=charts.BLUE, linewidth=1.1)
+        panel.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10], integer=True)
+        charts.in_percent(panel)
+    return charts.finish(figure, "The quarterly sample, at annual rates.")
+
+
+def _people_chart(findings: Findings) -> Chart:
+    study = findings.study
+    membership = study.cases[study.baseline].fund.membership
+    born = study.first_year - membership.retirement_age
+    titles = [
+        f"Population in {membership.population_year}, millions",
+        f"Yearly death rate if born in {born}",
+        "Pay relative to that at entry",
+    ]
+    figure, (people, deaths, pay) = charts.panels(titles, "Age", "", share_y=False)
+    population = findings.sources["population"].people.sel(year=membership.population_year)
+    for sex, name, colour in (("male", "Men", charts.BLUE), ("female", "Women", charts.VERMILION)):
+        dashed = sex == "female"
+        charts.line(people, population.sel(sex=sex).to_series() / 1e6, colour, name, dashed=dashed)
+        rates = findings.sources[f"life_table_{sex}"].death_rate.sel(
+            birth_year=born, method="nearest"
+        )
+        shown = rates.to_series().loc[membership.entry_age : membership.top_age]
+        charts.line(deaths, shown, colour, name, dashed=dashed)
+    charts.in_percent(deaths)
+    career = np.arange(membership.entry_age, membership.retirement_age)
+    scale = relative_pay(membership.pay_scale, career)
+    pay.plot(career, scale / scale[0], color=charts.GREEN)
+    return charts.finish(figure, "The people. Members have the population's ages and sexes.")
+
+
+def _plan_facts(facts: dict[str, dict[str, float]], year: int | None) -> Table:
+    rows = [
+        [
+            name.replace("_", " ").capitalize() + (", billions" if name == "liability" else ""),
+            number(fact["value"])
+            if name in ("members", "liability")
+            else percent(fact["value"], 2),
+            number(fact["plans"]),
+        ]
+        for name, fact in facts.items()
+    ]
+    caption = (
+        f"Totals and medians of the Public Plans Database for {year}. Settings can override them."
+    )
+    return Table(caption, ["Figure", "Value", "Plans reporting"], rows)
+
+
+def settings_section(findings: Findings) -> Section:
+    fund = findings.fund
+    funding = fund.funding
+    method = f"{funding.amortization_method}, {funding.amortization_period}".replace("_", " ")
+    rows = [
+        ["Cost method", fund.assumptions.cost_method.replace("_", " ").capitalize()],
+        ["Actuary's discount rate", percent(fund.assumptions.discount_rate, 2)],
+        ["Pension for each year of service, share of pay", percent(fund.benefits.accrual_rate, 2)],
+        ["Members' contribution, share of pay", percent(funding.member_contribution_rate, 1)],
+        ["Amortization", f"{method.capitalize()}, {funding.amortization_years} years"],
+        ["Share of required amortization paid", percent(funding.amortization_share)],
+        ["Assets in stocks", percent(fund.equity_weight)],
+    ]
+    table = Table("The baseline's main rules.", ["Item", "Value"], rows)
+    return Section("Settings", [table, all_settings(findings.study)])

@@ -1,0 +1,78 @@
+"""All that the report of a `db-fund` study is written from."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from pension.config.fund import Fund
+from pension.models.db_fund.settings import DbFundStudy
+from pension.report.summary import Summary
+
+
+@dataclass(frozen=True)
+class Findings:
+    study: DbFundStudy
+    summary: Summary
+    cohorts: xr.Dataset
+    sample: xr.Dataset
+    calibration: xr.Dataset
+    martingale: xr.Dataset
+    sources: dict[str, xr.Dataset]
+    compared: dict[str, Summary]
+    replication: pd.DataFrame | None
+    plan_facts: dict[str, dict[str, float]] | None
+    tables: xr.Dataset | None
+    sensitivity: pd.DataFrame
+
+    @property
+    def fund(self) -> Fund:
+        """The baseline's settings."""
+        return self.study.cases[self.study.baseline].fund
+
+    @property
+    def groups(self) -> dict[str, str]:
+        """The claims that add up to the initial assets, and what to call their holders."""
+        young, old = "Future members", "Current members"
+        if self.tables is not None:  # people are hired at all ages
+            young, old = "Young members", "Older members"
+        groups = {
+            "value_participants_young": young,
+            "value_participants_old": old,
+            "value_taxpayers_young": "Young taxpayers",
+            "value_taxpayers_old": "Older taxpayers",
+        }
+        apart = self.study.valuation.residual == "apart"
+        return groups | ({"value_residual": "Residual"} if apart else {})
+
+    def clear_changes(self, case: str) -> dict[str, float]:
+        """A reform's effects on groups, without those that are tiny or within sampling error."""
+        least, changes = 0.001 * self.summary.value(case, "initial_assets"), {}
+        for metric in self.groups:
+            change = self.summary.value(case, f"{metric}_change")
+            if abs(change) > max(2 * self.summary.std_error(case, f"{metric}_change"), least):
+                changes[metric] = change
+        return changes
+
+    def interval(self, case: str, metric: str) -> tuple[float, float] | None:
+        """From the uncertainty of the economy's parameters, if the study has drawn them."""
+        low, high = (
+            self.summary.value(case, f"{metric}_interval", None, s) for s in ("p05", "p95")
+        )
+        return None if math.isnan(low) else (low, high)
+
+    @property
+    def horizon(self) -> int:
+        return self.study.scenarios.years
+
+    @property
+    def reforms(self) -> list[str]:
+        return list(self.study.cases)[1:]
+
+    @property
+    def entry_age(self) -> int:
+        return self.fund.membership.entry_age
+
+    def label(self, case: str) -> str:
+        return self.study.label(case)

@@ -1,0 +1,63 @@
+"""How each policy fares on given returns."""
+
+from pension.config.valuation import AS_ASSUMED, StressTest
+from pension.models.db_fund.report.findings import Findings
+from pension.report import charts
+from pension.report.blocks import Chart, Section, Table
+from pension.report.words import listing, percent
+
+_YEARS_SHOWN = 30
+
+
+def section(findings: Findings) -> Section | None:
+    tests = {name: test for name, test in findings.study.stress_tests.items() if test}
+    if not tests:
+        return None
+    labels = {AS_ASSUMED: "As assumed"} | {name: test.label or name for name, test in tests.items()}
+    year, summary = min(_YEARS_SHOWN, findings.horizon), findings.summary
+
+    def cell(case: str, test: str) -> str:
+        funded = summary.value(case, f"funding_ratio_under_{test}", year)
+        highest = summary.by_year(case, f"employer_rate_under_{test}").loc[:year].max()
+        return f"{percent(funded)} funded\npeak rate {percent(highest)}"
+
+    rows = [
+        [findings.label(case), *(cell(case, test) for test in labels)]
+        for case in findings.study.cases
+    ]
+    return Section(
+        "Stress tests",
+        [
+            "Each test is one given future. All that it does not name goes as the actuary assumes. "
+            + " ".join(f"“{labels[name]}”: {_describe(test)}." for name, test in tests.items()),
+            Table(
+                f"The funding ratio after {year} years, and the employer's highest share of pay "
+                "until then.",
+                ["Policy", *labels.values()],
+                rows,
+            ),
+            _chart(findings, labels, "funding_ratio", "Policy funding ratio", year),
+            _chart(findings, labels, "employer_rate", "Employer's share of pay", year),
+        ],
+    )
+
+
+def _describe(test: StressTest) -> str:
+    later = "the discount rate" if test.then is None else percent(test.then, 1)
+    first = listing([percent(rate, 1) for rate in test.returns])
+    parts = [f"returns of {first}, then {later}" if first else f"returns of {later} each year"]
+    for name, rate in (("inflation", test.inflation), ("wage growth", test.wage_growth)):
+        parts += [f"{name} of {percent(rate, 1)}"] if rate is not None else []
+    return "; ".join(parts)
+
+
+def _chart(findings: Findings, labels: dict[str, str], metric: str, name: str, year: int) -> Chart:
+    cases = list(findings.study.cases)
+    figure, axes = charts.panels([findings.label(c) for c in cases], charts.YEARS_AHEAD, name)
+    for panel, case in zip(axes, cases, strict=True):
+        for (test, label), (colour, _) in zip(labels.items(), charts.series_styles(), strict=False):
+            series = findings.summary.by_year(case, f"{metric}_under_{test}").loc[:year]
+            charts.line(panel, series, colour, label, dashed=test == AS_ASSUMED)
+        charts.in_percent(panel)
+    axes[0].set_ylim(bottom=min(0, axes[0].get_ylim()[0]))
+    return charts.finish(figure, f"{name} under each test.")

@@ -1,0 +1,173 @@
+"""How far the figures move with parameters and settings, and which conclusions hold throughout."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from pension.models.db_fund.report.conclusions import Conclusion, conclusions, sweep_labels
+from pension.models.db_fund.report.findings import Findings
+from pension.models.db_fund.report.values import amount_of
+from pension.models.db_fund.uncertainty import MIN_DRAWS
+from pension.report import charts
+from pension.report.blocks import Block, Chart, Folded, Section, Table
+from pension.report.words import listing, money, odds, percent
+
+_FAILURES = {
+    "not_stationary": "the economy is not stationary",
+    "pricing_not_stationary": "the pricing model is not stationary",
+    "not_fitted": "the yield curve could not be fitted",
+}
+_YOUNG = "value_participants_young"
+
+
+def answer(findings: Findings) -> list[str]:
+    base, swept = findings.study.baseline, findings.sensitivity
+    ranges = []
+    if ends := findings.interval(base, _YOUNG):
+        ranges.append(f"{_range(*ends)} in nine of ten re-estimates of the economy")
+    if len(swept):
+        values = swept.value[(swept.case == base) & (swept.metric == _YOUNG)]
+        ranges.append(f"{_range(values.min(), values.max())} over the settings tried")
+    if not ranges:
+        return []
+    found = conclusions(findings)
+    failed = [conclusion for conclusion in found if not conclusion.holds]
+    about = "conclusions on whether the money lasts and on who gains or loses"
+    verdict = f"All {len(found)} {about} hold throughout."
+    if failed:
+        named = listing([f"“{conclusion.text}”" for conclusion in failed[:3]])
+        verdict = (
+            f"Of {len(found)} {about}, {len(found) - len(failed)} hold throughout. "
+            f"{'Among those that do not are' if len(failed) > 3 else 'These do not:'} {named}."
+        )
+    own = _signed(findings.summary.value(base, _YOUNG))
+    return [
+        f"The value to {findings.groups[_YOUNG].lower()}, {own}, is {listing(ranges)}. {verdict}"
+    ]
+
+
+def _signed(billions: float) -> str:
+    return f"{'minus ' if billions < 0 else ''}{money(billions)}"
+
+
+def _range(low: float, high: float) -> str:
+    return f"between {_signed(low)} and {_signed(high)}"
+
+
+def section(findings: Findings) -> Section | None:
+    settings = findings.study.uncertainty
+    if not settings.draws and not settings.sweeps:
+        return None
+    paths = min(settings.paths, findings.study.scenarios.paths)
+    blocks: list[Block] = [
+        f"Sampling error is small beside two other doubts: the estimates, and the choices behind "
+        f"them. Each run below uses the study's first {paths:,} paths, and its difference from the "
+        "study on those paths is added to the study's full result.",
+        *(_draws(findings) if settings.draws else []),
+    ]
+    if settings.sweeps:
+        blocks += [_tornado(findings), _sweeps(findings)]
+    found = conclusions(findings)
+    if failed := [conclusion for conclusion in found if not conclusion.holds]:
+        blocks.append(_verdicts("Conclusions that do not hold throughout.", failed))
+    table = _verdicts("Every conclusion, and what it withstands.", found)
+    return Section("How sure the figures are", [*blocks, Folded("All conclusions", [table])])
+
+
+def _draws(findings: Findings) -> list[Block]:
+    base, summary = findings.study.baseline, findings.summary
+    total, used = (int(summary.value(base, f"parameter_draws{part}")) for part in ("", "_used"))
+    lost = [
+        f"{count} in which {reason}"
+        for key, reason in _FAILURES.items()
+        if (count := int(summary.value(base, f"parameter_draws_{key}")))
+    ]
+    text = (
+        f"The economy was estimated again on {total} histories that its own model could have "
+        "produced, and every case was revalued. Today's prices, and any long-run means that the "
+        "study sets, stay as they are. "
+    ) + (f"Left out are {listing(lost)}." if lost else "All were stationary.")
+    if used < MIN_DRAWS:
+        return [f"{text} Too few are left for intervals."]
+    rows = [
+        [
+            findings.label(case),
+            odds(summary.value(case, "depletion_probability")),
+            " to ".join(map(odds, findings.interval(case, "depletion_probability") or ())),
+        ]
+        for case in findings.study.cases
+    ]
+    return [
+        f"{text} The intervals in this report hold nine in ten of the {used} used. They allow "
+        "neither for a wrong model nor for a change of regime.",
+        Table("The chance of running out of assets.", ["Policy", "Estimate", "90% interval"], rows),
+    ]
+
+
+def _setting_text(value: Any) -> str:
+    value = value if isinstance(value, str) else json.dumps(value)
+    value = "none" if value == "null" else value
+    return value.replace("_", " ").replace("-", "−")
+
+
+def _baseline(findings: Findings) -> pd.DataFrame:
+    """By (setting, its value), with a column for each metric."""
+    own = findings.sensitivity[findings.sensitivity.case == findings.study.baseline]
+    return (
+        own.groupby(["setting", "setting_value", "metric"], sort=False)
+        .value.first()
+        .unstack(sort=False)
+    )
+
+
+def _tornado(findings: Findings) -> Chart:
+    results, labels, base = _baseline(findings), sweep_labels(findings), findings.study.baseline
+    titles = {
+        _YOUNG: f"Value to {findings.groups[_YOUNG].lower()}, billions",
+        "value_taxpayers": "Value to all taxpayers, billions",
+        "depletion_probability": "Chance of running out",
+    }
+    ends = results.groupby("setting", sort=False).agg(["min", "max"])
+    own = findings.summary.value(base, _YOUNG)
+    order = (
+        (ends[_YOUNG]["max"].clip(lower=own) - ends[_YOUNG]["min"].clip(upper=own))
+        .sort_values()
+        .index
+    )
+    figure, axes = charts.panels(list(titles.values()), "", "")
+    figure.set_figheight(1.3 + 0.42 * len(order))
+    for panel, metric in zip(axes, titles, strict=True):
+        centre, reach = findings.summary.value(base, metric), ends.loc[order, metric]
+        for side, widths, colour in (
+            ("Below the study's figure", (reach["min"] - centre).clip(upper=0), charts.VERMILION),
+            ("Above it", (reach["max"] - centre).clip(lower=0), charts.BLUE),
+        ):
+            panel.barh(range(len(order)), widths, 0.6, left=centre, color=colour, label=side)
+        panel.use_sticky_edges = False
+        panel.margins(x=0.06)
+        panel.axvline(centre, color=charts.GREY, linewidth=0.8)
+        charts.sideways(panel, [labels[s] for s in order], panel is axes[0])
+    charts.in_percent(axes[-1], axes="x")
+    return charts.finish(figure, "The baseline's figures as one setting at a time is varied.")
+
+
+def _sweeps(findings: Findings) -> Table:
+    labels, groups = sweep_labels(findings), findings.groups
+    rows = [
+        [
+            labels[setting],
+            _setting_text(findings.study.setting(setting)),
+            _setting_text(value),
+            percent(figures.depletion_probability, 1),
+            *(amount_of(findings, figures[metric]) for metric in groups),
+        ]
+        for (setting, value), figures in _baseline(findings).iterrows()
+    ]
+    caption = "The baseline under each setting tried. Values are in billions of dollars."
+    return Table(caption, ["Setting", "In the study", "Tried", "Runs out", *groups.values()], rows)
+
+
+def _verdicts(caption: str, found: list[Conclusion]) -> Table:
+    rows = [[one.text, "; ".join(one.broken_by) or "Nothing tried"] for one in found]
+    return Table(caption, ["Conclusion", "Overturned by"], rows, 2)

@@ -1,0 +1,108 @@
+"""Settings of a `db-fund` study."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pension.config.base import Conflict, Settings
+from pension.config.fund_study import FundsOnScenarios
+from pension.config.layers import validate
+from pension.config.merging import merge, nested, value_at
+from pension.config.study import Name, Title
+from pension.config.valuation import AS_ASSUMED, StressTest
+from pension.config.yaml_file import Document
+from pension.errors import PensionError
+
+_SWEPT_GROUPS = ("economy", "scenarios", "valuation", "fund")
+_NEVER_SWEPT = (
+    "scenarios.paths",
+    "scenarios.files",
+    "valuation.risk_limits",
+    "valuation.reporting_years",
+    "fund.tables",
+)
+
+
+class Sweep(Settings):
+    label: Title | None = None
+    """What the report calls it. The default is its setting."""
+    setting: str
+    """A key with dots, such as `economy.means.inflation`. Under `fund` it changes in the baseline
+    and in each case that has the baseline's value."""
+    values: list[Any] = Field(min_length=1, max_length=20)
+    """The values to try."""
+
+
+class Uncertainty(Settings):
+    draws: int = Field(0, ge=0, le=5000)
+    """Bootstrap draws of the economy's parameters: 0 for none, or 20 and more."""
+    sweeps: dict[Name, Sweep] = Field({}, max_length=30)
+    """Settings to vary one at a time, by name."""
+    paths: int = Field(500, ge=200, le=100_000, multiple_of=2)
+    """Paths for each draw and each swept value, or the study's if it has fewer."""
+
+    @model_validator(mode="after")
+    def _nothing_ignored(self) -> Self:
+        if 0 < self.draws < 20:
+            self.refuse_changed(["draws"], "fewer than 20 give no 90% interval. Raise it, or else")
+        if not self.draws and not self.sweeps:
+            self.refuse_changed(["paths"], "it has no effect without draws or sweeps")
+        return self
+
+
+class DbFundStudy(FundsOnScenarios):
+    compare_with: list[Name] = []
+    """Studies whose taxpayer payments the report sets beside this one's. Not inherited."""
+    model: Literal["db-fund"] = "db-fund"
+    """The kind of study."""
+    stress_tests: dict[Name, StressTest | None] = Field({}, max_length=12)
+    """Given returns to run every case on, by name. One set to `null` is dropped."""
+    uncertainty: Uncertainty = Uncertainty()
+    """Intervals and sensitivities for the headline figures. Not inherited."""
+
+    @property
+    def compared_studies(self) -> list[str]:
+        return self.compare_with
+
+    @model_validator(mode="after")
+    def _extras_fit(self) -> Self:
+        for name, test in self.stress_tests.items():
+            if name == AS_ASSUMED:
+                raise Conflict(f"stress_tests.{name}", "that test is always run: rename yours")
+            if test and len(test.returns) > self.scenarios.years:
+                raise Conflict(f"stress_tests.{name}.returns", "they go on past the horizon")
+        if any(self.scenarios.files.plain().values()):
+            self.refuse_changed(["uncertainty"], "scenarios from files have no parameters to vary")
+        return self
+
+    def check_whole(self) -> None:
+        for name, sweep in self.uncertainty.sweeps.items():
+            key, setting = f"uncertainty.sweeps.{name}", sweep.setting
+            if setting.split(".")[0] not in _SWEPT_GROUPS or setting.startswith(_NEVER_SWEPT):
+                groups = ", ".join(_SWEPT_GROUPS)
+                raise Conflict(key, f"name a setting under {groups} that moves headline figures")
+            try:
+                variants = [self.variant(sweep, value) for value in sweep.values]
+            except (PensionError, Conflict) as error:
+                raise Conflict(key, str(error).removesuffix(".")) from error
+            if not self.database_year and all(variant == self for variant in variants):
+                raise Conflict(key, "its values are the study's own: give others")
+
+    def variant(self, sweep: Sweep, value: Any) -> "DbFundStudy":
+        values, change = self.plain(), nested(sweep.setting, value)
+        before = value_at(values["cases"][self.baseline], sweep.setting)
+        if "fund" in change:
+            cases = values["cases"].items()
+            change["cases"] = {
+                n: dict(change) for n, c in cases if value_at(c, sweep.setting) == before
+            }
+        variant = validate(
+            DbFundStudy, [Document(f"with the value {value}", merge(values, change))]
+        )
+        for case in variant.cases:
+            variant.check_case(case)
+        return variant
+
+    def setting(self, key: str) -> Any:
+        """The baseline's value of a dotted key."""
+        return value_at(self.plain() | self.cases[self.baseline].plain(), key)

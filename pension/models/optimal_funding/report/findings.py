@@ -1,0 +1,45 @@
+"""All that the report of an `optimal-funding` study is written from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from pension.models.optimal_funding.settings import OptimalFundingStudy
+from pension.report.summary import Summary
+from pension.report.words import money
+
+
+@dataclass(frozen=True)
+class Findings:
+    study: OptimalFundingStudy
+    summary: Summary
+    policies: xr.Dataset
+    obligations: xr.Dataset
+    calibration: xr.Dataset
+    sources: dict[str, xr.Dataset]
+    replication: pd.DataFrame | None
+
+    @property
+    def cases(self) -> list[str]:
+        """From the shortest spread period to the longest."""
+        return sorted(self.study.cases, key=lambda case: self.study.cases[case].funding.period)
+
+    @property
+    def billions(self) -> str:
+        return f"billions of {self.study.currency}"
+
+    @property
+    def on(self) -> str:
+        """For the end of a caption, so that no figure travels without the warning."""
+        return " Synthetic workforce." if self.study.workforce.synthetic else ""
+
+    def label(self, case: str) -> str:
+        return self.study.cases[case].label
+
+    def money(self, case: str, metric: str) -> str:
+        amount = self.summary.value(case, metric)
+        return ("minus " if amount < 0 else "") + money(amount, self.study.currency, decimals=1)
+
+    def is_met(self, case: str, suffix: str = "") -> bool:
+        return bool(self.summary.value(case, f"limit_is_met{suffix}"))

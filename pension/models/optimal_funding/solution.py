@@ -1,0 +1,146 @@
+"""One case solved: its figures, its surfaces and its frontier."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from pension import montecarlo
+from pension.arrays import Array, variable
+from pension.models.optimal_funding.search import Point, Search
+from pension.models.optimal_funding.settings import Objective, Policy, SpreadFunding
+from pension.models.optimal_funding.spread_fund import SpreadFundPaths
+from pension.models.optimal_funding.trial import try_policy
+from pension.montecarlo import Estimate
+from pension.valuation.figures import Figure, mean
+from pension.valuation.tally import split_chunks, tally
+
+FRONTIER_POINTS = 9
+_OWN = ""  # the case's own objective, whose metrics have no suffix
+
+
+def solve(
+    fund: SpreadFundPaths,
+    fresh: SpreadFundPaths,
+    funding: SpreadFunding,
+    variations: Mapping[str, Objective],
+    policies: Mapping[str, Policy],
+) -> tuple[list[Figure], xr.Dataset]:
+    """`fresh` is the same fund on paths that the search does not see."""
+    objectives = {_OWN: funding} | {f"_{name}": one for name, one in variations.items()}
+    search = Search(fund, objectives, funding.max_contribution_rate)
+    limits = _frontier_limits(search)
+    for limit in limits:
+        search.best(_OWN, limit)
+
+    figures = [*_deterministic(fund), *_moments(fund)]
+    for suffix, objective in objectives.items():
+        limit, lowest = search.limit(suffix), search.lowest(suffix)
+        best = search.best(suffix, limit)
+        found = [
+            _exact("cost_limit", limit),
+            _exact("limit_is_met", best is not None),
+            _estimated("lowest_cvar", try_policy(fund, *lowest[:2]).cvar(objective)),
+            _exact("lowest_cvar_contribution_rate", lowest.contribution_rate),
+            _exact("lowest_cvar_equity_weight", lowest.equity_weight),
+            *(_optimum(fund, fresh, best, objective) if best else ()),
+        ]
+        figures += [figure._replace(metric=figure.metric + suffix) for figure in found]
+        if best and suffix == _OWN:
+            figures += _contribution_paths(fund, best)
+    for name, policy in policies.items():
+        trial = try_policy(fund, policy.contribution_rate, policy.equity_weight)
+        figures += [
+            _estimated(f"cost_cvar_at_{name}", trial.cvar(funding)),
+            _estimated(f"contribution_volatility_at_{name}", trial.volatility()),
+            mean(f"expected_cost_at_{name}", trial.cost(funding)),
+        ]
+    return figures, _surfaces(search, limits)
+
+
+def _exact(metric: str, value: float) -> Figure:
+    return Figure(metric, None, "mean", float(value))
+
+
+def _estimated(metric: str, estimate: Estimate, factor: float = 1) -> Figure:
+    value, std_error = (factor * number.item() for number in estimate)
+    return Figure(metric, None, "mean", value, std_error)
+
+
+def _deterministic(fund: SpreadFundPaths) -> Iterator[Figure]:
+    yield _exact("deterministic_liability", fund.obligations.liability)
+    yield _exact("deterministic_payroll_value", fund.obligations.payroll_value)
+    yield _exact("deterministic_contribution_rate", fund.obligations.contribution_rate)
+
+
+def _moments(fund: SpreadFundPaths) -> Iterator[Figure]:
+    """Of yearly log returns, over all paths and years."""
+    sums, count = np.zeros((3, 3)), fund.count * len(fund.obligations.payroll)
+    for part in map(fund.on, split_chunks(fund.count)):
+        stocks, bonds = np.log(part.stock_return).ravel(), np.log(part.bond_return).ravel()
+        rows = np.stack([stocks, bonds, np.ones_like(stocks)])
+        sums += rows @ rows.T
+    means = sums[2, :2] / count
+    covariance = sums[:2, :2] / count - np.outer(means, means)
+    volatilities = np.sqrt(np.maximum(np.diag(covariance), 0))
+    for name, log_return, volatility in zip(("stock", "bond"), means, volatilities, strict=True):
+        yield _exact(f"{name}_log_return", log_return)
+        yield _exact(f"{name}_volatility", volatility)
+    yield _exact("stock_bond_correlation", covariance[0, 1] / volatilities.prod())
+
+
+def _optimum(
+    fund: SpreadFundPaths, fresh: SpreadFundPaths, best: Point, objective: Objective
+) -> Iterator[Figure]:
+    trial, check = (try_policy(paths, *best[:2]) for paths in (fund, fresh))
+    cost = trial.cost(objective)
+    yield _exact("optimal_contribution_rate", best.contribution_rate)
+    yield _exact("optimal_equity_weight", best.equity_weight)
+    yield _estimated("contribution_volatility", trial.volatility())
+    yield _estimated("contribution_rms_deviation", trial.volatility(), np.sqrt(trial.years))
+    yield _estimated("cost_cvar", trial.cvar(objective))
+    yield _estimated("cost_var", montecarlo.quantiles(cost, np.array([1 - objective.tail])))
+    yield mean("expected_cost", cost)
+    yield _estimated("cost_cvar_fresh", check.cvar(objective))
+    yield _estimated("contribution_volatility_fresh", check.volatility())
+
+
+def _contribution_paths(fund: SpreadFundPaths, best: Point) -> Iterator[Figure]:
+    payroll, name = fund.obligations.payroll, "contribution_rate"
+
+    def rates(paths: slice) -> Iterator[tuple[str, Array]]:
+        extra = np.transpose(list(fund.on(paths).adjustments(*best[:2]))[:-1]) / payroll
+        yield name, np.maximum(best.contribution_rate + extra, 0)
+
+    return tally(rates, fund.count, {name: None})[name].figures(name, range(1, len(payroll) + 1))
+
+
+def _frontier_limits(search: Search) -> list[float]:
+    """From the lowest CVaR to that of the calmest policy, closer where the frontier is steep."""
+    calmest = search.best(_OWN, 2 * max(abs(point.cvar[_OWN]) for point in search.tried.values()))
+    assert calmest is not None
+    low, high = search.lowest(_OWN).cvar[_OWN], calmest.cvar[_OWN]
+    return (low + max(high - low, 0) * np.linspace(0, 1, FRONTIER_POINTS) ** 2).tolist()
+
+
+def _surfaces(search: Search, limits: list[float]) -> xr.Dataset:
+    grid, dims = search.grid, "rate_step weight_step"
+    frontier = [search.best_tried(_OWN, limit) or search.lowest(_OWN) for limit in limits]
+    variables = {
+        "cost_cvar": variable(dims, [[p.cvar[_OWN] for p in row] for row in grid], "1e9", "CVaR"),
+        "contribution_volatility": variable(
+            dims, [[p.volatility for p in row] for row in grid], "1", "contribution volatility"
+        ),
+        "contribution_rate": variable(
+            "rate_step", [row[0].contribution_rate for row in grid], "1", "normal contribution rate"
+        ),
+        "equity_weight": variable(
+            "weight_step", [p.equity_weight for p in grid[0]], "1", "share in stocks"
+        ),
+        "frontier_limit": variable("frontier", limits, "1e9", "limit on CVaR"),
+    }
+    for name in ("contribution_rate", "equity_weight", "volatility"):
+        values = [getattr(point, name) for point in frontier]
+        description = f"{name.replace('_', ' ')} of the best policy"
+        variables[f"frontier_{name}"] = variable("frontier", values, "1", description)
+    return xr.Dataset(variables)

@@ -1,0 +1,1 @@
+"""`state-debt`: what states owe their pension plans, and what that does to their bonds' yields."""

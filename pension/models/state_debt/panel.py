@@ -1,0 +1,175 @@
+"""Pension debt and bonded debt by state and year, after Lekniūtė (2020), section 2.2."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import xarray as xr
+
+from pension.arrays import Variable, variable
+from pension.errors import PensionError
+from pension.models.state_debt.gaps import LEFT_OUT, Gaps
+from pension.models.state_debt.plan_records import by_state, complete_records
+from pension.models.state_debt.settings import StateDebtStudy
+from pension.models.state_debt.yields import at_year_end, par_yield, state_year_ends
+
+COMMON_RATE = 0.08
+
+VARIABLES = {
+    "gsp_growth": "Growth of GSP",
+    "permit_growth": "Growth of building permits",
+    "spending": "Spending over GSP",
+    "revenue": "Revenue over GSP",
+    "municipal_yield": "Municipal yield",
+    "treasury_yield": "Treasury yield",
+    "funding_ratio_8pct": "Funding ratio at 8%",
+    "funding_ratio_treasury": "Funding ratio at the Treasury yield",
+    "implicit_debt_8pct": "Implicit debt over GSP at 8%",
+    "implicit_debt_treasury": "Implicit debt over GSP at the Treasury yield",
+    "explicit_debt": "Explicit debt over GSP",
+    "liabilities_8pct": "Liabilities over GSP at 8%",
+    "liabilities_treasury": "Liabilities over GSP at the Treasury yield",
+    "market_assets": "Market assets over GSP",
+    "liabilities_reported": "Liabilities over GSP as reported",
+    "implicit_debt_reported": "Implicit debt over GSP as reported",
+    "discount_rate": "The plans' own discount rate",
+    "estimated_share": "Share of liabilities that is estimated",
+}
+_RATES = ("municipal_yield", "treasury_yield", "discount_rate")
+# Of these, a state's year can lack any and still count.
+_OPTIONAL = ("gsp_growth", "permit_growth", "spending", "revenue", "explicit_debt")
+
+
+@dataclass(frozen=True)
+class StateData:
+    """All that the figures of a study are made from."""
+
+    records: xr.Dataset
+    """By plan and year."""
+    economy: xr.Dataset
+    """By state and year: GSP, the Treasury yield, and the ratios that need no plan."""
+    treasury: xr.DataArray
+    """By month."""
+    municipal: xr.DataArray | None
+    """By state and month."""
+
+    @property
+    def states(self) -> list[str]:
+        return self.economy.state.values.tolist()
+
+    def total(self, values: xr.DataArray) -> xr.DataArray:
+        return by_state(values).reindex(state=self.states)
+
+    def liabilities(self, discounting: str, duration: float | None = None) -> xr.DataArray:
+        """By state and year, with each plan's moved to a common rate: L (1 - (r - own r) D)."""
+        records = self.records
+        if discounting == "reported":
+            return self.total(records.liability)
+        treasury = self.economy.treasury_yield.sel(state=records.state)
+        rate = COMMON_RATE if discounting == "8pct" else treasury
+        factor = 1 - (rate - records.discount_rate) * (duration or records.duration)
+        if (factor <= 0).any():
+            plan = records.plan[(factor <= 0).any("year")].values[0]
+            raise PensionError(
+                f"plans.duration: it turns the liabilities of plan {plan} negative. Shorten it."
+            )
+        return self.total(records.liability * factor)
+
+    def health(
+        self, discounting: str, assets: str = "market", duration: float | None = None
+    ) -> dict[str, xr.DataArray]:
+        owed = self.liabilities(discounting, duration)
+        held = self.total(self.records[f"{assets}_assets"])
+        return {
+            "funding_ratio": held / owed,
+            "implicit_debt": (owed - held) / self.economy.gsp,
+            "liabilities": owed / self.economy.gsp,
+        }
+
+
+def state_data(
+    sources: Mapping[str, xr.Dataset],
+    municipal: xr.DataArray | None,
+    study: StateDebtStudy,
+    gaps: Gaps,
+) -> StateData:
+    years = study.years
+    _require_years(sources, years)
+    gsp, permits = (
+        sources[source][name].reindex(year=[years[0] - 1, *years])
+        for source, name in (("state_product", "gsp"), ("building_permits", "permits"))
+    )
+    states = gsp.state.values.tolist()
+    treasury = par_yield(sources["zero_curve"], study.treasury_maturity)
+    at_ends = at_year_end(treasury, state_year_ends(states), years)
+    if (lacking := at_ends.isnull().any("state")).any():
+        raise PensionError(
+            f"sources.zero_curve: it lacks a {study.treasury_maturity}-year yield at the end of "
+            f"fiscal {lacking.idxmax().item()}. Give a fuller file, or change the study's years."
+        )
+    budget = sources["state_finances"].rename(debt="explicit_debt").sel(year=years) / gsp
+    economy = budget.assign(
+        gsp=gsp,
+        gsp_growth=gsp / gsp.shift(year=1) - 1,
+        permit_growth=permits / permits.shift(year=1).where(lambda last: last > 0) - 1,
+        treasury_yield=at_ends,
+    )
+    records = complete_records(sources["plans"], states, study.plans, gaps).sel(year=years)
+    gaps.add(economy.gsp.isnull(), "No gross state product", LEFT_OUT)
+    no_plan = ~economy.state.isin(records.state.values)
+    gaps.add(no_plan.broadcast_like(economy.gsp), "No state-run plan in the database", LEFT_OUT)
+    return StateData(records, economy, treasury, municipal)
+
+
+def build_panel(data: StateData, gaps: Gaps) -> xr.Dataset:
+    """A state's year is in the sample if it has plans and GSP. Any other is NaN throughout."""
+    records, economy = data.records, data.economy
+    reported = data.liabilities("reported")
+    values = {str(name): economy[name] for name in economy.data_vars} | {
+        "market_assets": data.total(records.market_assets) / economy.gsp,
+        "liabilities_reported": reported / economy.gsp,
+        "implicit_debt_reported": data.health("reported", "actuarial")["implicit_debt"],
+        "discount_rate": data.total(records.liability * records.discount_rate) / reported,
+        "estimated_share": data.total(records.liability * records.estimated) / reported,
+    }
+    for discounting in ("8pct", "treasury"):
+        values |= {f"{name}_{discounting}": v for name, v in data.health(discounting).items()}
+    if data.municipal is not None:
+        months, years = state_year_ends(data.states), economy.year.values.tolist()
+        values["municipal_yield"] = at_year_end(data.municipal, months, years)
+
+    sample = values["liabilities_reported"].notnull()
+    if (empty := ~sample.any("state")).any():
+        raise PensionError(
+            f"No state has both its plans' figures and GSP for {empty.idxmax().item()}. "
+            "Give fuller files under 'sources', or change the study's years."
+        )
+    for name in (*_OPTIONAL, "municipal_yield"):
+        if name in values:
+            problem = f"Missing: {VARIABLES[name]}"
+            gaps.add(sample & values[name].isnull(), problem, "Left out wherever it is needed")
+
+    def stored(name: str, units: str, title: str) -> Variable:
+        cells = values[name].where(sample).transpose("state", "year").values
+        return variable("state year", cells, units, title)
+
+    return xr.Dataset(
+        {"gsp": stored("gsp", "1e9 USD", "Gross state product")}
+        | {
+            name: stored(name, "1/year" if name in _RATES else "1", title)
+            for name, title in VARIABLES.items()
+            if name in values
+        },
+        coords={"state": data.states, "year": economy.year.values},
+    )
+
+
+def _require_years(sources: Mapping[str, xr.Dataset], years: list[int]) -> None:
+    # Growth rates need the year before the first too.
+    back = {"plans": 0, "state_finances": 0, "state_product": 1, "building_permits": 1}
+    for name, extra in back.items():
+        needed = set(range(years[0] - extra, years[-1] + 1))
+        if lacking := sorted(needed - set(sources[name].year.values)):
+            raise PensionError(
+                f"sources.{name}: it has no figures for {', '.join(map(str, lacking[:5]))}. Add "
+                "them, or change the study's first_year or last_year."
+            )

@@ -1,0 +1,108 @@
+"""The debts themselves: over time, by state, and in the sample as a whole."""
+
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from pension.config.us_states import STATES
+from pension.models.state_debt.panel import VARIABLES
+from pension.models.state_debt.report.findings import Findings
+from pension.models.state_debt.report.metrics import SUFFIXES, metric_format
+from pension.models.state_debt.report.tiles import tile_maps
+from pension.models.state_debt.statistics import CHANGED, CORRELATED, DEBTS, change
+from pension.report import charts
+from pension.report.blocks import Chart, Section, Table
+from pension.report.words import number, percent
+
+
+def median_chart(findings: Findings, lines: dict[str, str], unit: str, caption: str) -> Chart:
+    figure, (panel,) = charts.panels([""], "Fiscal year", unit)
+    for (name, label), (colour, marker) in zip(lines.items(), charts.series_styles(), strict=False):
+        medians = findings.panel[name].to_pandas().median()
+        panel.plot(medians.index, medians, color=colour, marker=marker, markersize=4, label=label)
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    charts.in_percent(panel)
+    return charts.finish(figure, caption)
+
+
+def time_section(findings: Findings) -> Section:
+    lines = {
+        "liabilities_reported": "Pension liabilities",
+        "implicit_debt_reported": "Implicit debt",
+        "explicit_debt": "Explicit debt",
+    }
+    caption = (
+        "The median state, with liabilities and smoothed assets as the plans report them "
+        "(the paper's Figure 2.1)."
+    )
+    changes = {
+        VARIABLES[name]: change(findings.panel[name]).to_series()
+        for name in CHANGED
+        if name in findings.panel
+    }
+    study = findings.study
+    maps = (
+        f"Change from {study.first_year} to {study.last_year}, in percentage points (the paper's "
+        "Figure 2.2). Red is a rise and blue a fall. A state that lacks one of those years has "
+        "its nearest."
+    )
+    return Section(
+        "Over time",
+        [
+            median_chart(findings, lines, "Share of GSP", caption),
+            tile_maps(changes, findings.labelled(maps)),
+        ],
+    )
+
+
+def final_year(findings: Findings) -> pd.DataFrame:
+    """By state, the highest implicit debt first and states without figures last."""
+    rows = findings.panel.isel(year=-1).to_dataframe()
+    return rows.sort_values("implicit_debt_8pct", ascending=False)
+
+
+def state_section(findings: Findings) -> Section:
+    names = [*DEBTS, "funding_ratio_8pct", "funding_ratio_treasury", "estimated_share"]
+    rows = [
+        [STATES[state], *(percent(value, 1) for value in values)]
+        for state, *values in final_year(findings)[names].itertuples()
+    ]
+    caption = f"Each state in fiscal {findings.study.last_year}. panel.csv has every year."
+    header = ["State", *(VARIABLES[name] for name in names)]
+    return Section("By state", [Table(caption, header, rows, sortable=True)])
+
+
+def sample_section(findings: Findings) -> Section:
+    crisis = findings.study.crisis_year
+    suffixes = [suffix for suffix in SUFFIXES if crisis or "crisis" not in suffix]
+    statistics = [
+        [title, *(metric_format(name + s)(findings.sample(name + s)) for s in suffixes)]
+        for name, title in VARIABLES.items()
+        if name in findings.panel
+    ]
+    split = f" The crisis starts in {crisis}." if crisis else ""
+    caption = f"All states and years, each with the same weight (the paper's Table 2.1).{split}"
+
+    names = [name for name in CORRELATED if name in findings.panel]
+    correlations = [
+        [f"{row}. {VARIABLES[name]}"]
+        + [
+            number(findings.sample(f"correlation_{other}_with_{name}"), 2) if column < row else ""
+            for column, other in enumerate(names[:-1], start=1)
+        ]
+        for row, name in enumerate(names, start=1)
+    ]
+    return Section(
+        "The sample",
+        [
+            Table(
+                findings.labelled(caption), ["", *map(SUFFIXES.__getitem__, suffixes)], statistics
+            ),
+            Table(
+                findings.labelled(
+                    "Correlations over all states and years (the paper's Table 2.2)."
+                ),
+                ["", *map(str, range(1, len(names)))],
+                correlations,
+            ),
+        ],
+    )

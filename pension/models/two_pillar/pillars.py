@@ -1,0 +1,156 @@
+"""Both pillars, year by year: (4) to (16). Money is in units of that year's wage index.
+
+They need only each cohort's mean over skill groups; `households` follows the groups.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtr, ndtri
+
+from pension.actuarial.pay import relative_pay
+from pension.arrays import Array
+from pension.models.two_pillar.discounting import discount_factors, fund_returns, portfolio
+from pension.models.two_pillar.instruments import Forecast
+from pension.models.two_pillar.ladder import PolicyLadder
+from pension.models.two_pillar.population import Population
+from pension.models.two_pillar.scenarios import World
+from pension.models.two_pillar.settings import Discounting, EconomySettings
+from pension.models.two_pillar.shocks import ShockModel
+
+
+@dataclass(frozen=True)
+class Pillars:
+    """By (path, year). The fund's balance sheet starts with the year before year 1."""
+
+    average_pay: Array
+    income: Array
+    first_pillar_rate: Array
+    contribution_rate: Array
+    contribution_base: Array
+    pensions: Array
+    price_indexation: Array
+    productivity_indexation: Array
+    rights_factor: Array
+    rights_growth: Array
+    """Indexation over wage growth, as a factor."""
+    assets: Array
+    liabilities: Array
+    market_liabilities: Array
+    """In the reported years only."""
+
+
+def pay_table(economy: EconomySettings) -> Array:
+    """Pay by (working age, skill group), with a mean of 1: (2)."""
+    households, demography = economy.households, economy.demography
+    spread = 2**0.5 * ndtri((1 + households.gini) / 2)
+    lorenz = ndtr(ndtri(np.linspace(0, 1, households.skill_groups + 1)) - spread)
+    ages = demography.entry_age + np.arange(demography.working_years)
+    pay = np.outer(relative_pay(households.pay_scale, ages), np.diff(lorenz))
+    return pay / pay.mean()
+
+
+def run_pillars(
+    economy: EconomySettings,
+    model: ShockModel,
+    world: World,
+    population: Population,
+    discounting: Discounting,
+    contribution_rate: float,
+) -> Pillars:
+    first, fund, demography = economy.first_pillar, economy.second_pillar, economy.demography
+    career, start = demography.working_years, demography.first_year
+    paths, years, ages = population.sizes.shape
+    pay, returns = pay_table(economy), fund_returns(model, world, fund)
+    market = Discounting(curve=discounting.curve)
+    record = Pillars(*np.full((len(Pillars.__annotations__), paths, years), np.nan))
+    ladder = PolicyLadder(fund.ladder, np.full(paths, contribution_rate))
+
+    for year in range(years):
+        sizes, policy = population.sizes[:, year], ladder.policy
+        workers, retirees = sizes[:, :career], sizes[:, career:]
+        record.income[:, year] = workers @ pay.mean(axis=1)
+        average = record.average_pay[:, year] = record.income[:, year] / workers.sum(axis=1)
+        taxed = _above(pay, first.lower_threshold * average)
+        taxed -= _above(pay, first.upper_threshold * average)
+        flat_pensions = first.benefit * average * retirees.sum(axis=1)
+        record.first_pillar_rate[:, year] = flat_pensions / np.vecdot(workers, taxed)
+
+        prices, wages = (
+            1 + world.macro["inflation"][:, year],
+            1 + world.macro["wage_growth"][:, year],
+        )
+        indexed = 1 + policy.productivity_indexation * (wages / prices - 1)
+        indexed *= 1 + policy.price_indexation * (prices - 1)
+        growth = record.rights_growth[:, year] = np.maximum(indexed, 0) / wages
+        insured = np.pad(_above(pay, fund.franchise * average), ((0, 0), (0, ages - career)))
+        earned = fund.accrual_rate * insured
+        if year == 0:
+            rights = earned.cumsum(axis=1)
+        else:
+            rights = policy.rights_factor[:, None] * (growth[:, None] * _older(rights) + earned)
+        base = record.contribution_base[:, year] = np.vecdot(sizes, insured)
+        pensions = record.pensions[:, year] = np.vecdot(retirees, rights[:, career:])
+        for name, values in policy._asdict().items():
+            getattr(record, name)[:, year] = values
+        if year < start - 1:
+            continue
+
+        discount = discount_factors(model, world, discounting, year, ages)
+        annuities = population.annuities(year, discount)
+        owed = record.liabilities[:, year] = np.vecdot(sizes * rights, annuities)
+        if year == start - 1:
+            assets = fund.initial_funding_ratio * owed
+        else:
+            assets = assets * returns[:, year] / wages + policy.contribution_rate * base - pensions
+        record.assets[:, year] = assets
+        if year < start + economy.reporting_years:
+            at_market = population.annuities(
+                year, discount_factors(model, world, market, year, ages)
+            )
+            record.market_liabilities[:, year] = np.vecdot(sizes * rights, at_market)
+        if year >= start:
+            expected = population.expected_next(year)
+            forecast = _forecast(economy, model, assets, expected, rights, insured, annuities)
+            ladder.decide(assets / owed, forecast)
+    return record
+
+
+def _forecast(
+    economy: EconomySettings,
+    model: ShockModel,
+    assets: Array,
+    sizes: Array,
+    rights: Array,
+    insured: Array,
+    annuities: Array,
+) -> Forecast:
+    """Next year at mean returns and growth, and at today's discount rates."""
+    fund, career = economy.second_pillar, economy.demography.working_years
+    inflation, wage_growth, *returns = model.var.mean[:5]
+    held, pay = sizes * _older(rights), sizes * insured * (1 + wage_growth)
+    return Forecast(
+        assets=assets * portfolio(fund.stock_share, fund.housing_share, *returns),
+        contribution_base=pay.sum(axis=1),
+        pensions=held[:, career:].sum(axis=1),
+        old_liabilities=np.vecdot(held, annuities),
+        new_liabilities=fund.accrual_rate * np.vecdot(pay, annuities),
+        inflation=inflation,
+        productivity_growth=(1 + wage_growth) / (1 + inflation) - 1,
+    )
+
+
+@njit(cache=True, nogil=True)
+def _above(pay: Array, thresholds: Array) -> Array:
+    """Mean pay above each path's threshold, by (path, working age)."""
+    total, by_group = np.zeros((len(thresholds), len(pay))), pay.T.copy()
+    for path, threshold in enumerate(thresholds):
+        for group in range(len(by_group)):
+            for age in range(len(pay)):
+                total[path, age] += max(by_group[group, age] - threshold, 0.0)
+    return total / len(by_group)
+
+
+def _older(by_age: Array) -> Array:
+    return np.pad(by_age[:, :-1], ((0, 0), (1, 0)))

@@ -1,0 +1,35 @@
+"""All that the report of a `two-pillar` study is written from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from pension.models.two_pillar.settings import TwoPillarStudy
+from pension.models.two_pillar.shocks import ShockModel
+from pension.report.summary import Summary
+from pension.report.words import percent
+
+
+@dataclass(frozen=True)
+class Findings:
+    study: TwoPillarStudy
+    summary: Summary
+    cohorts: xr.Dataset
+    model: ShockModel
+    curve_origin: str
+    sources: dict[str, xr.Dataset]
+    replication: pd.DataFrame | None
+
+    @property
+    def cases(self) -> list[str]:
+        return list(self.study.cases)
+
+    def label(self, case: str) -> str:
+        return self.study.cases[case].label
+
+    def rate(self, case: str, metric: str, decimals: int = 1) -> str:
+        """In percent, with its Monte Carlo error if it has one."""
+        text = percent(self.summary.value(case, metric), decimals)
+        error = self.summary.std_error(case, metric)
+        return f"{text} ± {percent(error, decimals)[:-1]}" if error > 0 else text

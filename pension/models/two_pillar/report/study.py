@@ -1,0 +1,133 @@
+"""The report of a `two-pillar` study: its answer, and what it rests on."""
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+
+from pension.models.two_pillar.report.findings import Findings
+from pension.models.two_pillar.report.fund import fund_section, policy_section
+from pension.models.two_pillar.report.welfare import welfare_section
+from pension.models.two_pillar.shocks import CURVES
+from pension.report import charts
+from pension.report.blocks import Note, Report, Section, Table
+from pension.report.provenance import all_settings, source_tables
+from pension.report.replication import replication_section
+from pension.report.words import listing, number, percent
+
+_NO_SHOCK = {
+    "dependency_ratio": "Retirees per worker",
+    "first_pillar_rate": "First-pillar contribution rate",
+    "contribution_rate": "Second-pillar contribution rate",
+    "first_pillar_replacement": "First-pillar pension over last pay",
+    "second_pillar_replacement": "Second-pillar pension over last pay",
+    "assets_to_income": "Assets over total pay",
+    "equivalent_flat_rate": "Flat rate equivalent to the long-run curve",
+}
+
+
+def study_report(findings: Findings) -> Report:
+    with mpl.rc_context(charts.STYLE):
+        sections = [
+            fund_section(findings),
+            policy_section(findings),
+            welfare_section(findings),
+            replication_section(findings.replication, findings.study, None),
+            _inputs(findings),
+        ]
+    return Report(findings.study, _answers(findings), _caveats(findings), sections)
+
+
+def _caveats(findings: Findings) -> list[Note]:
+    text = (
+        "This is a stylised economy with Dutch pension rules and US shocks. Several inputs are "
+        "assumptions, listed under “Data and settings”. Swap rates here move almost independently "
+        "of inflation and of the fund's bonds, which counts against discounting at market rates."
+    )
+    if ratio := findings.study.markets.bond_to_swap_volatility:
+        text += (
+            f" Their volatility is set, not estimated: {1 / ratio:.1f} times that of bonds at "
+            "30 years. The differences between the cases depend on it."
+        )
+    return [Note(text)]
+
+
+def _answers(findings: Findings) -> list[Section]:
+    value, (base, *others) = findings.summary.value, findings.cases
+
+    def under(case: str) -> str:
+        share = percent(value(case, "prob_underfunded"), 1)
+        return f"{share} under “{findings.label(case)}”"
+
+    safety = f"The share of years in which it is underfunded is {under(base)}."
+    if not others:
+        return [Section("How often is the fund short of money?", [safety])]
+    safest = min(others, key=lambda case: value(case, "prob_underfunded"))
+    best = max(others, key=lambda case: value(case, "welfare_gain_all"))
+    gain = value(best, "welfare_gain_all")
+    welfare = "No other way of discounting raises welfare by clearly more than sampling error."
+    if gain > 2 * findings.summary.std_error(best, "welfare_gain_all"):
+        welfare = (
+            f"“{findings.label(best)}” does best: it is worth {percent(gain, 2)} of consumption, "
+            f"counting the unborn, and {percent(value(best, 'majority_support'))} of the living "
+            "are better off."
+        )
+    largest = max(abs(value(case, "welfare_gain_all")) for case in others)
+    return [
+        Section(
+            "How often is the fund short of money?",
+            [f"{safety} The lowest among the other ways of discounting is {under(safest)}."],
+        ),
+        Section(
+            "Does the way of discounting matter for welfare?",
+            [f"The largest difference is {percent(largest, 2)} of consumption. {welfare}"],
+        ),
+    ]
+
+
+def _inputs(findings: Findings) -> Section:
+    study, model = findings.study, findings.model
+    households, sample = study.households, study.demography.mortality_sample
+
+    def by_age(points: dict[int, float]) -> str:
+        return listing([f"{share:g} at {age}" for age, share in sorted(points.items())])
+
+    assumed = [
+        [
+            "Pay of the skill groups",
+            f"Assumed: lognormal, with a Gini index of {households.gini:g}.",
+        ],
+        ["Pay by age", f"Assumed: {by_age(households.pay_scale)}."],
+        ["Households' share in stocks", f"Assumed: {by_age(households.stock_share)}."],
+        ["Households' share in housing", f"Assumed: {by_age(households.housing_share)}."],
+        [
+            "What households foresee",
+            "Assumed: the taxes, pensions and mortality of year 1 without shocks, and no bequests.",
+        ],
+        [
+            "Mortality by age",
+            f"Lee and Carter's model, estimated for {sample.first} to {sample.last}; its index "
+            f"drifts by {number(float(model.mortality.drift), 2)} a year. Year 1 has the trend of "
+            f"{study.demography.calendar_year}.",
+        ],
+        ["Swap and bond curves", findings.curve_origin],
+    ]
+    calm = [
+        [name, findings.rate(study.baseline, f"no_shock_{metric}")]
+        for metric, name in _NO_SHOCK.items()
+    ]
+    figure, (panel,) = charts.panels([""], "Maturity in years", "Rate a year")
+    years, means = np.arange(1, 41), model.split(model.var.mean)
+    for name, colour in zip(CURVES, (charts.BLUE, charts.VERMILION), strict=True):
+        curve = pd.Series(model.by_maturity(name, means[name], years), years)
+        charts.line(panel, curve, colour, f"{name.capitalize()}s", dashed=name == "bond")
+    charts.in_percent(panel)
+    return Section(
+        "Data and settings",
+        [
+            Table("Inputs that the paper does not print.", ["Input", "Here"], assumed, 2),
+            Table("The baseline in year 1 if no shock has come.", ["Figure", "Value"], calm),
+            charts.finish(figure, "The long-run curves."),
+            *source_tables(findings.sources, lambda _: None),
+            all_settings(study),
+        ],
+    )

@@ -1,0 +1,52 @@
+"""Who gains from another way of discounting."""
+
+from pension.models.two_pillar.report.findings import Findings
+from pension.report import charts
+from pension.report.blocks import Block, Section, Table
+from pension.report.words import NONE
+
+_COLUMNS = {
+    "consumption_equivalent_alive": "Welfare of the living",
+    "consumption_equivalent_all": "With the unborn",
+    "welfare_gain_alive": "Gain to the living",
+    "welfare_gain_all": "Gain with the unborn",
+    "majority_support": "Share better off",
+}
+
+
+def welfare_section(findings: Findings) -> Section:
+    base, *others = findings.cases
+
+    def cell(case: str, metric: str) -> str:
+        if case == base and not metric.startswith("consumption"):
+            return NONE
+        return findings.rate(case, metric, 2 if "gain" in metric else 1)
+
+    rows = [[findings.label(c), *(cell(c, metric) for metric in _COLUMNS)] for c in findings.cases]
+    section: list[Block] = [
+        "Welfare is the constant consumption, as a share of average pay, that is worth as much as "
+        f"the risky one. Gains are over “{findings.label(base)}”, on the same scenarios. Each fund "
+        "starts at the same ratio by its own measure, so a lower discount rate gives it more "
+        "assets, and part of its gain is that gift.",
+        Table("Welfare, ± one standard error.", ["Discounting", *_COLUMNS.values()], rows),
+    ]
+    if not others:
+        return Section("Welfare", section)
+    figure, axes = charts.panels(
+        [*map(findings.label, others)], "Age in year 1", "Change in welfare"
+    )
+    for panel, case in zip(axes, others, strict=True):
+        cohorts = findings.cohorts.sel(case=case)
+        panel.axhline(0, color=charts.GREY, linewidth=0.8)
+        for group, name, colour in (
+            (0, "Lowest paid", charts.VERMILION),
+            (-1, "Highest paid", charts.BLUE),
+        ):
+            change, error = cohorts.change[:, group], 2 * cohorts.change_std_error[:, group]
+            panel.fill_between(
+                change.age, change - error, change + error, color=colour, alpha=0.2, lw=0
+            )
+            charts.line(panel, change.to_series(), colour, name, dashed=group == 0)
+        charts.in_percent(panel)
+    chart = charts.finish(figure, "Gain to each living cohort, in a band of two standard errors.")
+    return Section("Welfare", [*section, chart])

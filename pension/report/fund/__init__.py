@@ -1,1 +1,0 @@
-"""The report of a `db-fund` study, with a module for each section."""

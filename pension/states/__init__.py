@@ -1,1 +1,0 @@
-"""Implicit state debt: what states owe their pension plans, and its effect on their yields."""

@@ -1,0 +1,258 @@
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+
+from pension.economy.var import VAR
+from pension.models.two_pillar import lives
+from pension.models.two_pillar.calibration import calibrate_economy, estimate_curves
+from pension.models.two_pillar.consumption import Risk, solve_rules
+from pension.models.two_pillar.discounting import discount_factors
+from pension.models.two_pillar.economy import TwoPillarEconomy
+from pension.models.two_pillar.lee_carter import fit_lee_carter
+from pension.models.two_pillar.macro_history import curve_history, macro_rates
+from pension.models.two_pillar.pillars import run_pillars
+from pension.models.two_pillar.population import Population
+from pension.models.two_pillar.scenarios import World, draw_block
+from pension.models.two_pillar.settings import Discounting, Years
+from pension.models.two_pillar.vadl import VADL, estimate_vadl
+from pension.models.two_pillar.welfare import Comparison, welfare
+from tests.support import ROOT, changed, needs_shared, shared, snapshot, study
+
+DUTCH = changed(study("dutch"), demography={"unborn_generations": 5})
+START = DUTCH.demography.first_year
+STORED = json.loads((ROOT / "config/coefficients/us-curves.json").read_text())
+
+
+def calibrated(data=snapshot, markets=DUTCH.markets, macro=None):
+    curves = {name: VADL.from_plain(STORED[name]) for name in ("swap", "bond")}
+    tables = [data("life_table_male"), data("life_table_female")]
+    return calibrate_economy(markets, DUTCH.demography, tables, curves, macro)
+
+
+@cache
+def economy(case="market"):
+    return TwoPillarEconomy(DUTCH, calibrated(), DUTCH.cases[case].discounting)
+
+
+def draw(count=4, **changes):
+    settings = changed(DUTCH.scenarios, **changes)
+    return World.from_dataset(
+        draw_block(economy().model, DUTCH.demography, settings, slice(0, count))
+    )
+
+
+@cache
+def lived():
+    case, world = economy(), draw()
+    population = Population(case.model, DUTCH.demography, world)
+    pillars = run_pillars(DUTCH, case.model, world, population, case.discounting, 0.18)
+    return world, population, pillars, list(case.lives(world, population, pillars))
+
+
+def test_the_first_pillar_balances_and_bequests_are_conserved_each_year():
+    for *_, totals in lived()[3]:
+        paid_in, paid_out = totals[:, lives.FIRST_PILLAR_IN], totals[:, lives.FIRST_PILLAR_OUT]
+        np.testing.assert_allclose(paid_in, paid_out, rtol=1e-12)
+        # All that was saved, by the dead too, is spent or saved again.
+        sources = totals[:, lives.SAVINGS_GROWN] + totals[:, lives.INCOME]
+        uses = totals[:, lives.CONSUMPTION] + totals[:, lives.SAVINGS]
+        np.testing.assert_allclose(uses, sources, rtol=1e-12)
+        assert totals[START:, lives.SAVINGS].min() > 0
+
+
+def test_households_get_what_the_fund_pays_less_what_it_collects():
+    _, _, pillars, paths = lived()
+    net = pillars.income + pillars.pensions - pillars.contribution_rate * pillars.contribution_base
+    np.testing.assert_allclose([totals[:, lives.INCOME] for *_, totals in paths], net, rtol=1e-10)
+    assert (pillars.price_indexation[:, : START + 1] == 1).all()
+    np.testing.assert_allclose((pillars.assets / pillars.liabilities)[:, START - 1], 1.4)
+
+
+def test_annuities_follow_equation_16():
+    _, population, _, _ = lived()
+    mortality, year, path = economy().model.mortality, START + 25, 2
+    discount = np.tile(1.04 ** -np.arange(75), (4, 1))
+    for age in (0, 39, 40, 74):
+        alive, value = 1, 0
+        for ahead in range(75 - age):
+            value += alive * discount[0, ahead] * (age + ahead >= 40)
+            trend = economy().model.mortality_index + mortality.drift * min(25 + ahead + 1, 39)
+            index = np.array(trend + population.shock[path, year])
+            alive *= np.append(mortality.survival(index), 0)[age + ahead]
+        assert population.annuities(year, discount)[path, age] == pytest.approx(value, rel=1e-6)
+    np.testing.assert_array_equal(population.survival(START + 39), population.survival(START + 60))
+
+
+def test_each_way_of_discounting():
+    world, model = lived()[0], economy().model
+    ten_years = world.curves["swap"][0, 98:101, 6]
+    for rule, rate in (
+        ({}, ten_years[-1]),
+        ({"method": "moving_average", "window": 3}, ten_years.mean()),
+        ({"method": "weighted_average", "window": 3}, ten_years @ [1, 2, 3] / 6),
+        ({"method": "average"}, 0.03 + STORED["swap"]["spreads"][6]),
+        ({"method": "flat", "rate": 0.04}, 0.04),
+        ({"curve": "bond"}, world.curves["bond"][0, 100, 5]),
+    ):
+        factor = discount_factors(model, world, Discounting(**rule), 100, 75)[0, 10]
+        assert factor == pytest.approx((1 + rate) ** -10)
+
+
+def test_regimes_shift_all_rates_for_ten_years_at_a_time():
+    plain, shifted = draw(), draw(regime_shift=0.01, regime_years=10)
+    shift = (shifted.macro["short_rate"] - plain.macro["short_rate"]).round(9)
+    assert not shift[:, :START].any()
+    decades = shift[:, START:].reshape(4, -1, 10)
+    assert (decades == decades[..., :1]).all()
+    assert set(decades[0].ravel()) == {-0.01, 0.01}
+    np.testing.assert_allclose((shifted.curves["swap"] - plain.curves["swap"])[..., -1], shift)
+
+
+def test_consumption_matches_the_closed_form_without_risk():
+    ages, gross, patience, aversion, alive = 20, 1.03, 0.98, 3, 0.99
+    risks = [Risk(np.ones(1), np.array([gross]), np.ones(1))] * ages
+    rules = solve_rules(np.ones((ages, 1)), np.full(ages, alive), risks, aversion, patience)
+    growth, cash = (patience * alive * gross) ** (1 / aversion), np.array([3.0, 20, 200])
+    wealth = cash + (gross ** -np.arange(1, ages)).sum()
+    expected = wealth / ((growth / gross) ** np.arange(ages)).sum()
+    np.testing.assert_allclose(rules.consume(0, 0, cash), expected, rtol=1e-6)
+
+
+def test_consumption_matches_econ_ark():
+    from HARK.ConsumptionSaving.ConsIndShockModel import IndShockConsumerType
+
+    ages = 15
+    agent = IndShockConsumerType(
+        cycles=1, T_cycle=ages, CRRA=2, DiscFac=0.96, BoroCnstArt=0.0, UnempPrb=0, T_retire=0,
+        Rfree=[1.03] * ages, LivPrb=[0.98] * ages, PermGroFac=[1.01] * ages, TranShkCount=1,
+        PermShkStd=[0.1] * ages, TranShkStd=[0.0] * ages, aXtraCount=400, verbose=0,
+    )  # fmt: skip
+    agent.solve()
+    shocks = agent.IncShkDstn[0]
+    risk = Risk(shocks.pmv, np.full(len(shocks.pmv), 1.03), 1.01 * shocks.atoms[0])
+    rules = solve_rules(np.ones((ages + 1, 1)), np.full(ages, 0.98), [risk] * ages, 2, 0.96)
+    cash = np.linspace(0.3, 15, 50)
+    np.testing.assert_allclose(rules.consume(0, 0, cash), agent.solution[0].cFunc(cash), rtol=1e-3)
+
+
+def test_euler_errors_are_under_a_thousandth_where_households_are_unconstrained():
+    case = economy()
+    survival, worst = case.calm_population.survival(START)[0], 0
+    for age, risk in enumerate(list(case.risks(points=7))[:-1]):  # finer than the solver's
+        for group in (0, 4, 9):
+            points = case.rules.cash[age, group, 1:150]
+            cash = (points[1:] + points[:-1]) / 2  # where interpolation is worst
+            spent = case.rules.consume(age, group, cash)
+            later = (cash - spent)[:, None] * risk.returns / risk.growth
+            later = risk.growth * case.rules.consume(
+                age + 1, group, later + case.expected_income[age + 1, group]
+            )
+            implied = (0.98 * survival[age] * (risk.returns / later**2) @ risk.weights) ** -0.5
+            worst = max(worst, abs(implied / spent - 1).max())
+    assert worst < 0.001
+
+
+def test_lifetime_utility_by_hand():
+    # One worker and one retiree, who consume all they have. Half of the workers reach retirement.
+    everything = np.tile([0, 1.0], (2, 1, 1))
+    policy = np.tile([[1], [0.1], [0.1], [1], [1.0]], 3)
+    sizes, wage, terms = np.tile([1, 0.5], (3, 1)), np.array([1, 1, 2.0]), (0.2, 0.0, 9.0, 0.3, 0.0)
+    utility, span, _ = lives.live(
+        sizes,
+        np.ones((3, 2)),
+        wage,
+        policy,
+        np.ones((1, 1)),
+        terms,
+        everything,
+        everything,
+        2.0,
+        0.9,
+        1,
+    )
+    assert utility[:2, 0] == pytest.approx([1 - 1 / 0.5, 1 - 1 / 0.8 + 0.45 * (1 - 1 / 1.0)])
+    assert span[:2] == pytest.approx([1, 1.45])
+
+
+@pytest.mark.parametrize("aversion", [1, 2, 5])
+def test_a_uniform_rise_in_consumption_is_that_gain_exactly(aversion):
+    def utility(spent):
+        return np.log(spent) if aversion == 1 else (spent ** (1 - aversion) - 1) / (1 - aversion)
+
+    spent = np.random.default_rng(0).lognormal(0, 0.2, 1000)
+    comparison = Comparison(aversion).add(utility(1.01 * spent), utility(spent))
+    assert comparison.gain() == pytest.approx((0.01, 0), abs=1e-9)
+
+
+def test_majority_support_counts_those_who_gain():
+    market, flat = (economy(case).outcomes(draw(20)) for case in ("market", "flat"))
+    found, cohorts = welfare(flat, market, 2)
+    figures = {figure.metric: figure.value for figure in found}
+    gains = (cohorts.change > 0).mean("skill")
+    assert figures["majority_support"] == pytest.approx(gains @ flat.share.mean("scenario"))
+    np.testing.assert_allclose(flat.lifespan, market.lifespan)  # common shocks
+
+
+@pytest.mark.parametrize("with_gaps", [False, True])
+def test_lee_carter_recovers_known_parameters(with_gaps):
+    generator, ages = np.random.default_rng(0), np.arange(30)
+    index = np.cumsum(-1.2 + 0.5 * generator.standard_normal(60))
+    index -= index.mean()
+    level, sensitivity = -7 + 0.15 * ages, (40 - ages) / (40 - ages).sum()
+    logs = level + np.outer(index, sensitivity) + 0.002 * generator.standard_normal((60, 30))
+    if with_gaps:
+        logs[np.arange(60)[:, None] < ages] = np.nan
+    fit = fit_lee_carter(np.exp(logs))
+    np.testing.assert_allclose(fit.level, level, atol=0.003)
+    np.testing.assert_allclose(fit.sensitivity, sensitivity, rtol=0.02)
+    steps = np.diff(index)
+    assert (fit.drift, fit.volatility) == pytest.approx((steps.mean(), steps.std(ddof=1)), rel=0.02)
+
+
+def test_a_vadl_is_recovered_and_twelve_months_make_a_year():
+    own = VAR(np.zeros(2), np.array([[0.8, 0.1], [0.05, 0.9]]), np.array([[1, 0.5], [0.5, 1]]))
+    response, generator = np.array([[0.7], [-0.4]]), np.random.default_rng(1)
+    drivers, normals = (
+        generator.standard_normal((30_000, 1)),
+        generator.standard_normal((30_000, 1, 2)),
+    )
+    pushed = (
+        normals
+        + (drivers @ response.T @ np.linalg.inv(np.linalg.cholesky(own.covariance)).T)[:, None]
+    )
+    fit = estimate_vadl(
+        np.array([1, 2]), own.simulate(np.zeros(2), pushed)[:-1, 0], drivers, np.zeros(1)
+    )
+    np.testing.assert_allclose(fit.own.transition, own.transition, atol=0.02)
+    np.testing.assert_allclose(fit.response, response, atol=0.02)
+    yearly, _ = fit.yearly()
+    ends = fit.own.simulate(np.array([5, -5]), generator.standard_normal((12, 50_000, 2)))[-1]
+    np.testing.assert_allclose(
+        ends.mean(axis=0), yearly.intercept + yearly.transition @ [5, -5], atol=0.05
+    )
+    np.testing.assert_allclose(np.cov(ends.T), yearly.covariance, rtol=0.03)
+
+
+@needs_shared
+def test_the_stored_curves_are_what_the_publishers_files_give():
+    years = Years(first=1997, last=2006)
+    cleaned = {name: shared(name) for name in changed(DUTCH.markets, curves=years.plain()).sources}
+    for name, curve in estimate_curves(
+        macro_rates(cleaned, years), curve_history(cleaned, years)
+    ).items():
+        for key, values in curve.plain().items():
+            np.testing.assert_allclose(values, STORED[name][key], rtol=1e-5, atol=1e-12)
+
+
+@needs_shared
+def test_the_publishers_files_give_about_the_printed_var_and_mortality_trend():
+    markets = changed(DUTCH.markets, var=None, var_sample={"first": 1976, "last": 2005})
+    macro = macro_rates(
+        {name: shared(name) for name in markets.sources}, markets.var_sample, decembers=True
+    )
+    model = calibrated(shared, markets, macro)
+    ours, printed = np.diag(model.var.covariance)[:5], np.diag(DUTCH.markets.var.covariance)
+    np.testing.assert_allclose(ours**0.5, printed**0.5, rtol=0.4)
+    assert model.mortality.drift == pytest.approx(economy().model.mortality.drift, rel=0.25)
