@@ -26,7 +26,7 @@ coverage: .venv/installed-dev  ## See how often the parameter intervals hold the
 	$(BIN)/python -m tests.models.db_fund.coverage
 
 docs: .venv/installed  ## Write docs/settings.md and the rule graph from the code.
-	$(BIN)/python -m pension.config.reference > docs/settings.md
+	$(BIN)/python tools/settings_reference.py > docs/settings.md
 	$(BIN)/python tools/rule_graph.py
 
 figure: run  ## Copy the README's figure from the us-2015 report.

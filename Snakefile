@@ -1,53 +1,52 @@
-"""download → clean → calibrate → scenarios → simulate → value → report"""
+"""download → clean → calibrate → scenarios → simulate → value → report
+
+Each rule starts with `step = jobs_in(MODULE)`, and runs that module's `run`. The wildcard `key` is
+a study's name, or a hash of a job's settings and inputs, so that studies share equal jobs.
+
+step.order    A job's settings. The file is renewed when they, the code or a data file change.
+step.reads    Of another rule's files, those that a job reads.
+step.record   The checksums of what it read and wrote. It is always the last output.
+step.keys     The keys of the rule's jobs, where several rules write files of one name.
+"""
 
 import sys
+from functools import partial
 
-from pension.blocks import usable_cores
 from pension.errors import PensionError
-from pension.pipeline.coordinator import Coordinator
-from pension.pipeline.plan import plan_workflow
-from pension.pipeline.problems import Problems
-from pension.pipeline.resources import cost_of
-from pension.pipeline.rules import StageJobs
+from pension.models.registry import MODELS, folder_of
+from pension.pipeline.command_line import named_paths
+from pension.pipeline.rules import Session, StepJobs
+from pension.workflow import whole_graph
+
+# The studies whose reports are finished first.
+FIRST = ["us-2015"]
 
 try:
-    plan = plan_workflow(config, sys.argv[1:])
-    coordinator = Coordinator(plan.graph)
-    if workflow.output_settings.dryrun:
-        coordinator.preview(logger.warning)
-    elif workflow.is_main_process:
-        coordinator.begin(logger.warning)
+    graph = whole_graph(config, named_paths(sys.argv[1:]))
+    session = Session(graph, sys.argv[1:], logger)
 except PensionError as error:
     sys.exit(f"Error: {error}")
 
+RAW, RESULTS = graph.raw, graph.results
+jobs_in = partial(
+    StepJobs,
+    session=session,
+    checkpoints=checkpoints,
+    cores=lambda: workflow.cores,
+    first=graph.leading_to(job for job in graph.jobs.values() if job.key in FIRST),
+)
 
-def stop_retries():
-    workflow.execution_settings.retries = 0
-
-
-INDEX = plan.graph.results / "index.html"
-problems = Problems(plan.graph.problems, stop_retries)
-logger.addFilter(problems)
+# It tells a cluster's nodes which run their jobs belong to.
+envvars: "PENSION_RUN"
 
 
 rule all:
-    input: str(INDEX)
+    """Every study that has its data, or those under `studies`, and their index."""
+    input: RESULTS / "index.html"
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/download.smk"
-include: "workflow/rules/stages.smk"
-
-
-onstart:
-    problems.start()
-    try:
-        due = workflow.dag.needrun_jobs()
-        coordinator.hand_out(job.params.folder for job in due if job.rule.name != "all")
-    except PensionError as error:
-        sys.exit(f"Error: {error}")
-
-
-onerror:
-    for message in problems.messages():
-        print(f"\nError: {message}\n", file=sys.stderr)
+include: "workflow/rules/data.smk"
+include: "workflow/rules/economy.smk"
+for model in MODELS:
+    include: f"workflow/rules/{folder_of(model)}.smk"
+include: "workflow/rules/site.smk"

@@ -5,22 +5,21 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+from pension.commands.export import export
 from pension.config.load_project import config_folder, read_project
-from pension.config.load_study import (
+from pension.config.study import StudyFile
+from pension.config.yaml_file import Document
+from pension.errors import PensionError, suggest
+from pension.pipeline.run import Run
+from pension.store.files import read_json
+from pension.store.results import Results
+from pension.studies import (
     SHIPPED_STUDIES,
-    StudyFile,
     read_study,
     resolve_study,
     study_paths,
 )
-from pension.config.yaml_file import Document
-from pension.errors import PensionError, suggest
-from pension.pipeline.coordinator import Coordinator
-from pension.pipeline.export import export
-from pension.pipeline.inputs import read_pay_scale
-from pension.pipeline.plan import plan_studies
-from pension.store.files import read_json
-from pension.store.results import Results
+from pension.workflow import studies_graph
 
 __all__ = ["PensionError", "Results", "export_scenarios", "open_results", "run_study"]
 
@@ -47,22 +46,22 @@ def run_study(
     folder = config_folder() / "studies"
     known = study_paths(SHIPPED_STUDIES) | study_paths(folder)
 
-    def existing(study: str) -> StudyFile:
+    def existing(study: str) -> StudyFile[Any]:
         if study not in known:
             raise PensionError(f"There is no study '{study}'. {suggest(study, known)}")
-        return read_study(known[study], read_pay_scale)
+        return read_study(known[study])
 
     if settings is None:
         files = {name: existing(name)}
     else:
         document = Document(f"The settings of {name}", _with_text_keys(settings))
-        files = {name: resolve_study(name, document, folder, read_pay_scale)}
+        files = {name: resolve_study(name, document, folder)}
     while missing := {
         s for f in files.values() for s in f.study.compared_studies if s not in files
     }:
         files |= {study: existing(study) for study in sorted(missing)}
-    graph = plan_studies(read_project(config or {}), files, [name]).graph
-    Coordinator(graph).run_all_here()
+    graph = studies_graph(read_project(config or {}), files, [name])
+    Run(graph).here(graph.jobs.values())
     return open_results(graph.results / name)
 
 

@@ -1,24 +1,21 @@
-"""Work on fixed-size blocks of paths, in parallel, with results that no core count changes."""
+"""Work on fixed-size blocks of paths, through dask, with results that no scheduler changes."""
 
 import logging
 import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
+from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
 # Part of the random numbers' definition: changing it changes every scenario.
 BLOCK_PATHS = 1000
-
-Block = TypeVar("Block")
-Result = TypeVar("Result")
-
 PROGRESS_SECONDS = 15
 
-# While a job has a cluster, this `map` takes the place of the local threads.
-cluster_map: ContextVar[Callable[..., Iterator[Any]] | None] = ContextVar("map", default=None)
+Item = TypeVar("Item")
+Work = Callable[[slice], Item]
+Take = Callable[[Item], object]
+Scheduler = Callable[[Work[Any], Sequence[slice], Take[Any]], None]
 
 
 def usable_cores() -> int:
@@ -27,47 +24,63 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def split_paths(paths: int) -> list[slice]:
-    return [slice(at, min(at + BLOCK_PATHS, paths)) for at in range(0, paths, BLOCK_PATHS)]
+def split_paths(paths: int, size: int = BLOCK_PATHS) -> list[slice]:
+    return [slice(at, min(at + size, paths)) for at in range(0, paths, size)]
 
 
-def map_blocks(
-    work: Callable[[Block], Result], blocks: Iterable[Block], threads: int
-) -> Iterator[Result]:
-    """`work` on each block, in order, holding only a few blocks for each thread at once.
+def on_threads(threads: int, work: Work[Item], blocks: Sequence[slice], take: Take[Item]) -> None:
+    # Planning a run imports this module, and has no use for dask.
+    from dask.task_spec import Task, TaskRef
+    from dask.threaded import get
 
-    Blocks are taken and results given on the calling thread, so both may touch NetCDF files,
-    whose library is not thread-safe. `work` may run on another machine, so it must give all that
-    it finds as its result, and it and the blocks must hold no open file.
+    def then(function: Callable[[Any], Any], argument: Any, _earlier: object) -> Any:
+        return function(argument)
+
+    def taken(block: int) -> TaskRef | None:
+        return TaskRef(("take", block)) if block >= 0 else None
+
+    threads, tasks = min(threads, usable_cores()), []
+    for n, block in enumerate(blocks):
+        # A block waits for an earlier one to be taken, so that few are in memory at once.
+        tasks.append(Task(("work", n), partial(then, work, block), taken(n - 2 * threads)))
+        tasks.append(Task(("take", n), then, take, TaskRef(("work", n)), taken(n - 1)))
+    get({task.key: task for task in tasks}, tasks[-1].key, num_workers=threads)
+
+
+# A job sets this to its own threads, or to its cluster.
+scheduler: ContextVar[Scheduler] = ContextVar("scheduler")
+
+
+def run_blocks(work: Work[Item], paths: int, take: Take[Item], doing: str) -> None:
+    """Give `take` the result of `work` on each block, in order and in this process.
+
+    `work` may run on another machine. It reads or draws its own block, holds no open file, and
+    gives all that it finds as its result.
     """
-    threads = min(threads, usable_cores())
-    if on_cluster := cluster_map.get():
-        yield from on_cluster(work, blocks)
-    elif threads == 1:
-        yield from map(work, blocks)
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            started = (pool.submit(work, block) for block in blocks)
-            yield from (future.result() for future in look_ahead(started, lambda: 2 * threads))
+    blocks = split_paths(paths)
+    progress = with_progress(blocks, doing)
+
+    def counted(result: Item) -> None:
+        next(progress)
+        take(result)
+
+    scheduler.get(partial(on_threads, 1))(work, blocks, counted)
 
 
-def look_ahead(items: Iterable[Block], count: Callable[[], int]) -> Iterator[Block]:
-    """The items, each given only once `count()` of them are in hand or there are no more."""
-    held: deque[Block] = deque()
-    for item in items:
-        held.append(item)
-        while len(held) >= count():
-            yield held.popleft()
-    while held:
-        yield held.popleft()
+def reduce_blocks(
+    work: Work[Item], paths: int, join: Callable[[Item, Item], Item], doing: str
+) -> Item:
+    held: list[Item] = []
+    run_blocks(work, paths, lambda new: held.append(join(held.pop(), new) if held else new), doing)
+    return held[0]
 
 
-def with_progress(items: Iterable[Block], total: int, doing: str) -> Iterator[Block]:
-    """The items, with a line in the log now and then. Lines, unlike a bar, suit a file too."""
+def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
+    """The items, with a line in the log now and then."""
     start = told = monotonic()
     for done, item in enumerate(items, start=1):
         yield item
-        if (now := monotonic()) - told >= PROGRESS_SECONDS and done < total:
-            told, left = now, (now - start) * (total - done) / done
-            message = f"{doing}, {done / total:.0%} done, about {left:,.0f} s left"
+        if (now := monotonic()) - told >= PROGRESS_SECONDS and done < len(items):
+            told, left = now, (now - start) * (len(items) - done) / done
+            message = f"{doing}, {done / len(items):.0%} done, about {left:,.0f} s left"
             logging.getLogger(__name__).info(message)

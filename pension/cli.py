@@ -106,7 +106,7 @@ def _with_profiles(arguments: list[str]) -> Iterator[str]:
 
 
 def _plan(options: argparse.Namespace) -> None:
-    from pension.pipeline.new_plan import new_plan
+    from pension.commands.new_plan import new_plan
 
     study, tables = new_plan(options.name, workbook=options.xlsx)
     print(f"Put the plan's tables in {tables}, and its figures and rules in {study}.")
@@ -121,15 +121,17 @@ def _export(options: argparse.Namespace) -> None:
 
 
 def _refresh(options: argparse.Namespace) -> None:
-    from pension.pipeline.refresh import refresh
+    from pension.commands.refresh import refresh
 
     refresh(_project(options), options.sources, print)
 
 
 def _prune(options: argparse.Namespace) -> None:
     from pension.pipeline.prune import prune
+    from pension.studies import read_studies
+    from pension.workflow import studies_graph
 
-    prune(_project(options), print, dry_run=options.dry_run)
+    prune(studies_graph(_project(options), read_studies()), print, dry_run=options.dry_run)
 
 
 def _project(options: argparse.Namespace) -> Project:

@@ -40,6 +40,13 @@ class RunningMean:
         self.pairs += len(pairs)
         return self
 
+    def join(self, other: "RunningMean") -> None:
+        """Take in the paths of another. Both must have some."""
+        gap, pairs = other._origin - self._origin, other.pairs
+        self._squares = self._squares + other._squares + gap * (2 * other._sum + pairs * gap)
+        self._sum = self._sum + other._sum + pairs * gap
+        self.pairs += pairs
+
     @property
     def estimate(self) -> Estimate:
         offset = self._sum / self.pairs

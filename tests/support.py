@@ -1,8 +1,10 @@
 """Helpers that several test modules use."""
 
 import os
+import re
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +15,6 @@ import yaml
 from pension.actuarial.mortality import LifeTable
 from pension.config.fund import Fund
 from pension.config.load_project import read_project
-from pension.config.load_study import read_study
 from pension.config.merging import merge
 from pension.data.cleaning import clean, clean_parts, tables_in
 from pension.data.plan_files import plan_files
@@ -23,8 +24,9 @@ from pension.economy.diagnostics import calibrate
 from pension.economy.model import EconomicModel
 from pension.economy.paths import Paths
 from pension.economy.scenarios import ScenarioGenerator
-from pension.pipeline.inputs import locate, read_pay_scale
 from pension.plans.calibration import People, set_up_fund
+from pension.steps.data_jobs import locate
+from pension.studies import read_study
 
 ROOT = Path(__file__).resolve().parent.parent
 SNAPSHOT = ROOT / "data" / "snapshot"
@@ -75,7 +77,7 @@ def shared(name):
 
 @cache
 def study(name="us-2015"):
-    return read_study(ROOT / "config" / "studies" / f"{name}.yaml", read_pay_scale).study
+    return read_study(ROOT / "config" / "studies" / f"{name}.yaml").study
 
 
 def changed(settings, **changes):
@@ -128,7 +130,7 @@ def as_assumed(setup, returns=None):
     return Paths.certain(expected if returns is None else ones + returns, *growth, flat)
 
 
-def run(folder, *arguments, pythonpath=None, module="snakemake", ok=True):
+def run(folder, *arguments, pythonpath=None, module="snakemake", ok=True, traceback=False):
     """Run a command as a user would, and give all that it printed."""
     environment = os.environ | {"NO_PROXY": "127.0.0.1", "PYTHONDONTWRITEBYTECODE": ""}
     if pythonpath:
@@ -142,5 +144,13 @@ def run(folder, *arguments, pythonpath=None, module="snakemake", ok=True):
         text=True,
     )
     assert (done.returncode == 0) == ok, done.stdout
-    assert "Traceback" not in done.stdout, done.stdout
+    assert ("Traceback" in done.stdout) == traceback, done.stdout
     return done.stdout
+
+
+def jobs_done(folder, printed):
+    """How many jobs of each rule the last run carried out, by Snakemake's own log of it."""
+    log = max(Path(folder).glob(".snakemake/log/*.log")).read_text()
+    rules = re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", log)
+    assert len(rules) == len(re.findall(r"(?m)^\[\d+/\d+\] ", printed)), printed
+    return Counter(rule for rule in rules if rule != "all")

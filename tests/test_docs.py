@@ -10,9 +10,8 @@ import yaml
 import pension
 from pension import api, cli
 from pension.config.load_project import read_project
-from pension.config.load_study import SHIPPED_STUDIES, read_study, study_paths
 from pension.config.merging import merge
-from pension.pipeline.inputs import read_pay_scale
+from pension.studies import SHIPPED_STUDIES, read_study, study_paths
 from tests.settings.test_other_settings import write_invented_files
 from tests.support import ROOT, SHARED, run, shared_files
 from tools.rule_graph import with_graph
@@ -47,7 +46,7 @@ def folder(tmp_path_factory):
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_documented_study_runs_on_fewer_paths(folder, name):
     Path(f"{name}.yaml").write_text(STUDIES[name], encoding="utf-8")
-    study = read_study(Path(f"{name}.yaml"), read_pay_scale).study
+    study = read_study(Path(f"{name}.yaml")).study
     if name == "us-2019":  # tests/workflow/test_publishers.py runs it on downloads
         assert study.database_year == 2019
         return
@@ -103,11 +102,8 @@ def test_links_lead_somewhere(page):
 def test_the_architecture_page_matches_the_code():
     page = text("architecture.md")
     assert page == with_graph(page), "run `make docs`"
-    stages = [
-        p.stem for p in (ROOT / "pension/stages").glob("*.py") if "def run(" in p.read_text("utf-8")
-    ]
     parts = [p.stem for p in (ROOT / "pension").glob("[a-z]*") if p.name != "py.typed"]
-    assert not [name for name in (*stages, *parts) if not re.search(rf"\b{name}\b", page)]
+    assert not [name for name in parts if not re.search(rf"\b{name}\b", page)]
 
 
 def test_every_page_study_command_and_public_name_is_listed():

@@ -67,3 +67,12 @@ def test_a_running_mean_is_the_mean_of_all_blocks():
         running.add(block)
     np.testing.assert_allclose(running.estimate.value, samples.mean(axis=0), rtol=1e-13)
     np.testing.assert_allclose(running.estimate.std_error, pairs.std(0, ddof=1) / 3000**0.5, 1e-6)
+
+
+def test_joined_means_are_those_of_all_their_paths():
+    samples = np.random.default_rng(5).normal(1e6, [1, 0, 30], (600, 3))
+    joined = montecarlo.RunningMean().add(samples[:100])
+    joined.join(montecarlo.RunningMean().add(samples[100:]))
+    pairs = samples.reshape(300, 2, 3).mean(axis=1)
+    np.testing.assert_allclose(joined.estimate.value, pairs.mean(axis=0), rtol=1e-14)
+    np.testing.assert_allclose(joined.estimate.std_error, pairs.std(axis=0, ddof=1) / 300**0.5)

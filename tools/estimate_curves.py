@@ -14,7 +14,7 @@ from pension.errors import PensionError
 from pension.models.two_pillar.calibration import estimate_curves
 from pension.models.two_pillar.macro_history import curve_history, macro_rates
 from pension.models.two_pillar.settings import BOND_SOURCES, MACRO_SOURCES, SWAP_SOURCES, Years
-from pension.pipeline.inputs import locate
+from pension.steps.data_jobs import locate
 from pension.store.files import write_json
 
 YEARS = Years(first=1997, last=2006)  # those of Bucciol and Beetsma (2009)

@@ -1,32 +1,30 @@
-"""Draw the workflow's rules into docs/architecture.md, from the jobs that the rules are made of."""
+"""Draw the workflow's rules into docs/architecture.md."""
 
 import re
 from pathlib import Path
 
-from pension.pipeline.plan import plan_workflow
+from pension.workflow import whole_graph
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "architecture.md"
 
 
 def rule_graph() -> str:
     """For the shipped studies on downloaded data, without the arrows that others imply."""
-    jobs = plan_workflow({"data": "publishers", "raw_dir": "nowhere"}, []).graph.jobs.values()
-    makers = {path: job.stage for job in jobs for path in job.outputs.values()}
-    before: dict[str, set[str]] = {job.stage: set() for job in jobs}
-    for job in jobs:
-        files = (*job.inputs.values(), *job.after, *job.given.values())
-        before[job.stage] |= {makers[path] for path in files if path in makers}
+    graph = whole_graph({"data": "publishers", "raw_dir": "nowhere"})
+    before: dict[str, set[str]] = {rule: set() for rule, _ in graph.jobs}
+    for job in graph.jobs.values():
+        before[job.rule] |= {earlier.rule for earlier in graph.before(job)}
     # It serves every kind of study, and its arrows would tangle them.
     before = {
-        stage: earlier - {"replicate"} for stage, earlier in before.items() if stage != "replicate"
+        rule: earlier - {"replicate"} for rule, earlier in before.items() if rule != "replicate"
     }
 
-    def ancestors(stage: str) -> set[str]:
-        return before[stage].union(*map(ancestors, before[stage]))
+    def ancestors(rule: str) -> set[str]:
+        return before[rule].union(*map(ancestors, before[rule]))
 
     arrows = [
-        f"  {' & '.join(sorted(direct))} --> {stage}\n"
-        for stage, earlier in sorted(before.items())
+        f"  {' & '.join(sorted(direct))} --> {rule}\n"
+        for rule, earlier in sorted(before.items())
         if (direct := earlier.difference(*map(ancestors, earlier)))
     ]
     return f"```mermaid\nflowchart LR\n{''.join(arrows)}```"

@@ -18,7 +18,7 @@ class FundCase(Case):
 
 
 class FundsOnScenarios(Study):
-    """What `db-fund` and `state-plans` studies share."""
+    """The base of the studies whose cases are funds."""
 
     case_model = FundCase
     case_group = "fund"

@@ -18,6 +18,12 @@ def config_folder() -> Path:
     return Path("config") if Path("config/studies").is_dir() else SHIPPED_CONFIG
 
 
+def config_file(name: str) -> Path | None:
+    """The user's file of this name under `config/`, or else the shipped one."""
+    places = (Path("config") / name, SHIPPED_CONFIG / name)
+    return next((path for path in places if path.is_file()), None)
+
+
 def read_project(overrides: Mapping[str, Any], extra_files: list[Path] | None = None) -> Project:
     """Later settings win: the shipped sources, `config/`, `extra_files`, then `overrides`."""
     local = Path("config")

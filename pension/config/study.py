@@ -1,6 +1,7 @@
 """What all studies have: a heading, and named cases that each change one group of settings."""
 
-from typing import Annotated, Any, ClassVar
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from pydantic import Field
 
@@ -61,3 +62,17 @@ class Study(Settings):
         labels = {name: one.label for name, one in self.cases.items()}
         label = labels.pop(case, case)
         return f"{label} ({case})" if label in labels.values() else label
+
+
+Kind = TypeVar("Kind", bound=Study)
+
+
+@dataclass(frozen=True)
+class StudyFile(Generic[Kind]):
+    name: str
+    origin: str
+    study: Kind
+    study_from_database: list[str]
+    """The dotted keys under `fund` that the Public Plans Database will supply."""
+    from_database: dict[str, list[str]]
+    """The same for each case."""

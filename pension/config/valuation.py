@@ -1,6 +1,6 @@
 """Settings of the valuation."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -49,11 +49,6 @@ class Valuation(Settings):
     """Whether economic liabilities apply the plan's rule to expected inflation, or follow it in
     full, as in Lekniūtė (2020). A fixed rise always counts as it is."""
     risk_limits: RiskLimits = RiskLimits()
-
-    @property
-    def of_simulation(self) -> dict[str, Any]:
-        """The settings that a projection reads."""
-        return self.model_dump(mode="json", exclude={"residual", "risk_limits"})
 
     def years_reported(self, horizon: int) -> list[int]:
         return sorted({*self.reporting_years, horizon})

@@ -1,6 +1,7 @@
 """The check that risk-neutral scenarios give back the prices that they were built from."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -26,28 +27,43 @@ MAX_STANDARD_ERRORS = 5.0
 _OWN_ROUNDING, _IMPORTED_ROUNDING = 1e-6, 1e-4
 
 
-def martingale_ratios(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
-    """For each asset and year, its mean discounted payoff over its price, which should be 1."""
-    moments, pairs = np.zeros(1), 0
-    for block in blocks:
+@dataclass(frozen=True, kw_only=True)
+class Payoffs:
+    """What the check needs of some paths' discounted payoffs over their prices."""
+
+    pairs: int
+    sums: Array
+    """By (moment, asset, year): of the miss from 1, its square, the log and its square."""
+    checked: Array
+    rounding: float
+
+    @classmethod
+    def of(cls, block: xr.Dataset) -> Self:
         ratios, checked = _ratios(block)
         ratios = np.where(checked, ratios, 1)
         miss, logs = pair_means(ratios) - 1, np.log(ratios)
-        terms = (miss, miss**2, pair_means(logs), pair_means(logs**2))
-        moments = moments + np.sum(terms, axis=1)
-        pairs += len(miss)
-    miss, squared_miss, log, squared_log = moments / pairs
+        sums = np.sum((miss, miss**2, pair_means(logs), pair_means(logs**2)), axis=1)
+        rounding = _IMPORTED_ROUNDING if "file" in block.attrs else _OWN_ROUNDING
+        return cls(pairs=len(miss), sums=sums, checked=checked, rounding=rounding)
+
+    def join(self, other: "Payoffs") -> "Payoffs":
+        return replace(self, pairs=self.pairs + other.pairs, sums=self.sums + other.sums)
+
+
+def martingale_ratios(payoffs: Payoffs) -> xr.Dataset:
+    """For each asset and year, its mean discounted payoff over its price, which should be 1."""
+    pairs, checked = payoffs.pairs, payoffs.checked
+    miss, squared_miss, log, squared_log = payoffs.sums / pairs
     # A sample of skewed payoffs that lacks the rare large ones understates its own variance, so
     # that of a lognormal with mean 1 is the floor. Its log has variance -2 times its mean.
     lognormal_variance = np.cosh(np.maximum(squared_log - log**2, -2 * log)) - 1
     std_error = np.sqrt(np.maximum(squared_miss - miss**2, lognormal_variance) / (pairs - 1))
-    rounding = _IMPORTED_ROUNDING if "file" in block.attrs else _OWN_ROUNDING
     return xr.Dataset(
         {
             "ratio": variable("asset year", 1 + miss, "1", "simulated value over price"),
             "std_error": variable("asset year", std_error, "1", "Monte Carlo error of the ratio"),
             "checked": variable("asset year", checked.astype("i1"), "1", "1 if it has a price"),
-            "rounding": variable("", rounding, "1", "allowance for rounding"),
+            "rounding": variable("", payoffs.rounding, "1", "allowance for rounding"),
         },
         coords={"asset": list(ASSETS), "year": np.arange(1, miss.shape[1] + 1)},
     )

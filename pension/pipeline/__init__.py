@@ -1,1 +1,1 @@
-"""What joins the stages to Snakemake: the jobs, their fingerprints, their errors."""
+"""What Snakemake lacks: job keys, staleness, the lock, dask and progress. It knows no model."""

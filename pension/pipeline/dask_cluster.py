@@ -7,7 +7,8 @@ import shutil
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from functools import cached_property, partial
@@ -18,7 +19,7 @@ import cloudpickle
 import psutil
 from distributed import Client, Future, KilledWorker
 
-from pension.blocks import look_ahead
+from pension.blocks import Take, Work
 from pension.config.project import Dask, SlurmWorkers
 from pension.errors import PensionError, suggest
 from pension.pipeline.dask_worker import ADVICE, code_here, run_block
@@ -37,19 +38,23 @@ class DaskCluster(ExitStack):
         self.settings, self.folder = Dask.model_validate(settings), folder
         self.modules = tuple(modules)
 
-    def map(self, work: Callable[[Any], Any], blocks: Iterable[Any]) -> Iterator[Any]:
+    def run(self, work: Work[Any], blocks: Sequence[slice], take: Take[Any]) -> None:
         entry = pickle.dumps(partial(run_block, code_here(self.modules)))
 
         # A local function travels by value. A worker that lacks pension then fails this task,
         # where a function that it must import would end the worker.
-        def call(work: bytes, block: bytes) -> Any:
+        def call(work: bytes, block: slice) -> Any:
             return pickle.loads(entry)(work, block)
 
         # A task, unlike scattered data, is made again if the workers that hold it die.
         shipped = self._submit(bytes, cloudpickle.dumps(work))
-        started = (self._submit(call, shipped, cloudpickle.dumps(block)) for block in blocks)
-        for future in look_ahead(started, lambda: min(2 * self._threads() + 1, _MOST_BLOCKS)):
-            yield self._result(future)
+        started: deque[Future[Any]] = deque()
+        for block in blocks:
+            started.append(self._submit(call, shipped, block))
+            while len(started) > min(2 * self._threads(), _MOST_BLOCKS):
+                take(self._result(started.popleft()))
+        while started:
+            take(self._result(started.popleft()))
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
         self._threads()  # fails clearly if the scheduler is gone

@@ -21,7 +21,7 @@ ADVICE = "Start the workers again, from the installation that runs the workflow.
 
 @dataclass(frozen=True)
 class Code:
-    """All that decides the numbers which a process computes for a stage."""
+    """All that decides the numbers which a process computes for a step."""
 
     modules: tuple[str, ...]
     hash: str
@@ -37,9 +37,9 @@ def code_here(modules: tuple[str, ...], libraries: Iterable[str] | None = None) 
     return Code(modules, code_hash(*modules), platform.python_version_tuple()[:2], loaded)
 
 
-def run_block(code: Code, work: bytes, block: bytes) -> Any:
-    """Both come pickled, so that nothing is unpacked by other code, or by the scheduler."""
-    return _unpack(code, work)(pickle.loads(block))
+def run_block(code: Code, work: bytes, block: slice) -> Any:
+    """The work comes pickled, so that neither other code nor the scheduler unpacks it."""
+    return _unpack(code, work)(block)
 
 
 @lru_cache(maxsize=4)

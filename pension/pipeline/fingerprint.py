@@ -1,4 +1,4 @@
-"""A hash of the code that a stage runs, so that editing it reruns that stage and no other."""
+"""A hash of the code that a step runs, so that editing it reruns that step and no other."""
 
 import hashlib
 import re

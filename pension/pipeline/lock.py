@@ -11,10 +11,10 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from pension.errors import PensionError, file_error
-from pension.pipeline.job import CACHE, LOCK, ORDER
+from pension.pipeline.job import CACHE, LOCK, PROBLEM, run_file
 from pension.store.files import PARTIAL_FILES, no_room
 
-# Enough for a dry run to finish planning, and for a job to see that its order is gone.
+# Enough for a dry run to finish planning, and for a job to see that its run is over.
 RUN_WAIT_SECONDS = 3
 JOB_WAIT_SECONDS = 120
 
@@ -50,15 +50,16 @@ def lock_results(results: Path, *, wait: bool = True) -> BaseFileLock:
 
 def clear_up(results: Path, downloads: Path) -> None:
     """With the lock held: stop the jobs that outlived their run, and delete partial files."""
-    for order in (results / CACHE).glob(f"*/*/{ORDER}"):
-        order.unlink()
-    for lock in (results / CACHE).glob(f"*/*/{LOCK}"):
+    for permit in (results / CACHE).glob(run_file(results, "*").name):
+        permit.unlink()
+    for lock in (results / CACHE).rglob(LOCK):
         try:
             with FileLock(lock, JOB_WAIT_SECONDS):
                 pass
         except Timeout:
             problem = "a job of an earlier run is still at work here. End it, and run again."
             raise Busy(f"{lock.parent}: {problem}") from None
+        lock.with_name(PROBLEM).unlink(missing_ok=True)
     for depth in ("", "*/", f"{CACHE}/*/", f"{CACHE}/*/*/"):
         for path in results.glob(depth + PARTIAL_FILES):
             path.unlink(missing_ok=True)

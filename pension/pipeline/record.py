@@ -1,18 +1,18 @@
-"""What a finished job leaves in its folder: how its outputs were made, and their checksums."""
+"""What a finished job leaves in its folder: what its outputs came from, and their checksums."""
 
 import json
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 from pension.pipeline.job import RECORD
 from pension.store.files import sha256, write_text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Record:
-    recipe: dict[str, Any]
+    run: str
+    recipe: str
     makers: list[str]
     """The folders under `_cache` of the jobs that made its inputs."""
     read: dict[str, str]
@@ -26,8 +26,9 @@ class Record:
 
     def damaged(self, folder: Path, outputs: Collection[Path]) -> list[Path]:
         """The outputs that are not as written. Only those changed since the record are read."""
-        recorded = _last_change(folder / RECORD)
-        changed = [path for path in outputs if _last_change(path) > recorded]
+        # Unlike the modification time, no copy or `touch` can set the change time back.
+        recorded = (folder / RECORD).stat().st_ctime_ns
+        changed = [path for path in outputs if path.stat().st_ctime_ns > recorded]
         damaged = [
             path
             for path in outputs
@@ -47,6 +48,7 @@ def read_record(folder: Path) -> Record | None:
         return None
 
 
-def _last_change(path: Path) -> int:
-    """Unlike the modification time alone, no copy or `touch` can set this back."""
-    return path.stat().st_ctime_ns
+def checksum_of(output: Path, folder: Path) -> str | None:
+    """As the job with that folder recorded it."""
+    record = read_record(folder)
+    return record.written.get(output.name) if record else None

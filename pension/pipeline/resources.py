@@ -1,13 +1,16 @@
-"""What each job needs: threads, memory, time and disk, estimated from its study's size."""
+"""What each job needs, estimated from its study's size, and refusing a run that cannot fit."""
 
-from dataclasses import dataclass
+import shutil
+from collections.abc import Collection, Iterable
 from math import ceil
+from pathlib import Path
 
 from pension.config.project import Project
+from pension.errors import PensionError
 from pension.pipeline.job import Job
 
 PATHS_PER_THREAD = 50_000
-MAX_THREADS = 8  # one thread reads and writes for all, and cannot feed many more
+MAX_THREADS = 8  # they take turns to read and write, so more would only wait
 
 # A time limit is this much, and this many times the estimate, since nodes and disks differ.
 SPARE_MINUTES = 10
@@ -17,58 +20,12 @@ TIME_MARGIN = 4
 DASK_MB = 1000
 
 
-@dataclass(frozen=True)
-class Cost:
-    """Of one job of a stage. A cell is one year of one path."""
-
-    mb: int
-    """Memory on one thread, whatever the number of paths."""
-    thread_mb: int = 0
-    """Memory for each further thread. A stage that gives none takes one thread."""
-    cell_bytes: float = 0
-    """Memory for each cell, in a stage that keeps a few figures for each path."""
-    seconds: float = 0
-    """Time, whatever the number of paths."""
-    cell_microseconds: float = 0
-    """Time for each cell, on one thread."""
-    cell_disk_bytes: float = 0
-    local: bool = False
-    """Too short to be worth a place in a cluster's queue, so it runs where Snakemake does."""
-
-
-COSTS = {
-    "clean": Cost(1000, local=True),
-    "clean_members": Cost(1500, local=True),
-    "scenarios": Cost(300, thread_mb=50, cell_microseconds=0.3, cell_disk_bytes=41),
-    "import_scenarios": Cost(2000, cell_microseconds=10, cell_disk_bytes=80),
-    "returns": Cost(400, thread_mb=50, cell_microseconds=1, cell_disk_bytes=17),
-    "scenarios_olg": Cost(600, thread_mb=300, cell_microseconds=5, cell_disk_bytes=95),
-    "martingale": Cost(300, cell_microseconds=0.3),
-    "simulate": Cost(600, thread_mb=200, cell_microseconds=5, cell_disk_bytes=40),
-    "simulate_plans": Cost(1000, thread_mb=100, cell_microseconds=100, cell_disk_bytes=45),
-    "simulate_olg": Cost(1500, thread_mb=1000, cell_microseconds=50, cell_disk_bytes=16),
-    "optimise": Cost(600, cell_bytes=2, cell_microseconds=50),
-    "value": Cost(500, cell_microseconds=1),
-    "value_olg": Cost(600, cell_microseconds=2),
-    "summarise_plans": Cost(500, cell_microseconds=1),
-    "appraise": Cost(800, local=True),
-    "bootstrap": Cost(800, seconds=600),
-    "sweep": Cost(800, seconds=600),
-}
-# Any other stage does not grow with paths. That includes downloads, which need the internet.
-DEFAULT_COST = Cost(600, local=True)
-
-
-def cost_of(stage: str) -> Cost:
-    return COSTS.get(stage, DEFAULT_COST)
-
-
 class Needs:
     """One job's needs. Each attempt after the first gets twice the memory and time."""
 
     def __init__(self, job: Job, project: Project) -> None:
-        self.cost, self.paths = cost_of(job.stage), job.size.paths
-        self.cells = self.paths * job.size.years
+        self.cost, (self.paths, years) = job.step.cost, job.size
+        self.cells = self.paths * years
         self.on_dask = bool(project.dask and self.cost.thread_mb)
         self.wait_minutes = project.dask.wait_seconds / 60 if project.dask and self.on_dask else 0
         limit = project.limits.job_memory_gb
@@ -97,3 +54,36 @@ class Needs:
         """As on one thread, since more are not sure to help."""
         estimate = (self.cost.seconds + self.cost.cell_microseconds * self.cells / 1e6) / 60
         return ceil(SPARE_MINUTES + TIME_MARGIN * estimate + self.wait_minutes) * 2 ** (attempt - 1)
+
+
+def require_room(jobs: Collection[Job], project: Project) -> None:
+    """`jobs` are those that will run."""
+    for job in jobs:
+        needs = Needs(job, project)
+        if needs.limit_mb is not None and needs.least_mb > needs.limit_mb:
+            raise PensionError(
+                f"{job.label} needs about {amount(needs.least_mb * 1e6)} of memory, but "
+                f"limits.job_memory_gb is {project.limits.job_memory_gb:g}. Raise the limit"
+                f"{', or lower scenarios.paths' if needs.cost.cell_bytes else ''}."
+            )
+    # New files take the place of the old ones.
+    growth = sum(
+        max(0, Needs(job, project).disk_bytes - bytes_in(job.outputs.values())) for job in jobs
+    )
+    results, limit = Path(project.results_dir), project.limits.disk_gb
+    need = f"This run needs about {amount(growth)} more in {results}"
+    fix = "Lower scenarios.paths, run fewer studies, or free space with `pension prune`."
+    if growth > (free := shutil.disk_usage(results).free):
+        raise PensionError(f"{need}, but its disk has {amount(free)} free. {fix}")
+    if growth and limit and growth + (used := bytes_in(results.rglob("*"))) > limit * 1e9:
+        raise PensionError(
+            f"{need}, which holds {amount(used)}, but limits.disk_gb is {limit:g}. {fix}"
+        )
+
+
+def bytes_in(paths: Iterable[Path]) -> int:
+    return sum(path.stat().st_size for path in paths if path.is_file())
+
+
+def amount(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 999e6 else f"{round(size / 1e6, 2):.3g} MB"

@@ -1,67 +1,143 @@
-"""What the Snakemake rules ask of a plan: patterns for their files, and each job's particulars."""
+"""What the Snakefile and its rules ask of the graph of jobs."""
 
+import atexit
+import logging
+import os
 import re
-from collections import Counter
-from collections.abc import Callable
+import shlex
+import sys
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
 from typing import Any
 
-from pension.pipeline.job import LOG, RECORD, Job, hash_key
-from pension.pipeline.plan import Plan
+from pension.errors import PensionError
+from pension.pipeline import command_line
+from pension.pipeline.graph import Graph
+from pension.pipeline.job import LOG, ORDER, RECORD, RUN_VARIABLE, Job, rule_name, run_file
 from pension.pipeline.resources import Needs
+from pension.pipeline.run import Run
 
 
-class StageJobs:
-    """The jobs of one stage. The wildcard `key` picks one, unless the rule has just one job."""
+class Session:
+    """One start of Snakemake: a run, a look at one, or a job of one on a cluster's node."""
 
-    def __init__(self, plan: Plan, stage: str, only: str | None = None) -> None:
-        self.graph, self.stage, self.only = plan.graph, stage, only
-        keys = [re.escape(key) for job_stage, key in self.graph.jobs if job_stage == stage]
-        self.keys = "|".join(keys) or "(?!)"
-        self._sizes = Counter(job.size for job in self.graph.jobs.values() if job.stage == stage)
-        folder = self.graph.folder(stage, only or "{key}")
-        self.log, self.benchmark = str(folder / LOG), str(folder / "benchmark.tsv")
-        self.record = folder / RECORD
-
-    def job(self, wildcards: Any = None) -> Job:
-        return self.graph.jobs[self.stage, self.only or wildcards.key]
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        if self.only:
-            files = self.job().outputs
+    def __init__(self, graph: Graph, arguments: Sequence[str], logger: logging.Logger) -> None:
+        self.graph, self.run = graph, Run(graph, logger.warning)
+        named = set(command_line.named_paths(arguments))
+        self.targets = [path for path in graph.makers if path.resolve() in named]
+        self.targets = self.targets or list(graph.makers)[-1:]
+        self.goals = [graph.makers[path] for path in self.targets]
+        self.checkpoints: list[Job] = []
+        """Those that are due."""
+        self.on_node = bool(os.environ.setdefault(RUN_VARIABLE, ""))
+        if self.on_node:
+            if not run_file(graph.results, os.environ[RUN_VARIABLE]).exists():
+                raise PensionError("The run that this job belongs to is over.")
+            return
+        if command_line.only_looks(arguments):
+            self.run.look()
         else:
-            files = self.graph.outputs(self.graph.stages[self.stage], "{key}")
-        # Snakemake touches a finished job's outputs in order. The record goes last, since a file
-        # that is newer than its record has to be checked.
-        return {f"{name}_file": str(path) for name, path in files.items()} | {
-            "record": str(self.record)
+            rules, needed = command_line.until(arguments), graph.leading_to(self.goals)
+            due = self.run.begin([job for job in needed if job.rule in rules] or self.goals)
+            os.environ[RUN_VARIABLE] = self.run.id
+            atexit.register(self._end)
+            logger.info(f"{len(due)} jobs may be due.", extra={"last_word": self._last_word})
+        self.checkpoints = [job for job in self.run.due(graph.jobs.values()) if job.step.checkpoint]
+
+    def _last_word(self) -> str:
+        """After a run without an error. It goes by the jobs' records, not by what Snakemake did."""
+        files = ", ".join(map(str, self.targets))
+        if all(map(self.run.is_current, self.graph.leading_to(self.goals))):
+            return f"Up to date: {files}"
+        return f"More jobs are due before this is up to date: {files}"
+
+    def _end(self) -> None:
+        with self.run:
+            if accepted := self.run.accept_touched():
+                print(f"{accepted} jobs now count as up to date, but did not run.", file=sys.stderr)
+            for problem in self.run.problems():
+                print(f"\nError: {problem}", file=sys.stderr)
+
+
+class StepJobs:
+    """The jobs of one rule. The wildcard `key` picks one, unless the rule has just one job."""
+
+    def __init__(
+        self,
+        module: str,
+        only: str | None = None,
+        *,
+        session: Session,
+        checkpoints: Any,
+        cores: Callable[[], int],
+        first: Collection[Job],
+    ) -> None:
+        self._session, self._graph, self._only = session, session.graph, only
+        self._checkpoints, self._cores, self._first = checkpoints, cores, first
+        self._rule = rule_name(module)
+        self._jobs = {
+            key: job for (rule, key), job in self._graph.jobs.items() if rule == self._rule
+        }
+        self.keys = "|".join(map(re.escape, self._jobs)) or "(?!)"
+        self.folder = self._graph.folder(self._rule, only or "{key}")
+        # Snakemake touches a finished job's outputs in order. The record must be the last, since a
+        # file that is newer than its record has to be checked.
+        self.record = self.folder / RECORD
+        self.log, self.benchmark = self.folder / LOG, self.folder / "benchmark.tsv"
+        # Not `script:`, which would import Snakemake in each job. -P keeps the user's folder off
+        # the path.
+        python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+        job = "pension.pipeline.job_process {input.order:q} {threads}"
+        self.command = f"{python} -P -m {job} 2> {{log:q}}"
+        self.params = {
+            "recipe": lambda wildcards: self._job(wildcards).recipe,
+            "label": self._label,
+        }
+        self.resources = {
+            "mem_mb": lambda job, threads, attempt: self._needs(job).memory_mb(threads, attempt),
+            "runtime": lambda job, attempt: self._needs(job).minutes(attempt),
         }
 
-    def needs(self, wildcards: Any) -> Needs:
-        return Needs(self.job(wildcards), self.graph.project)
+    def order(self, wildcards: Any) -> str:
+        """The job's settings. After a checkpoint that is due, a job that seems current waits."""
+        job, run = self._job(wildcards), self._session.run
+        if self._session.checkpoints and job not in run.stale:
+            for earlier in self._graph.leading_to(self._graph.before(job)):
+                if earlier in self._session.checkpoints:
+                    getattr(self._checkpoints, earlier.rule).get(key=earlier.key)
+            run.reconsider(job)
+        return str(job.folder / ORDER)
 
-    def peers(self, wildcards: Any) -> int:
-        """How many jobs of this stage and size there are. Processes scale better than threads."""
-        return self._sizes[self.job(wildcards).size]
+    def reads(self, *patterns: str | Path) -> Callable[[Any], list[str]]:
+        """An input function: those of a job's files that fit these patterns."""
+        spelt = ("[^{}]+".join(map(re.escape, re.split(r"\{.*\}", str(one)))) for one in patterns)
+        fits = re.compile("|".join(spelt)).fullmatch
 
-    def inputs(self, wildcards: Any) -> list[str]:
-        job = self.job(wildcards)
-        return [str(path) for path in (*job.inputs.values(), job.stale_flag)]
+        def files(wildcards: Any) -> list[str]:
+            job = self._job(wildcards)
+            return list(dict.fromkeys(filter(fits, map(str, (job.inputs | job.given).values()))))
 
-    def checks(self, wildcards: Any) -> list[str]:
-        return [str(path) for path in self.job(wildcards).after]
+        return files
 
-    def downloaded(self, wildcards: Any) -> list[str]:
-        """The given files that come from publishers, so that missing ones are fetched first."""
-        job = self.job(wildcards)
-        fetched = job.settings.get("origin") == "publishers"
-        return [str(path) for path in job.given.values()] if fetched else []
+    def threads(self, wildcards: Any) -> int:
+        """Like jobs share the cores first, since processes scale better than threads."""
+        size, needs = self._job(wildcards).size, self._needs(wildcards)
+        peers = sum(job.size == size for job in self._jobs.values())
+        return needs.threads() if self._session.on_node else needs.threads(self._cores() // peers)
 
-    @property
-    def params(self) -> dict[str, Callable[..., str]]:
-        """Snakemake tracks a function of `wildcards` alone, and not one that takes `input` too."""
-        return {
-            "recipe": lambda wildcards: hash_key(self.job(wildcards).recipe),
-            "folder": lambda wildcards, input: str(self.job(wildcards).folder),
-            "label": lambda wildcards, input: self.job(wildcards).label,
-        }
+    def priority(self, wildcards: Any) -> int:
+        return int(self._job(wildcards) in self._first)
+
+    def _job(self, wildcards: Any) -> Job:
+        return self._jobs[self._only or wildcards.key]
+
+    def _needs(self, wildcards: Any) -> Needs:
+        return Needs(self._job(wildcards), self._graph.project)
+
+    def _label(self, wildcards: Any, input: Any, output: Any) -> str:
+        """It also holds the rule to its job: a file that only one of them names could go stale."""
+        job = self._job(wildcards)
+        made = {*job.outputs.values(), job.folder / RECORD} ^ set(map(Path, output))
+        if unmatched := made | set(job.inputs.values()) - set(map(Path, input)):
+            raise ValueError(f"rule {self._rule} and its job do not both name {min(unmatched)}")
+        return job.label

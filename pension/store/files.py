@@ -8,7 +8,6 @@ import os
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +16,6 @@ from pension.errors import PensionError, file_error
 
 FORMAT_VERSION = 1
 PARTIAL_FILES = ".*.partial"
-
-# The checksums that the running job has just computed, so that it reads no input twice for them.
-verified_checksums: ContextVar[Mapping[Path, str]] = ContextVar("verified_checksums")
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -81,6 +77,11 @@ def sha256(path: Path) -> str:
 
 def versions() -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, "pension_version": __version__}
+
+
+def provenance(settings: Mapping[str, Any], checksums: Mapping[str, str]) -> dict[str, Any]:
+    """The attributes that say how a file was made. They hold no time, so reruns are identical."""
+    return versions() | {"settings": json.dumps(settings), "input_sha256": json.dumps(checksums)}
 
 
 def check_version(path: Path, attributes: Mapping[str, Any]) -> None:

@@ -1,8 +1,9 @@
 """NetCDF files: small ones whole, and cubes block by block."""
 
-import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import netCDF4
@@ -10,16 +11,12 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array
-from pension.blocks import split_paths, with_progress
+from pension.blocks import Work, run_blocks
 from pension.errors import file_error
-from pension.store.files import check_version, replacing, sha256, verified_checksums, versions
+from pension.store.files import check_version, replacing
 
-
-def provenance(settings: Mapping[str, Any], inputs: Mapping[str, Path]) -> dict[str, Any]:
-    """The attributes that say how a file was made. They hold no time, so reruns are identical."""
-    known = verified_checksums.get({})
-    hashes = {name: known.get(path) or sha256(path) for name, path in inputs.items()}
-    return versions() | {"settings": json.dumps(settings), "input_sha256": json.dumps(hashes)}
+# NetCDF's library is not thread-safe, and can crash on a file that is open twice.
+_ONE_AT_A_TIME = Lock()
 
 
 def write(path: Path, dataset: xr.Dataset, attributes: Mapping[str, Any]) -> None:
@@ -31,7 +28,9 @@ def _write_in_place(path: Path, dataset: xr.Dataset, attributes: Mapping[str, An
     for name, values in dataset.data_vars.items():
         if not {"units", "long_name"} <= values.attrs.keys():
             raise ValueError(f"{name} needs units and a long_name")
-    dataset.assign_attrs(attributes).to_netcdf(path, engine="netcdf4")
+    # `to_netcdf` would load dask's cluster code to choose a lock, and each file has one writer.
+    with closing(xr.backends.NetCDF4DataStore.open(str(path), "w", lock=False)) as store:
+        dataset.assign_attrs(attributes).dump_to_store(store)
 
 
 def open_lazily(path: Path) -> xr.Dataset:
@@ -48,51 +47,89 @@ def read(path: Path) -> xr.Dataset:
         return dataset.load()
 
 
-def blocks_of(cube: xr.Dataset) -> Iterator[xr.Dataset]:
-    slices, name = split_paths(cube.sizes["scenario"]), Path(cube.encoding.get("source", "")).name
-    blocks = (cube.isel(scenario=paths).load() for paths in slices)
-    return with_progress(blocks, len(slices), f"reading {name}")
+class Cube:
+    """A stored cube. It holds no path's values and no open file, so it can go to a worker."""
+
+    def __init__(self, file: Path) -> None:
+        self.file = file.resolve()
+        with open_lazily(file) as cube:
+            self.paths, self.attrs = cube.sizes["scenario"], cube.attrs
+            self._by_path = {str(n): v.dims for n, v in cube.items() if "scenario" in v.dims}
+            self._shared = cube.drop_dims("scenario").load()
+
+    def block(self, paths: slice) -> xr.Dataset:
+        try:
+            with _ONE_AT_A_TIME, netCDF4.Dataset(self.file) as file:
+                file.set_auto_mask(False)
+                own = {name: (dims, file[name][paths]) for name, dims in self._by_path.items()}
+        except OSError as error:
+            problem = "it cannot be read. On a cluster, every worker needs it at this path."
+            raise file_error(self.file, None, problem) from error
+        return self._shared.assign(own)
 
 
 def write_cube(
-    path: Path, blocks: Iterable[xr.Dataset], paths: int, attributes: Mapping[str, Any]
+    path: Path, work: Work[xr.Dataset], paths: int, attributes: Mapping[str, Any]
 ) -> None:
-    """Join blocks of scenarios into one file, holding one block at a time.
+    """The cube of the blocks that `work` makes."""
+    with writing_cube(path, paths, attributes) as add:
+        run_blocks(work, paths, add, f"writing {path.name}")
+
+
+@contextmanager
+def writing_cube(
+    path: Path, paths: int, attributes: Mapping[str, Any]
+) -> Iterator[Callable[[xr.Dataset], None]]:
+    """A function that adds the next block of paths.
 
     Variables with a `scenario` dimension, which comes first, are stored in single precision.
     Of the rest, those named `mean_*` are averaged over blocks; others must not vary by block.
     """
-    blocks = with_progress(blocks, len(split_paths(paths)), f"writing {path.name}")
-    block: xr.Dataset | None = next(blocks)
-    assert block is not None
-    by_path = [str(name) for name in block.data_vars if "scenario" in block[name].dims]
-    sums: dict[str, Array] = {
-        str(name): np.zeros(block[name].shape)
-        for name in block.data_vars
-        if str(name).startswith("mean_")
-    }
-    frame = block.drop_vars(by_path).assign_coords(scenario=np.arange(paths, dtype="int32"))
-    frame.scenario.attrs.update(units="1", long_name="path; 2k and 2k + 1 are an antithetic pair")
-    with replacing(path) as partial:
-        _write_in_place(partial, frame, attributes)
-        with netCDF4.Dataset(partial, "a") as file:
-            for dim, size in block.sizes.items():
-                if dim not in file.dimensions:  # it has no coordinate
-                    file.createDimension(str(dim), size)
-            for name in by_path:
-                dims = [str(dim) for dim in block[name].dims]
-                stored = file.createVariable(name, "f4", dims, fill_value=False)
-                stored.setncatts(block[name].attrs)
-            done = 0
-            while block is not None:
-                size = block.sizes["scenario"]
-                for name in by_path:
-                    file[name][done : done + size] = block[name].values
-                for name, total in sums.items():
-                    total += size * block[name].values
-                done += size
-                block = next(blocks, None)
-            if done != paths:
-                raise ValueError(f"expected {paths} paths but got {done}")
-            for name, total in sums.items():
-                file[name][...] = total / paths
+    with replacing(path) as partial, closing(_CubeWriter(partial, paths, attributes)) as writer:
+        yield writer.add
+        writer.finish()
+
+
+class _CubeWriter:
+    def __init__(self, path: Path, paths: int, attributes: Mapping[str, Any]) -> None:
+        self.path, self.paths, self.attributes = path, paths, attributes
+        self.done = 0
+        self.file: Any = None
+        self.sums: dict[str, Array] = {}
+
+    def add(self, block: xr.Dataset) -> None:
+        size = block.sizes["scenario"]
+        with _ONE_AT_A_TIME:
+            self.file = self.file or self._start(block)
+            for name, values in block.data_vars.variables.items():
+                if "scenario" in values.dims:
+                    self.file[name][self.done : self.done + size] = values.values
+                elif str(name).startswith("mean_"):
+                    self.sums[str(name)] = self.sums.get(str(name), 0) + size * values.values
+        self.done += size
+
+    def _start(self, block: xr.Dataset) -> Any:
+        by_path = {str(name): one for name, one in block.items() if "scenario" in one.dims}
+        frame = block.drop_vars(by_path).assign_coords(scenario=np.arange(self.paths, dtype="i4"))
+        meaning = "path; 2k and 2k + 1 are an antithetic pair"
+        frame.scenario.attrs.update(units="1", long_name=meaning)
+        _write_in_place(self.path, frame, self.attributes)
+        file = netCDF4.Dataset(self.path, "a")
+        for dim in map(str, block.sizes):
+            if dim not in file.dimensions:  # it has no coordinate
+                file.createDimension(dim, block.sizes[dim])
+        for name, values in by_path.items():
+            dims = [str(dim) for dim in values.dims]
+            file.createVariable(name, "f4", dims, fill_value=False).setncatts(values.attrs)
+        return file
+
+    def finish(self) -> None:
+        if self.done != self.paths:
+            raise ValueError(f"expected {self.paths} paths but got {self.done}")
+        for name, total in self.sums.items():
+            self.file[name][...] = total / self.paths
+
+    def close(self) -> None:
+        with _ONE_AT_A_TIME:  # after a failure, another thread may still be at work
+            if self.file:
+                self.file.close()

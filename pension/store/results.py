@@ -34,18 +34,15 @@ class Results:
 
     def cohorts(self) -> xr.Dataset:
         """Market values or welfare, and their changes from the baseline, by case and age."""
-        self._require("db-fund", "two-pillar")
-        return netcdf.read(self.folder / "cohorts.nc")
+        return self._dataset("cohorts")
 
     def policies(self) -> xr.Dataset:
         """CVaR and volatility on a grid of policies, and the frontier, by case."""
-        self._require("optimal-funding")
-        return netcdf.read(self.folder / "policies.nc")
+        return self._dataset("policies")
 
     def panel(self) -> xr.Dataset:
         """Debts, funding ratios and yields by state and calendar year."""
-        self._require("state-debt")
-        return netcdf.read(self.folder / "panel.nc")
+        return self._dataset("panel")
 
     def calibration(self) -> xr.Dataset:
         """The VAR, its diagnostics and, where it has them, its fitted curves."""
@@ -57,22 +54,29 @@ class Results:
 
     def outcomes(self, case: str) -> xr.Dataset:
         """A case's rates and ratios on each real-world path."""
-        self._require("db-fund", "two-pillar", "state-plans")
-        return self._cube(_choose("case", case, self._manifest["cases"])["outcomes"])
+        return self._cube(self._entry("outcomes", case))
 
     def present_values(self, case: str) -> xr.Dataset:
         """A case's discounted cash flows on each risk-neutral path."""
-        self._require("db-fund")
-        return self._cube(_choose("case", case, self._manifest["cases"])["present_values"])
+        return self._cube(self._entry("present_values", case))
 
-    def _require(self, *models: str) -> None:
-        if self._manifest["model"] not in models:
-            raise PensionError(f"Only a study of model {' or '.join(models)} has that.")
+    def _dataset(self, name: str) -> xr.Dataset:
+        # The folder may hold what a study of another model left. Early manifests list no files.
+        path = self.folder / f"{name}.nc"
+        if not (
+            path.name in self._manifest["files"] if "files" in self._manifest else path.exists()
+        ):
+            raise self._lacks(name)
+        return netcdf.read(path)
 
-    def _entry(self, key: str) -> Any:
-        if key not in self._manifest:
-            raise PensionError(f"A study of model {self._manifest['model']} has no {key}.")
-        return self._manifest[key]
+    def _entry(self, key: str, case: str | None = None) -> Any:
+        entries = self._manifest if case is None else _choose("case", case, self._manifest["cases"])
+        if key not in entries:
+            raise self._lacks(key)
+        return entries[key]
+
+    def _lacks(self, name: str) -> PensionError:
+        return PensionError(f"A study of model {self._manifest['model']} has no {name}.")
 
     def _cube(self, path: str) -> xr.Dataset:
         return netcdf.open_lazily(self.folder / path)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -12,10 +13,8 @@ from pension.config.valuation import Valuation
 from pension.errors import PensionError
 from pension.montecarlo import Estimate, RunningMean, paired_error
 from pension.valuation.figures import Figure
-from pension.valuation.tally import split_chunks
 
 GROUPS = ("participants", "taxpayers")
-_CHUNK_PATHS = 2000
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def generational_accounts(cube: xr.Dataset, baseline: xr.Dataset, valuation: Val
 
 
 class Values:
-    """A case's mean values, and its changes from the baseline.
+    """A case's mean values on some paths, and its changes from the baseline.
 
     Changes are taken path by path, so their errors are small.
     """
@@ -79,16 +78,19 @@ class Values:
         self._ages, self._assets = cube.age.values, float(cube.initial_assets)
         self._baseline_assets = float(baseline.initial_assets)
         self._means: dict[tuple[str, str], RunningMean] = defaultdict(RunningMean)
-        for paths in split_chunks(cube.sizes["scenario"], _CHUNK_PATHS):
-            own, base = cube.isel(scenario=paths), baseline.isel(scenario=paths)
-            case, before = (generational_accounts(block, base, valuation) for block in (own, base))
-            for metric, values in (case.totals | case.components).items():
-                self._means[metric, "level"].add(values)
-            for metric, values in before.totals.items():
-                self._means[metric, "baseline"].add(values)
-                self._means[metric, "change"].add(case.totals[metric] - values)
-            self._means["cohorts", "value"].add(case.by_cohort)
-            self._means["cohorts", "change"].add(case.by_cohort - before.by_cohort)
+        case, before = (generational_accounts(one, baseline, valuation) for one in (cube, baseline))
+        for metric, values in (case.totals | case.components).items():
+            self._means[metric, "level"].add(values)
+        for metric, values in before.totals.items():
+            self._means[metric, "baseline"].add(values)
+            self._means[metric, "change"].add(case.totals[metric] - values)
+        self._means["cohorts", "value"].add(case.by_cohort)
+        self._means["cohorts", "change"].add(case.by_cohort - before.by_cohort)
+
+    def join(self, other: "Values") -> Self:
+        for key, mean in self._means.items():
+            mean.join(other._means[key])
+        return self
 
     def _estimate(self, metric: str, kind: str = "level") -> Estimate:
         return self._means[metric, kind].estimate

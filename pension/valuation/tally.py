@@ -8,7 +8,7 @@ import numpy as np
 
 from pension import montecarlo
 from pension.arrays import Array
-from pension.blocks import BLOCK_PATHS, with_progress
+from pension.blocks import BLOCK_PATHS, split_paths, with_progress
 from pension.montecarlo import Estimate, RunningMean, RunningQuantiles
 from pension.valuation.figures import PERCENTILES, Figure
 
@@ -35,8 +35,7 @@ class Tally(NamedTuple):
 
 
 def split_chunks(paths: int, size: int | None = None) -> list[slice]:
-    size = size or CHUNK_PATHS
-    return [slice(at, min(at + size, paths)) for at in range(0, paths, size)]
+    return split_paths(paths, size or CHUNK_PATHS)
 
 
 def tally(
@@ -51,7 +50,7 @@ def tally(
     running = _from_pilot(read, paths, ranked, levels) if len(chunks) > 1 else {}
     means: dict[str, RunningMean] = defaultdict(RunningMean)
     quantiles = {}
-    for chunk in with_progress(chunks, len(chunks), "taking percentiles"):
+    for chunk in with_progress(chunks, "taking percentiles"):
         for name, values in read(chunk):
             means[name].add(values)
             if name in running:

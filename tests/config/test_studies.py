@@ -2,11 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from pension.config.load_study import SHIPPED_STUDIES, read_study, study_paths
-from pension.config.reference import reference
 from pension.errors import PensionError
-from pension.pipeline.inputs import read_pay_scale
+from pension.studies import SHIPPED_STUDIES, read_study, study_paths
 from tests.support import ROOT
+from tools.settings_reference import reference
 
 
 @pytest.fixture
@@ -15,14 +14,14 @@ def load(tmp_path, monkeypatch):
 
     def load(text, encoding="utf-8", name="mine"):
         Path(f"{name}.yaml").write_bytes(text.encode(encoding))
-        return read_study(Path(f"{name}.yaml"), read_pay_scale)
+        return read_study(Path(f"{name}.yaml"))
 
     return load
 
 
 @pytest.mark.parametrize("path", study_paths(SHIPPED_STUDIES).values(), ids=lambda path: path.stem)
 def test_shipped_studies_are_valid(path):
-    study = read_study(path, read_pay_scale).study
+    study = read_study(path).study
     assert study.size[0] >= {"two-pillar": 1000, "state-debt": 0}.get(study.model, 5000)
     assert study.description
 

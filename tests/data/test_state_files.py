@@ -14,7 +14,8 @@ from pension.data.cleaning import clean, clean_parts, tables_in
 from pension.data.readers.municipal_yields import read_municipal_yields
 from pension.errors import PensionError
 from pension.pipeline.graph import Graph
-from pension.pipeline.run import run_order
+from pension.pipeline.run import Run
+from pension.steps.data_jobs import cleaned
 from pension.store import netcdf
 from tests.server import Reply
 from tests.support import SHARED, needs_shared, shared, shared_files, source
@@ -129,10 +130,9 @@ def test_only_missing_years_are_downloaded_and_refresh_reports_each(server, caps
     entry = f"{{url: '{server.url}/bps/', parts: [st2005a.txt, old/st2004a.txt]}}"
     Path("config/config.yaml").write_text(f"sources: {{building_permits: {entry}}}")
     graph = Graph(read_project({"data": "publishers"}))
-    cleaned = graph.cleaned(["building_permits"])["building_permits"]
-    for job in graph.jobs.values():
-        run_order(job.order())
-    table = netcdf.read(cleaned)
+    file = cleaned(graph, ["building_permits"])["building_permits"]
+    Run(graph).here(graph.jobs.values())
+    table = netcdf.read(file)
     assert server.requests == ["/bps/st2005a.txt"]
     assert table.permits.sel(state="OH").to_series().to_dict() == {2004: 11, 2005: 11}
     assert table.download.startswith("Of 2 files, 1 were placed by hand")

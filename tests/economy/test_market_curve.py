@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pension import montecarlo
-from pension.economy.martingale import martingale_ratios, standard_errors_off
+from pension.economy.martingale import Payoffs, martingale_ratios, standard_errors_off
 from pension.economy.model import EconomicModel
 from pension.economy.var import antithetic_normals
 from tests.support import block, calibration, draw, needs_shared, shared, snapshot
@@ -55,7 +55,7 @@ def test_simulated_prices_are_within_four_standard_errors_for_75_years(bonds):
     cube = block(
         "risk_neutral", 10_000 if bonds == "zero" else 2000, 75, model(), bonds={"kind": bonds}
     )
-    assert standard_errors_off(martingale_ratios([cube])).max() < 4
+    assert standard_errors_off(martingale_ratios(Payoffs.of(cube))).max() < 4
     value, error = montecarlo.mean(cube.discount.values)
     prices = np.exp(-forwards(model()).cumsum()[:75])
     assert bonds == "par" or (abs(value - prices) < 4 * error).all()

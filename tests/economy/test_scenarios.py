@@ -3,13 +3,19 @@ import pytest
 import xarray as xr
 
 from pension import montecarlo
-from pension.blocks import map_blocks, split_paths
-from pension.economy.martingale import inconclusive_from, martingale_ratios, require_martingales
+from pension.blocks import on_threads, split_paths
+from pension.economy.martingale import (
+    Payoffs,
+    inconclusive_from,
+    martingale_ratios,
+    require_martingales,
+)
 from pension.economy.model import EconomicModel
 from pension.economy.scenarios import ScenarioGenerator
 from pension.economy.term_structure import bond_prices
 from pension.errors import PensionError
 from pension.store import netcdf
+from pension.store.files import versions
 from tests.support import block, calibration, changed, draw, economic_model, study
 
 
@@ -18,8 +24,8 @@ def test_a_cube_is_the_same_file_for_any_number_of_threads(tmp_path, monkeypatch
     settings = changed(study().scenarios, years=3)
     generator = ScenarioGenerator(economic_model(), settings, "real_world")
     for threads in (1, 7):
-        blocks = map_blocks(generator.block, split_paths(9500), threads)
-        netcdf.write_cube(tmp_path / str(threads), blocks, 9500, netcdf.provenance({}, {}))
+        with netcdf.writing_cube(tmp_path / str(threads), 9500, versions()) as add:
+            on_threads(threads, generator.block, split_paths(9500), add)
     assert (tmp_path / "1").read_bytes() == (tmp_path / "7").read_bytes()
     returns = netcdf.read(tmp_path / "1").stock_return.values
     assert len(np.unique(returns, axis=0)) == 9500
@@ -57,7 +63,7 @@ def test_bond_prices_equal_their_simulated_value(years):
 @pytest.mark.parametrize("kind", ["zero", "par"])
 def test_sound_scenarios_pass_the_martingale_check(kind):
     blocks = [block("risk_neutral", 2000, bonds={"kind": kind}, seed=seed) for seed in (1, 2)]
-    ratios = martingale_ratios(blocks)
+    ratios = martingale_ratios(Payoffs.join(*map(Payoffs.of, blocks)))
     require_martingales(ratios)
     assert not inconclusive_from(ratios.isel(year=slice(50)))
     stocks = np.concatenate([b.discount[:, 0] * (1 + b.stock_return[:, 0]) for b in blocks])
@@ -79,7 +85,7 @@ def test_mispriced_scenarios_fail_it(field, factor, asset):
     wrong = block("risk_neutral", 2000)
     wrong[field] = wrong[field] * factor + (factor - 1) * ("discount" not in field)
     with pytest.raises(PensionError, match=f"in year 1, the simulated value of {asset} "):
-        require_martingales(martingale_ratios([wrong]))
+        require_martingales(martingale_ratios(Payoffs.of(wrong)))
 
 
 @pytest.mark.parametrize("measure", ["real_world", "risk_neutral"])

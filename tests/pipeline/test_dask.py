@@ -5,15 +5,14 @@ import shutil
 import socket
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
+from operator import length_hint
 from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
 
 from pension.api import run_study
-from pension.blocks import map_blocks
 from pension.errors import PensionError
 from pension.pipeline.dask_cluster import DaskCluster
 from tests.runs import has_expected_summary, start_project
@@ -51,46 +50,38 @@ def cluster():
         yield running
 
 
-def on(cluster, work, blocks, **settings):
-    settings = {"scheduler": cluster.scheduler_address} | settings
-    with DaskCluster(settings, ["pension.stages.scenarios"], Path()) as job:
-        yield from job.map(work, blocks)
+def on(cluster, work, blocks, take=None, **settings):
+    settings, results = {"scheduler": cluster.scheduler_address} | settings, []
+    with DaskCluster(settings, ["pension.steps.scenarios"], Path()) as job:
+        job.run(work, blocks, take or results.append)
+    return results
 
 
-def test_threads_give_results_in_order_and_hold_few_blocks(monkeypatch):
-    monkeypatch.setattr("pension.blocks.usable_cores", lambda: 3)
-    blocks = iter(range(20))
-    results = map_blocks(lambda n: time.sleep(0.02 * (n == 0)) or -n, blocks, 32)
-    assert (next(results), next(blocks)) == (0, 6)
-    assert list(results) == [-n for n in range(1, 20) if n != 6]
-
-
-def test_a_study_on_the_cluster_has_the_same_summary(cluster, tmp_path, monkeypatch):
+def test_a_study_has_the_same_summary_and_workers_read_its_blocks(cluster, tmp_path, monkeypatch):
     monkeypatch.chdir(start_project(tmp_path))
-    with Client(cluster, set_as_default=False) as client:
+    with monkeypatch.context() as here, Client(cluster, set_as_default=False) as client:
 
         def blocks_done():
             return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
         before = blocks_done()
+        here.delattr("pension.store.netcdf.Cube.block")
         run_study("tiny", config={"dask": {"scheduler": cluster.scheduler_address}})
-        assert blocks_done() - before >= 6 * 3
+        assert blocks_done() - before >= 11 * 3
     assert has_expected_summary(tmp_path)
 
 
 def test_the_work_is_unpacked_once_on_each_worker_and_few_blocks_are_held(cluster):
-    seen = []
+    seen, blocks, results = [], iter(range(31)), []
 
     def work(block):
         seen.append(block)
         return block, os.getpid(), len(seen)
 
-    blocks = iter(range(31))
-    results = on(cluster, work, blocks)
-    first = next(results)
-    assert (skipped := next(blocks)) <= 7
-    numbers, processes, counts = zip(first, *results, strict=True)
-    assert list(numbers) == [n for n in range(31) if n != skipped]
+    on(cluster, work, blocks, lambda result: results.append((*result, length_hint(blocks))))
+    numbers, processes, counts, waiting = zip(*results, strict=True)
+    assert numbers == tuple(range(31))
+    assert waiting[0] >= 31 - 7
     assert counts.count(1) == len(set(processes))
     assert not seen
 
@@ -100,7 +91,7 @@ def test_a_problem_on_a_worker_reaches_the_user(cluster):
         raise PensionError("Lower the benefit.")
 
     with pytest.raises(PensionError, match="Lower the benefit"):
-        list(on(cluster, work, [1]))
+        on(cluster, work, [1])
 
 
 def test_the_blocks_of_a_worker_that_dies_are_done_by_another(cluster, tmp_path):
@@ -110,13 +101,13 @@ def test_the_blocks_of_a_worker_that_dies_are_done_by_another(cluster, tmp_path)
             os._exit(1)
         return block**2
 
-    assert list(on(cluster, work, range(20))) == [n**2 for n in range(20)]
+    assert on(cluster, work, range(20)) == [n**2 for n in range(20)]
     assert (tmp_path / "died").exists()
 
 
 def test_a_job_whose_last_worker_dies_says_so():
     with scheduler() as own, workers(own, 1), pytest.raises(PensionError, match="no worker for 1"):
-        list(on(own, os._exit, [1], wait_seconds=1))
+        on(own, os._exit, [1], wait_seconds=1)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +123,7 @@ def test_a_worker_with_other_code_is_refused(tmp_path, edited_first, message):
         if not edited_first:
             module.write_text(original)
         with pytest.raises(PensionError, match=message):
-            list(on(own, abs, [1]))
+            on(own, abs, [1])
 
 
 def test_a_worker_without_this_pension_is_named(tmp_path):
@@ -142,16 +133,14 @@ def test_a_worker_without_this_pension_is_named(tmp_path):
         workers(own, 1, tmp_path),
         pytest.raises(PensionError, match="worker lacks pension"),
     ):
-        list(on(own, abs, [1], wait_seconds=1))
+        on(own, abs, [1], wait_seconds=1)
 
 
 def test_a_scheduler_that_goes_away_is_named():
     with scheduler() as own, workers(own, 1):
-        address, results = own.scheduler_address, on(own, abs, range(100))
-        next(results)
-        own.close()
+        address = own.scheduler_address
         with pytest.raises(PensionError, match=f"{address} does not answer"):
-            list(results)
+            on(own, abs, range(100), lambda result: result or own.close())
 
 
 def test_an_unreachable_scheduler_is_named(finished, monkeypatch):

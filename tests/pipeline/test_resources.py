@@ -1,7 +1,6 @@
 """The estimates of what jobs need, and the refusal of runs that cannot fit."""
 
 import shutil
-from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,56 +9,52 @@ import pytest
 from pension import cli
 from pension.config.project import Project
 from pension.errors import PensionError
-from pension.pipeline import resources
-from pension.pipeline.coordinator import Coordinator
-from pension.pipeline.job import Job, Size
-from pension.pipeline.limits import bytes_in
-from pension.pipeline.plan import plan_workflow
-from pension.pipeline.resources import Cost, Needs
+from pension.pipeline.graph import Graph
+from pension.pipeline.job import Cost, Step
+from pension.pipeline.resources import Needs, bytes_in
+from pension.pipeline.run import Run
+from pension.workflow import whole_graph
 from tests.runs import STUDY
 
-JOB = Job("work", "key", "Working", Path(), {}, {}, {})
+
+def needs(paths, **config):
+    graph = Graph(Project(**config))
+    graph.size = paths, 100
+    cost = Cost(mb=500, thread_mb=100, cell_bytes=10, cell_microseconds=6)
+    graph.add(Step("pension.steps.work", {}, cost), "Working", {}, key="key")
+    return Needs(graph.jobs["work", "key"], graph.project)
 
 
-@pytest.fixture
-def needs(monkeypatch):
-    cost = Cost(500, thread_mb=100, cell_bytes=10, cell_microseconds=6)
-    monkeypatch.setitem(resources.COSTS, "work", cost)
-    return lambda paths, **config: Needs(replace(JOB, size=Size(paths, 100)), Project(**config))
-
-
-def test_a_big_job_takes_the_cores_and_a_small_one_takes_one(needs):
+def test_a_big_job_takes_the_cores_and_a_small_one_takes_one():
     small, big = needs(10_000), needs(1_000_000)
     assert (small.threads(32), big.threads(2), big.threads(32)) == (1, 2, 8)
     assert (small.memory_mb(1), big.memory_mb(8)) == (510, 2200)
     assert (small.minutes(), big.minutes()) == (11, 50)
 
 
-def test_a_retry_gets_more_but_nothing_passes_the_limit(needs):
+def test_a_retry_gets_more_but_nothing_passes_the_limit():
     job = needs(1_000_000, limits={"job_memory_gb": 4})
     assert [job.memory_mb(1, attempt) for attempt in (1, 2, 3)] == [1500, 3000, 4000]
     assert job.minutes(2) == 100
     assert needs(1_000_000, limits={"job_memory_gb": 1.75}).threads() == 3
 
 
-def test_a_job_on_dask_takes_one_core_and_time_to_wait_for_workers(needs):
+def test_a_job_on_dask_takes_one_core_and_time_to_wait_for_workers():
     job = needs(1_000_000, dask={"scheduler": "127.0.0.1:1", "wait_seconds": 600})
     assert (job.threads(), job.minutes()) == (1, 60)
 
 
 def test_the_estimate_of_disk_space_is_near_the_truth(finished):
-    graph = plan_workflow({}, []).graph
-    cubes = [job for job in graph.jobs.values() if job.stage in ("scenarios", "simulate")]
+    graph = whole_graph({})
+    cubes = [job for job in graph.jobs.values() if job.step.cost.cell_disk_bytes]
     estimate = sum(Needs(job, graph.project).disk_bytes for job in cubes)
     assert 0.7 < estimate / bytes_in(p for job in cubes for p in job.outputs.values()) < 1.5
 
 
-def hand_out(study, **config):
-    """As if Snakemake knew only of the study's report, as it does before a checkpoint."""
-    plan = plan_workflow(config, [])
-    coordinator = Coordinator(plan.graph)
-    coordinator.preview(print)
-    coordinator.hand_out([coordinator.makers[plan.reports[study]].folder])
+def begin(study, **config):
+    graph = whole_graph(config)
+    with Run(graph) as run:
+        run.begin([graph.jobs["db_fund_report", study]])
 
 
 @pytest.fixture
@@ -70,9 +65,9 @@ def big_study(finished):
 @pytest.mark.usefixtures("big_study")
 def test_only_the_jobs_that_will_run_count_against_the_disk(monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=2e6))
-    hand_out("tiny")
+    begin("tiny")
     with pytest.raises(PensionError, match=r"needs about \d+\.\d GB more.*has 2 MB free"):
-        hand_out("big")
+        begin("big")
 
 
 @pytest.mark.usefixtures("big_study")
@@ -85,9 +80,9 @@ def test_only_the_jobs_that_will_run_count_against_the_disk(monkeypatch):
 )
 def test_a_stated_limit_is_kept(limits, message, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=1e15))
-    hand_out("big")
+    begin("big")
     with pytest.raises(PensionError, match=message):
-        hand_out("big", limits=limits)
+        begin("big", limits=limits)
 
 
 @pytest.mark.parametrize(

@@ -12,25 +12,28 @@ import pytest
 import requests
 
 from pension.config.load_project import read_project
-from pension.config.load_study import SHIPPED_STUDIES
-from pension.config.reference import PROJECT
 from pension.data.cleaning import clean
 from pension.data.download import download
 from pension.errors import PensionError
 from pension.pipeline.dask_cluster import DaskCluster
-from pension.pipeline.limits import require_room
-from pension.pipeline.plan import plan_studies, plan_workflow, read_studies
-from pension.pipeline.resources import Needs
-from pension.pipeline.run import run_order
+from pension.pipeline.resources import Needs, require_room
+from pension.pipeline.run import Run
 from pension.report.provenance import source_tables
 from pension.store import netcdf
+from pension.studies import SHIPPED_STUDIES, read_study
+from pension.workflow import studies_graph, whole_graph
 from tests.settings.walk import settings_of, with_keys
 from tests.support import SNAPSHOT
+from tools.settings_reference import PROJECT
+
+
+def graph(config):
+    files = {"us-2010": read_study(SHIPPED_STUDIES / "us-2010.yaml")}
+    return studies_graph(read_project(config), files)
 
 
 def jobs(config):
-    files = read_studies({"us-2010": SHIPPED_STUDIES / "us-2010.yaml"})
-    return list(plan_studies(read_project(config), files, []).graph.jobs.values())
+    return list(graph(config).jobs.values())
 
 
 def files_used(config):
@@ -38,7 +41,7 @@ def files_used(config):
 
 
 def index(config):
-    return plan_workflow(config, []).graph.jobs["index", "index"].inputs
+    return whole_graph(config).jobs["index", "index"].inputs
 
 
 def data_read(config):
@@ -53,8 +56,9 @@ def data_read(config):
 
 
 def data_section(config):
-    job = next(job for job in jobs(config) if job.key.startswith("cpi-"))
-    run_order(job.order())
+    own = graph(config)
+    job = next(job for job in own.jobs.values() if job.key.startswith("cpi-"))
+    Run(own).here([job])
     return source_tables({"cpi": netcdf.read(job.outputs["table"])}, lambda _: None)
 
 

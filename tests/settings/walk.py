@@ -10,15 +10,14 @@ import pytest
 
 from pension.config.layers import models_in
 from pension.config.load_project import read_project
-from pension.config.load_study import SHIPPED_STUDIES, resolve_study
 from pension.config.merging import merge, nested
-from pension.config.reference import documented
 from pension.config.yaml_file import Document
 from pension.errors import PensionError
-from pension.pipeline.coordinator import Coordinator
-from pension.pipeline.inputs import read_pay_scale
-from pension.pipeline.plan import plan_studies
+from pension.pipeline.run import Run
+from pension.studies import SHIPPED_STUDIES, resolve_study
+from pension.workflow import studies_graph
 from tests.support import SHARED, shared_files
+from tools.settings_reference import documented
 
 NEARBY = object()
 
@@ -73,7 +72,7 @@ def nearby(value, annotation):
 
 
 def resolve(settings, name="walk"):
-    return resolve_study(name, Document("The walk", settings), SHIPPED_STUDIES, read_pay_scale)
+    return resolve_study(name, Document("The walk", settings), SHIPPED_STUDIES)
 
 
 @cache
@@ -97,11 +96,11 @@ class Walk:
     def _run(self, settings, change):
         files = {"walk": resolve(settings)}
         files |= {name: resolve(self.base, name) for name in files["walk"].study.compared_studies}
-        graph = plan_studies(_project(self.folder, change.needs_shared), files, ["walk"]).graph
+        graph = studies_graph(_project(self.folder, change.needs_shared), files, ["walk"])
         if change.outcome != "report":
-            for key in [key for key in graph.jobs if key[0].startswith("report_")]:
+            for key in [key for key in graph.jobs if key[0].endswith("_report")]:
                 del graph.jobs[key]
-        Coordinator(graph).run_all_here()
+        Run(graph).here(graph.jobs.values())
         if change.outcome == "report":  # but for its list of the settings themselves
             return re.sub(
                 "(?s)<pre>.*</pre>", "", (self.folder / "walk/report.html").read_text("utf-8")

@@ -24,6 +24,7 @@ from tests.support import ROOT, run
 # The test cluster has no accounting database.
 SLURM = ["--workflow-profile", "slurm", "--slurm-no-account", "--slurm-status-command", "squeue"]
 SLURM += ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
+SIMULATE = "db_fund_simulate"
 
 
 def squeue(*options):
@@ -38,7 +39,12 @@ def submitted():
     def jobs():
         rows = [row.split("|") for row in squeue("--states=all", "-Si", "-o%k|%j|%c|%m|%T")]
         return [
-            (comment.split("_")[1] if "_" in comment else name, int(cores), memory, state)
+            (
+                re.sub("^rule_|_wildcards.*", "", comment) if "_" in comment else name,
+                int(cores),
+                memory,
+                state,
+            )
             for comment, name, cores, memory, state in rows[before:]
         ]
 
@@ -56,8 +62,8 @@ def test_a_study_has_the_same_summary_though_a_job_is_killed(tmp_path, submitted
     assert not partial_files(folder)
     jobs = submitted()
     rules = Counter(rule for rule, *_ in jobs)
-    assert rules == {"scenarios": 2, "martingale": 1, "simulate": 3, "value": 2}
-    first, second, retry = (int(mb[:-1]) for rule, _, mb, _ in jobs if rule == "simulate")
+    assert rules == {"scenarios": 1, SIMULATE: 3, "db_fund_summarise": 1}
+    first, second, retry = (int(mb[:-1]) for rule, _, mb, _ in jobs if rule == SIMULATE)
     assert retry == 2 * first == 2 * second
     assert "Nothing to be done" in pension(folder)
 
@@ -66,26 +72,26 @@ def test_from_a_checkout_big_jobs_get_more_cores_than_the_login_node_has(tmp_pat
     folder = copy_finished_project(tmp_path)
     (folder / STUDY_FILE).write_text(STUDY.replace("2200, years: 30", "200000, years: 30"))
     checkout = ["--snakefile", ROOT / "Snakefile", "--until", "scenarios"]
-    printed = subprocess.run(
+    subprocess.run(
         ["taskset", "--cpu-list", "0", sys.executable, "-m", "snakemake", *SLURM, *checkout],
         cwd=folder,
         check=True,
-        capture_output=True,
-        text=True,
-    ).stderr
-    assert [(rule, cores) for rule, cores, *_ in submitted()] == [("scenarios", 4)] * 2
-    assert printed.rindex("has been submitted") < printed.index("Finished jobid")
+    )
+    assert [(rule, cores) for rule, cores, *_ in submitted()] == [("scenarios", 4)]
 
 
-def test_a_problem_that_memory_cannot_mend_is_told_and_not_retried(tmp_path, submitted):
+def test_a_problem_that_memory_cannot_mend_is_told_and_not_worked_on_again(tmp_path, submitted):
     folder = copy_finished_project(tmp_path)
-    (maker := next(folder.glob("results/_cache/simulate/*"))).joinpath("recipe.json").unlink()
+    (maker := next(folder.glob("results/_cache/db_fund_simulate/*"))).joinpath(
+        "record.json"
+    ).unlink()
     dask = json.dumps({"dask": {"slurm": {"workers": 1, "partition": "absent"}}})
     (folder / "config/config.yaml").write_text(dask)
     printed = pension(folder, *SLURM, ok=False)
     assert "Error: dask.slurm: SLURM refused a worker" in printed
     assert "partition" in (maker / "job.log").read_text()
-    assert [(rule, state) for rule, *_, state in submitted()] == [("simulate", "FAILED")]
+    assert "Simulating" not in (maker / "job.log").read_text()
+    assert {(rule, state) for rule, *_, state in submitted()} == {(SIMULATE, "FAILED")}
 
 
 @pytest.mark.parametrize("executor", [[], SLURM], ids=["local jobs", "SLURM jobs"])
@@ -107,10 +113,10 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
-@pytest.mark.parametrize("written", ["outcomes.nc", "recipe.json"])
+@pytest.mark.parametrize("written", ["outcomes.nc", "record.json"])
 def test_a_disk_that_really_fills_is_explained_and_the_next_run_finishes(small_disk, written):
     folder = copy_finished_project(small_disk)
-    next(folder.glob("results/_cache/simulate/*/recipe.json")).unlink()
+    next(folder.glob("results/_cache/db_fund_simulate/*/record.json")).unlink()
     fill = trap_write(folder, written, "os.system('cat /dev/zero >filler 2>&-')")
     assert "No space left" in pension(folder, pythonpath=fill, ok=False)
     subprocess.run("cat /dev/zero >>filler", shell=True, cwd=folder, capture_output=True)

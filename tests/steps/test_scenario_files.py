@@ -11,7 +11,7 @@ from pension.api import PensionError, export_scenarios, run_study
 from pension.config.economy import MEASURES, Scenarios
 from pension.data.scenario_file import scenario_blocks
 from pension.economy.exchange import from_exchange
-from pension.economy.martingale import martingale_ratios, require_martingales
+from pension.economy.martingale import Payoffs, martingale_ratios, require_martingales
 from pension.economy.paths import Paths
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -91,13 +91,13 @@ def test_the_plain_layout_gives_curves_and_is_checked_where_it_states_prices(tmp
     years = np.arange(50)
     np.testing.assert_allclose(bonds[7], np.exp(-0.03 * (years + 0.5)))
     np.testing.assert_allclose([prices[7], wages[7]], [1.02**years, 1.03**years])
-    ratios = martingale_ratios([cube])
+    ratios = martingale_ratios(Payoffs.of(cube))
     require_martingales(ratios)
     assert ratios.checked.sel(asset="nominal_bond").values.tolist() == [1, 1, 0]
 
     flat_world().assign(zero_2=0.031).to_csv(file, index=False)
     with pytest.raises(PensionError, match="in year 2, the simulated value of a nominal"):
-        require_martingales(martingale_ratios([read(file)]))
+        require_martingales(martingale_ratios(Payoffs.of(read(file))))
 
 
 def test_a_csv_as_a_spreadsheet_saves_it_gives_the_same(tmp_path):

@@ -28,7 +28,7 @@ SUMMARY = "results/tiny/summary.csv"
 def folder(tmp_path):
     """In which the study has been run, but for one case."""
     folder = copy_finished_project(tmp_path / "it's a $folder")
-    shutil.rmtree(next(folder.glob("results/_cache/simulate/*")))
+    shutil.rmtree(next(folder.glob("results/_cache/db_fund_simulate/*")))
     return folder
 
 
@@ -41,15 +41,16 @@ def errors(printed):
 
 
 def test_a_damaged_cube_is_named_and_rebuilt_the_same_on_two_cores(folder):
-    cube = next(folder.glob("results/_cache/scenarios/*/scenarios.nc"))
+    cube = next(folder.glob("results/_cache/scenarios/*/risk_neutral.nc"))
     whole = cube.read_bytes()
     cube.write_bytes(whole[:-1000] + b"damaged!" + whole[-992:])
-    printed = pension(folder, "--cores", 2, "--set-threads", "scenarios=2", "simulate=2")
+    threads = [f"{rule}=2" for rule in ("scenarios", "db_fund_simulate", "db_fund_summarise")]
+    printed = pension(folder, "--cores", 2, "--set-threads", *threads)
     assert f"{cube.relative_to(folder)} is damaged" in printed
     assert cube.read_bytes() == whole
     assert has_expected_summary(folder)
     # Or else the next run would have to read every cube to trust it.
-    assert cube.stat().st_ctime_ns <= cube.with_name("recipe.json").stat().st_ctime_ns
+    assert cube.stat().st_ctime_ns <= cube.with_name("record.json").stat().st_ctime_ns
 
 
 def test_a_running_run_is_left_alone_and_once_killed_is_finished_on_one_core(folder, monkeypatch):
@@ -87,7 +88,9 @@ def test_a_full_disk_gets_one_message_and_no_retry_and_the_next_run_finishes(fol
         printed = pension(folder, "--retries", 2, ok=False)
     (message,) = errors(printed)
     assert "outcomes.nc: there is no room to write it" in message
-    assert "restart" not in printed
+    assert printed.endswith(f"{message}\n")
+    (log,) = folder.glob("results/_cache/*/*/job.log")
+    assert "Simulating" not in log.read_text(), "a retry did the work again"
     assert not partial_files(folder)
     pension(folder)
     assert has_expected_summary(folder)
@@ -102,9 +105,10 @@ def test_a_run_that_cannot_fit_is_refused_before_any_job_starts(folder):
     assert has_expected_summary(folder)
 
 
-def test_a_local_job_loads_neither_dask_nor_snakemake(folder, monkeypatch):
+def test_a_local_job_loads_neither_snakemake_nor_the_code_for_clusters(folder, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    printed = pension(folder, "--until", "simulate").partition("Simulating case")[2]
-    imported = {line.rpartition("|")[2].strip() for line in printed.splitlines()}
-    assert "xarray" in imported
-    assert not {"dask.array", "distributed.client", "snakemake"} & imported
+    pension(folder, "--until", "db_fund_simulate")
+    (log,) = folder.glob("results/_cache/*/*/job.log")
+    imported = {line.rpartition("|")[2].strip() for line in log.read_text().splitlines()}
+    assert "dask.threaded" in imported
+    assert not {"distributed.client", "snakemake"} & imported

@@ -24,6 +24,8 @@ def test_a_wheel_runs_a_users_own_study(tmp_path):
     assert "exists already" in pension("init", folder, ok=False)
     printed = pension("run", "--config", "studies=[mine]", "results_dir=out put")
     assert str(site) in printed
+    assert printed.endswith("Up to date: out put/index.html\n")
+    assert (site / "snakemake_logger_plugin_pension").is_dir()
 
     page = (folder / "out put/mine/report.html").read_text("utf-8")
     assert "A &lt;b&gt;bold&lt;/b&gt; plan" in page

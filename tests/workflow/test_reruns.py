@@ -2,14 +2,14 @@
 
 import re
 import shutil
-from collections import Counter
 
 import pytest
 
-from tests.support import ROOT, TINY_STUDY, run
+from tests.support import ROOT, TINY_STUDY, jobs_done, run
 
 STUDY = "config/studies/tiny.yaml"
-RESULTS = {"summarise_fund": 1, "report_fund": 1, "index": 1}
+RESULTS = {"db_fund_summarise": 1, "db_fund_report": 1, "index": 1}
+ECONOMY = {"clean": 1, "sample": 1, "calibrate": 1, "scenarios": 1}
 
 
 @pytest.fixture(scope="module")
@@ -47,10 +47,14 @@ def snakemake(folder, *arguments, ok=True):
     return run(folder, "--cores", 32, *arguments, pythonpath=folder, ok=ok)
 
 
-def ran(folder):
-    """How many jobs of each rule a run carries out."""
-    rules = re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", snakemake(folder))
-    return Counter(rule for rule in rules if rule != "all")
+def extend(series):
+    year, month = map(int, series.read_text().splitlines()[-1][:7].split("-"))
+    with series.open("a") as file:
+        file.write(f"{year + month // 12}-{month % 12 + 1:02},335\n")
+
+
+def ran(folder, *arguments):
+    return jobs_done(folder, snakemake(folder, *arguments))
 
 
 def would_run(folder):
@@ -70,22 +74,20 @@ def test_a_second_run_does_nothing_even_if_files_were_touched(checkout):
 
 
 @pytest.mark.parametrize(
-    ("file", "stages"),
+    ("file", "rules"),
     [
-        ("report/templates/style.css", "report_fund index"),
-        ("valuation/classic.py", "value summarise_fund report_fund index"),
-        ("plans/db.py", "appraise simulate value summarise_fund report_fund index"),
-        (
-            "economy/prices_of_risk.py",
-            "calibrate scenarios martingale simulate value summarise_fund report_fund index",
-        ),
-        ("economy/martingale.py", "martingale summarise_fund report_fund index"),
-        ("data/download.py", ""),
+        ("report/templates/style.css", ["db_fund_report", "index"]),
+        ("models/db_fund/uncertainty.py", RESULTS),
+        ("plans/db.py", ["db_fund_simulate", *RESULTS]),
+        ("economy/prices_of_risk.py", ["calibrate", "scenarios", "db_fund_simulate", *RESULTS]),
+        ("economy/martingale.py", ["scenarios", "db_fund_simulate", *RESULTS]),
+        ("models/two_pillar/ladder.py", []),
+        ("data/download.py", []),
     ],
 )
-def test_editing_code_reruns_the_stages_that_use_it(checkout, edit, file, stages):
+def test_editing_code_reruns_the_rules_that_use_it(checkout, edit, file, rules):
     edit(f"pension/{file}", lambda text: text + "\n")
-    assert would_run(checkout) == set(stages.split())
+    assert would_run(checkout) == set(rules)
 
 
 @pytest.mark.parametrize(
@@ -102,15 +104,15 @@ def test_a_fault_ends_the_run_with_one_message_and_results_stay(checkout, edit, 
     printed = snakemake(checkout, ok=False)
     errors = [line for line in printed.splitlines() if re.search("error|exception", line, re.I)]
     assert len(errors) == 1, printed
-    assert message in errors[0]
+    assert message in errors[0] == printed.splitlines()[-1]
     assert results(checkout) == before
 
 
-def test_a_new_observation_after_the_sample_stops_at_the_sample(checkout):
+def test_a_new_observation_after_the_sample_stops_there_without_snakemakes_records(checkout):
     before = (checkout / "results/tiny/summary.csv").stat().st_mtime_ns
-    with (checkout / "data/snapshot/cpi.csv").open("a") as file:
-        file.write("2026-08,333\n")
-    assert ran(checkout) == {"clean": 1, "sample": 1, "report_fund": 1, "index": 1}
+    shutil.rmtree(checkout / ".snakemake")
+    extend(checkout / "data/snapshot/cpi.csv")
+    assert ran(checkout) == {"clean": 1, "sample": 1, "db_fund_report": 1, "index": 1}
     assert (checkout / "results/tiny/summary.csv").stat().st_mtime_ns == before
     assert not would_run(checkout)
 
@@ -119,27 +121,53 @@ def test_a_revision_inside_the_sample_reruns_the_economy_but_not_the_demography(
     cpi, summary = checkout / "data/snapshot/cpi.csv", checkout / "results/tiny/summary.csv"
     before = summary.read_text()
     cpi.write_text(re.sub(r"2000-06,.*", "2000-06,173", cpi.read_text()))
-    economy = {"clean": 1, "sample": 1, "calibrate": 1, "scenarios": 2, "martingale": 1}
-    assert ran(checkout) == economy | {"appraise": 1, "simulate": 2, "value": 2} | RESULTS
+    assert ran(checkout) == ECONOMY | {"db_fund_simulate": 2} | RESULTS
     assert summary.read_text() != before
+
+
+def test_until_reaches_past_the_sample_and_the_next_run_does_the_rest(checkout):
+    cpi = checkout / "data/snapshot/cpi.csv"
+    cpi.write_text(re.sub(r"2000-06,.*", "2000-06,172.5", cpi.read_text()))
+    assert ran(checkout, "--until", "scenarios") == ECONOMY
+    assert ran(checkout) == {"db_fund_simulate": 2} | RESULTS
 
 
 def test_editing_a_life_table_leaves_the_economy_alone(checkout, edit):
     edit("data/snapshot/life_table_male.csv", lambda text: text.replace("0.145957", "0.15"))
-    assert would_run(checkout) == {"clean", "appraise", "simulate", "value", *RESULTS}
+    assert would_run(checkout) == {"clean", "db_fund_simulate", *RESULTS}
 
 
-def test_adding_a_case_runs_only_that_case(checkout):
+def test_adding_a_case_runs_only_that_case_though_the_sample_is_in_doubt(checkout):
     with (checkout / STUDY).open("a") as file:
         file.write("  bonds: {fund: {equity_weight: 0}}\n")
-    assert ran(checkout) == {"appraise": 1, "simulate": 1, "value": 1} | RESULTS
+    extend(checkout / "data/snapshot/cpi.csv")
+    assert ran(checkout) == {"clean": 1, "sample": 1, "db_fund_simulate": 1} | RESULTS
+
+
+def test_editing_the_baseline_runs_no_other_case(checkout, edit):
+    edit(STUDY, lambda text: text.replace("base: {}", "base: {fund: {equity_weight: 0.3}}"))
+    assert ran(checkout) == {"db_fund_simulate": 1} | RESULTS
+
+
+def test_going_back_to_earlier_settings_brings_back_their_results(checkout):
+    before = (checkout / "results/tiny/summary.csv").read_text()
+    shutil.rmtree(checkout / ".snakemake")
+    assert ran(checkout) == RESULTS
+    assert (checkout / "results/tiny/summary.csv").read_text() != before
 
 
 def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
     shutil.rmtree(checkout / ".snakemake")
     assert not would_run(checkout)
     edit("pension/models/db_fund/risk.py", lambda text: text + "\n")
-    assert would_run(checkout) == {"value", *RESULTS}
+    assert would_run(checkout) == {"db_fund_simulate", *RESULTS}
+
+
+def test_a_rule_that_leaves_out_an_input_of_its_job_is_refused(checkout, edit):
+    line = "        martingale=step.reads(rules.scenarios.output.martingale),\n"
+    edit("workflow/rules/db_fund.smk", lambda text: text.replace(line, ""))
+    printed = run(checkout, "-n", pythonpath=checkout, ok=False, traceback=True)
+    assert re.search(r"rule db_fund_report and its job do not both name \S+martingale.nc", printed)
 
 
 def test_a_failed_martingale_check_stops_the_run(checkout, edit):

@@ -13,8 +13,8 @@ from pension.data.cleaning import clean
 from pension.models.state_debt.gaps import Gaps
 from pension.models.state_debt.panel import build_panel, state_data
 from pension.models.state_debt.report.tiles import PLACES
-from pension.pipeline.plan import plan_workflow
 from pension.store import tables
+from pension.workflow import whole_graph
 from tests.models.state_debt.invented import write_yields
 from tests.support import ROOT, SHARED, needs_shared, shared, shared_files, source, study
 
@@ -171,7 +171,8 @@ def test_linearmodels_gives_the_same_from_the_published_panel(with_yields, case)
 
 def test_the_snapshot_lacks_its_data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "needs plans, state_product" in plan_workflow({}, []).without_data["state-debt"]
+    with pytest.raises(PensionError, match="needs plans, state_product"):
+        whole_graph({"studies": "state-debt"})
 
 
 def test_the_map_has_every_state():

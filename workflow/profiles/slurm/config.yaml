@@ -1,5 +1,5 @@
 # `--workflow-profile slurm`. docs/cluster.md explains it.
-# Each job's threads, memory and time come from pension/pipeline/resources.py.
+# Each job's threads, memory and time follow from the `Cost` of its step.
 executor: slurm
 jobs: 100  # in the queue at once
 cores: 800  # of all those jobs together
@@ -8,6 +8,7 @@ retries: 2  # each with twice the memory and time
 latency-wait: 60  # a shared file system may be slow to show a new file
 
 # As in the default profile, whose place this one takes.
+logger: [pension]
 scheduler: greedy
 rerun-incomplete: true
 nolock: true

@@ -1,0 +1,1 @@
+"""What the commands of `pension` do, beside running the workflow."""

@@ -1,0 +1,64 @@
+"""Downloading the publishers' files again, and saying what changed."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import xarray as xr
+
+from pension.config.project import Project
+from pension.config.sources import Source
+from pension.data.changes import describe_changes
+from pension.data.cleaning import clean
+from pension.data.download import download
+from pension.errors import PensionError, suggest
+from pension.studies import read_studies
+
+
+def refresh(project: Project, names: list[str], say: Callable[[str], None]) -> None:
+    """By default, each source that a study reads or that was downloaded before.
+
+    One failure does not stop the rest; all are raised at the end.
+    """
+    for name in names:
+        if name not in project.sources:
+            raise PensionError(f"There is no source '{name}'. {suggest(name, project.sources)}")
+    failures = []
+    wanted: dict[str, Source] = {}
+    for name in names or _sources_in_use(project):
+        if (source := project.sources[name]).file:
+            say(f"{name}: left alone, since it is read from {source.file}")
+        else:
+            wanted |= source.downloads(name)
+    for name, source in wanted.items():
+        path = Path(project.raw_dir) / source.filename
+        before = _readable(path, source)
+        try:
+            changed = download(name, project)
+        except PensionError as error:
+            failures.append(str(error))
+            continue
+        if not changed:
+            say(f"{name}: unchanged")
+        elif before is None:
+            say(f"{name}: downloaded to {path}")
+        else:
+            say(f"{name}: {describe_changes(before, clean(path, source))}")
+    if failures:
+        raise PensionError("\n\n".join(failures))
+
+
+def _sources_in_use(project: Project) -> list[str]:
+    files = read_studies()
+    read = {name for file in files.values() for name in file.study.sources}
+    return [
+        name
+        for name, source in project.sources.items()
+        if name in read or (Path(project.raw_dir) / source.filename).exists()
+    ]
+
+
+def _readable(path: Path, source: Source) -> xr.Dataset | None:
+    try:
+        return clean(path, source)
+    except PensionError:
+        return None

@@ -1,0 +1,128 @@
+"""The jobs of a `db-fund` study. Each gets only the settings that it reads."""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pension.config.economy import MEASURES
+from pension.config.study import StudyFile
+from pension.errors import PensionError
+from pension.models.db_fund.settings import DbFundStudy, Sweep
+from pension.pipeline.graph import Graph
+from pension.pipeline.job import Cost, Step
+from pension.steps.data_jobs import cleaned, grouped, locate
+from pension.steps.fund_jobs import add_economy, add_people, case_settings
+from pension.steps.site_jobs import report_step, summarise_step
+
+STUDY = DbFundStudy
+
+_STEPS = f"{__package__}.steps"
+DATABASE_TOTALS = Step(f"{_STEPS}.database_totals", {"totals": "totals.json"})
+SIMULATE = Step(
+    f"{_STEPS}.simulate",
+    {"outcomes": "outcomes.nc", "present_values": "present_values.nc"}
+    | {"risk": "risk.csv", "appraisal": "appraisal.csv"},
+    Cost(mb=800, thread_mb=200, cell_microseconds=6, cell_disk_bytes=40),
+)
+DRAWS = Step(f"{_STEPS}.parameter_draws", {"shifts": "shifts.csv"}, Cost(mb=800, seconds=600))
+SWEEP = Step(f"{_STEPS}.sweep", {"shifts": "shifts.csv"}, Cost(mb=800, seconds=600))
+SUMMARISE = summarise_step(
+    f"{_STEPS}.summarise",
+    {"cohorts": "cohorts.nc", "draws": "draws.csv", "sensitivity": "sensitivity.csv"},
+    Cost(thread_mb=50, cell_microseconds=10),
+)
+REPORT = report_step(f"{_STEPS}.report")
+
+_DRAWS_PER_JOB = 20
+
+File = StudyFile[DbFundStudy]
+
+
+def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
+    name, study = file.name, file.study
+    economy, people = add_economy(graph, name, study), add_people(graph, study)
+    if year := study.database_year:
+        label = f"Summing up the plans of {year}"
+        people |= graph.add(DATABASE_TOTALS, label, {"year": year}, cleaned(graph, ["plans"]))
+    fund_inputs = people | {"sample": economy["sample"]}
+    scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
+
+    shared = _shared_settings(file) | study.model_dump(mode="json", include={"stress_tests"})
+    shared["years"] = study.scenarios.years
+    shared["valuation"] = study.valuation.model_dump(mode="json", exclude={"residual"})
+    parts = {key: path for key, path in people.items() if key == "totals"}
+    cubes = {}
+    for case, own in _cases(file, study).items():
+        label = f"Simulating case {case} of {name}"
+        made = graph.add(SIMULATE, label, shared | {"case": own}, scenarios | fund_inputs)
+        cubes[case] = {"outcomes": made.pop("outcomes"), "present_values": made["present_values"]}
+        parts |= {f"{kind}/{case}": path for kind, path in made.items()}
+    parts |= _add_draws(graph, file, fund_inputs)
+    for key, sweep in study.uncertainty.sweeps.items():
+        parts[f"sensitivity/{key}"] = _add_sweep(graph, file, sweep, people)
+
+    relative = partial(graph.relative, name)
+    settings = {
+        "study": study.plain(),
+        "from_database": [file.study_from_database, *file.from_database.values()],
+        "manifest": relative({"calibration": economy["calibration"]})
+        | {"scenarios": relative(scenarios), "cases": {c: relative(f) for c, f in cubes.items()}},
+    }
+    results = graph.add(SUMMARISE, f"Valuing the cases of {name}", settings, parts, key=name)
+    shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
+    return results | shown | {key: people[key] for key in ("totals", "tables") if key in people}
+
+
+def _shared_settings(file: File) -> dict[str, Any]:
+    study = file.study
+    basis = study.cases[study.baseline].fund.basis
+    left = [key for key in file.from_database[study.baseline] if key.split(".")[0] in basis]
+    return {"baseline": {"fund": basis, "from_database": left}, "first_year": study.first_year}
+
+
+def _cases(file: File, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
+    return {
+        name: case_settings(
+            case.fund, [k for k in file.from_database[name] if f"fund.{k}" != swept]
+        )
+        for name, case in study.cases.items()
+    }
+
+
+def _small_run(file: File, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
+    paths = min(study.uncertainty.paths, study.scenarios.paths)
+    return {
+        "economy": study.economy.plain(),
+        "scenarios": study.scenarios.plain() | {"paths": paths},
+        "valuation": study.valuation.model_dump(exclude={"risk_limits", "reporting_years"}),
+        "cases": _cases(file, study, swept),
+    }
+
+
+def _add_draws(graph: Graph, file: File, inputs: dict[str, Path]) -> dict[str, Path]:
+    draws, shifts = file.study.uncertainty.draws, {}
+    for first in range(0, draws, _DRAWS_PER_JOB):
+        stop = min(first + _DRAWS_PER_JOB, draws)
+        label = f"Revaluing {file.name} on parameter draws {first + 1} to {stop}"
+        settings = _shared_settings(file) | _small_run(file, file.study) | {"draws": [first, stop]}
+        shifts[f"draws/{first}"] = graph.add(DRAWS, label, settings, inputs)["shifts"]
+    return shifts
+
+
+def _add_sweep(graph: Graph, file: File, sweep: Sweep, people: dict[str, Path]) -> Path:
+    study, variants = file.study, {}
+    for value in sweep.values:
+        variant = study.variant(sweep, value)
+        used = variant.setting(sweep.setting)
+        variants[used if isinstance(used, str) else json.dumps(used)] = variant
+    sources = list(dict.fromkeys(s for v in (study, *variants.values()) for s in v.economy.sources))
+    if missing := [source for source in sources if locate(source, graph.project) is None]:
+        raise PensionError(
+            f"{file.origin}: the sweep of {sweep.setting} needs {missing[0]}, which the snapshot "
+            "lacks. Run with --config data=publishers, or remove that value."
+        )
+    settings = _shared_settings(file) | _small_run(file, study) | {"setting": sweep.setting}
+    settings["variants"] = {v: _small_run(file, s, sweep.setting) for v, s in variants.items()}
+    inputs = people | grouped("source", cleaned(graph, sources))
+    return graph.add(SWEEP, f"Sweeping {sweep.setting} in {file.name}", settings, inputs)["shifts"]

@@ -1,0 +1,22 @@
+"""Some draws of the economy's parameters into their effects on the headline figures."""
+
+from pension.config.economy import Economy, Scenarios
+from pension.config.valuation import Valuation
+from pension.models.db_fund.uncertainty import parameter_draws
+from pension.pipeline.task import Task
+from pension.steps.funds import Funds
+from pension.store import netcdf, tables
+
+
+def run(task: Task) -> None:
+    settings = task.settings
+    scenarios = Scenarios.model_validate(settings["scenarios"])
+    draws = parameter_draws(
+        netcdf.read(task.inputs["sample"]),
+        Economy.model_validate(settings["economy"]),
+        scenarios,
+        Valuation.model_validate(settings["valuation"]),
+        Funds(task).set_up_all(settings["cases"], scenarios.years),
+        range(*settings["draws"]),
+    )
+    tables.write(task.outputs["shifts"], draws)

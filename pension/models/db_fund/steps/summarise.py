@@ -1,0 +1,46 @@
+"""The cases, valued against the baseline, with their intervals and sweeps, into result files."""
+
+import pandas as pd
+
+from pension.config.valuation import Valuation
+from pension.models.db_fund.steps.values import market_values
+from pension.models.db_fund.uncertainty import intervals, shifted
+from pension.pipeline.task import Task
+from pension.steps.funds import completed_fund
+from pension.steps.study_files import (
+    by_case,
+    in_order_of_cases,
+    read_by_case,
+    write_by_case,
+    write_study_files,
+)
+from pension.store import tables
+from pension.valuation.figures import as_table
+
+_SHIFTED = {
+    "draws": ["draw", "status", "case", "metric", "value"],
+    "sensitivity": ["setting", "setting_value", "case", "metric", "value"],
+}
+
+
+def run(task: Task) -> None:
+    study, left = task.settings["study"], task.settings["from_database"]
+    for owner, keys in zip([study, *study["cases"].values()], left, strict=True):
+        owner["fund"] = completed_fund(task, {"fund": owner["fund"], "from_database": keys}).plain()
+
+    valuation, cubes = Valuation(**study["valuation"]), task.inputs_under("present_values")
+    baseline = next(iter(cubes))
+    values = {case: market_values(cube, cubes[baseline], valuation) for case, cube in cubes.items()}
+    write_by_case(task, "cohorts", {case: one.by_cohort() for case, one in values.items()})
+
+    valued = by_case({case: as_table(one.figures()) for case, one in values.items()})
+    figures = pd.concat([valued, read_by_case(task, "risk")])
+    parts = [read_by_case(task, "appraisal"), figures]
+    for name, columns in _SHIFTED.items():
+        rows = pd.DataFrame(columns=columns)
+        if files := task.inputs_under(name).values():
+            rows = shifted(pd.concat(map(tables.read, files), ignore_index=True), figures)
+        tables.write(task.outputs[name], rows[columns])
+        if name == "draws" and files:
+            parts.append(intervals(rows, baseline))
+    write_study_files(task, in_order_of_cases(task, *parts))

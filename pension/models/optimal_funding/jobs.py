@@ -1,0 +1,58 @@
+"""The jobs of an `optimal-funding` study."""
+
+from pathlib import Path
+
+from pension.config.study import StudyFile
+from pension.models.optimal_funding.settings import OptimalFundingStudy
+from pension.pipeline.graph import Graph
+from pension.pipeline.job import Cost, Step
+from pension.steps.data_jobs import cleaned, grouped, own_file
+from pension.steps.site_jobs import report_step, summarise_step
+
+STUDY = OptimalFundingStudy
+
+_STEPS = f"{__package__}.steps"
+CLEAN_MEMBERS = Step(f"{_STEPS}.clean_members", {"members": "members.nc"}, Cost(mb=1500))
+WORKFORCE = Step(f"{_STEPS}.workforce", {"obligations": "obligations.nc"})
+SCENARIOS = Step(
+    f"{_STEPS}.scenarios",
+    {"calibration": "calibration.nc", "real_world": "real_world.nc", "fresh": "fresh.nc"},
+    Cost(mb=400, thread_mb=50, cell_microseconds=1, cell_disk_bytes=17),
+)
+OPTIMISE = Step(
+    f"{_STEPS}.optimise",
+    {"figures": "figures.csv", "policies": "policies.nc"},
+    Cost(cell_bytes=2, cell_microseconds=50),
+)
+SUMMARISE = summarise_step(f"{_STEPS}.summarise", {"policies": "policies.nc"})
+REPORT = report_step(f"{_STEPS}.report")
+
+
+def add_jobs(graph: Graph, file: StudyFile[OptimalFundingStudy]) -> dict[str, Path]:
+    name, study = file.name, file.study
+    inputs = grouped("sex", cleaned(graph, study.sources))
+    if own := study.workforce.members:
+        label, given = f"Reading the members of {name}", own_file(file, "workforce.members", own)
+        inputs |= graph.add(CLEAN_MEMBERS, label, own.plain(), given=given)
+    settings = study.model_dump(mode="json", include={"workforce", "promise"})
+    settings |= {"first_year": study.valuation_year, "years": study.scenarios.years}
+    owed = graph.add(WORKFORCE, f"Projecting the workforce of {name}", settings, inputs)
+
+    settings = study.model_dump(mode="json", include={"markets", "scenarios"})
+    series = own_file(file, "markets.series", study.markets.series)
+    cubes = graph.add(SCENARIOS, f"Drawing returns for {name}", settings, given=series)
+    model = {"calibration": cubes.pop("calibration")}
+
+    shared = study.model_dump(mode="json", include={"variations", "policies"})
+    solved: dict[str, Path] = {}
+    for case, changes in study.cases.items():
+        settings = shared | {"funding": changes.funding.plain()}
+        outputs = graph.add(OPTIMISE, f"Solving case {case} of {name}", settings, owed | cubes)
+        solved |= {f"{kind}/{case}": path for kind, path in outputs.items()}
+
+    manifest = graph.relative(name, model | owed) | {
+        "scenarios": graph.relative(name, cubes),
+        "cases": {case: {} for case in study.cases},
+    }
+    settings = {"study": study.plain(), "manifest": manifest}
+    return graph.add(SUMMARISE, f"Collecting {name}", settings, solved, key=name) | owed | model

@@ -1,0 +1,22 @@
+"""The one list of models. Each has a folder here, and a file of rules, under the same name."""
+
+from importlib import import_module
+from types import ModuleType
+
+# The first is that of a study which names none.
+MODELS = [
+    "db-fund",
+    "optimal-funding",
+    "two-pillar",
+    "state-plans",
+    "state-debt",
+]
+
+
+def folder_of(model: str) -> str:
+    return model.replace("-", "_")
+
+
+def jobs_of(model: str) -> ModuleType:
+    """The module with the model's `STUDY`, its `add_jobs` and its `REPORT`."""
+    return import_module(f"pension.models.{folder_of(model)}.jobs")

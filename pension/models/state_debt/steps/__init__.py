@@ -1,0 +1,1 @@
+"""What its rules run: read files, call the model, write files."""

@@ -1,0 +1,25 @@
+"""The cases, with their welfare against the baseline's, into the result files."""
+
+from pension.models.two_pillar.welfare import welfare
+from pension.pipeline.task import Task
+from pension.steps.study_files import (
+    by_case,
+    in_order_of_cases,
+    read_by_case,
+    write_by_case,
+    write_study_files,
+)
+from pension.store import netcdf
+from pension.valuation.figures import as_table
+
+
+def run(task: Task) -> None:
+    risk_aversion = task.settings["study"]["households"]["risk_aversion"]
+    cubes, gains, cohorts = task.inputs_under("outcomes"), {}, {}
+    with netcdf.open_lazily(next(iter(cubes.values()))) as baseline:
+        for case, path in cubes.items():
+            with netcdf.open_lazily(path) as outcomes:
+                figures, cohorts[case] = welfare(outcomes, baseline, risk_aversion)
+            gains[case] = as_table(figures)
+    write_by_case(task, "cohorts", cohorts)
+    write_study_files(task, in_order_of_cases(task, by_case(gains), read_by_case(task, "figures")))

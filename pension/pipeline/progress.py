@@ -1,0 +1,129 @@
+"""A run as a person can follow it: Snakemake's logger `pension`. Its full log stays in a file."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+from typing import Any, NamedTuple
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from pension.pipeline.job import PROBLEM
+
+_MOST_JOBS_SHOWN = 8
+
+
+class _Job(NamedTuple):
+    label: str
+    log: Path | None
+    started: float
+
+    def log_lines(self) -> list[str]:
+        with suppress(OSError):
+            return self.log.read_text("utf-8", "replace").splitlines() if self.log else []
+        return []
+
+
+class LogHandler(LogHandlerBase):
+    writes_to_stream = True
+    writes_to_file = has_filter = has_formatter = needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        settings = self.common_settings
+        self.console = Console(stderr=not settings.stdout, no_color=settings.nocolor or None)
+        self.unabridged = settings.dryrun or settings.verbose or settings.debug_dag
+
+        self.started: float | None = None
+        self.done = self.total = 0
+        self.running: dict[int, _Job] = {}
+        self.failed: dict[int, _Job] = {}
+        self.errors: list[str] = []
+        self.notes: list[str] = []
+        """Snakemake's, which are shown only if it runs no workflow."""
+        self.last_word: Callable[[], str] | None = None
+        self.bar = Live(console=self.console, get_renderable=self._view, transient=True)
+
+    def emit(self, record: Any) -> None:
+        event = getattr(record, "event", None)
+        if hasattr(record, "last_word"):
+            self.last_word = record.last_word
+        elif self.unabridged:
+            self._say(self.format(record))
+        elif event == LogEvent.WORKFLOW_STARTED:
+            self.started = monotonic()
+        elif event == LogEvent.RUN_INFO:
+            self.total = record.stats["total"]
+            self._show_bar()
+        elif event == LogEvent.JOB_INFO:
+            log = Path(record.log[0]) if record.log else None
+            self.running[record.jobid] = _Job(record.rule_msg or "Finishing", log, monotonic())
+        elif event == LogEvent.JOB_FINISHED:
+            self._finish(record.job_id)
+        elif event == LogEvent.PROGRESS:
+            self.done, self.total = record.done, record.total
+        elif event == LogEvent.JOB_ERROR and record.jobid in self.running:
+            self.failed[record.jobid] = self.running.pop(record.jobid)
+        elif record.levelno >= logging.ERROR:
+            self.errors.append(self.format(record))
+        elif record.levelno >= logging.WARNING or event == LogEvent.SHELLCMD:
+            self._say(self.format(record))
+        elif not self.started:
+            self.notes.append(self.format(record))
+
+    def close(self) -> None:
+        self.bar.stop()
+        last_word, self.last_word = (
+            self.last_word,
+            None,
+        )  # logging closes its handlers again at exit
+        for job in self.failed.values():
+            if not (job.log and job.log.with_name(PROBLEM).exists()):  # the run itself tells those
+                self._say("\n".join(job.log_lines()[1:]))
+                self._say(f"\nError: this job failed or was killed: {job.label}. See {job.log}.")
+        if not self.failed and self.errors:
+            self._say("\n".join(self.errors))
+        elif not self.failed and last_word and not self.common_settings.quiet:
+            self._say("Nothing to be done." if self.started and not self.total else "")
+            self._say(last_word())
+        elif not self.started and last_word is None and not self.errors:
+            self._say("\n".join(self.notes))
+        self.failed, self.errors, self.notes = {}, [], []
+        super().close()
+
+    def _finish(self, number: int) -> None:
+        self.failed.pop(number, None)  # a retry has mended it
+        if not (job := self.running.pop(number, None)):
+            return
+        if not self.bar.is_started:
+            seconds = monotonic() - job.started
+            self._say(f"[{self.done + 1}/{self.total}] {job.label} ({seconds:.0f} s)")
+        for line in job.log_lines():
+            if warning := line.partition(" WARNING ")[2]:
+                self._say(f"Warning: {job.label}: {warning}")
+
+    def _show_bar(self) -> None:
+        if self.console.is_interactive and not self.bar.is_started:
+            self.bar.start()
+
+    def _view(self) -> Table:
+        minutes, seconds = divmod(round(monotonic() - (self.started or monotonic())), 60)
+        head, view = Table.grid(padding=(0, 2)), Table.grid()
+        bar = ProgressBar(self.total, self.done, width=30)
+        head.add_row(bar, f"{self.done} of {self.total} jobs", f"{minutes}:{seconds:02}")
+        view.add_column(no_wrap=True)
+        view.add_row(head)
+        for job in list(self.running.values())[:_MOST_JOBS_SHOWN]:
+            news = [line.partition(" INFO ")[2] for line in job.log_lines()[1:][-1:]]
+            text = ": ".join(filter(None, [job.label, *news]))
+            view.add_row(self.console.render_str(text, markup=False, emoji=False, highlight=False))
+        return view
+
+    def _say(self, text: str) -> None:
+        if text and text != "None":
+            self.console.out(text, highlight=False)

@@ -1,9 +1,0 @@
-"""A publisher's file into the raw folder."""
-
-from pension.config.project import Project
-from pension.data.download import download
-from pension.stages.task import Task
-
-
-def run(task: Task) -> None:
-    download(task.settings["source"], Project.model_validate(task.settings["project"]))

@@ -1,8 +1,0 @@
-"""The cases of an `optimal-funding` study into its result files."""
-
-from pension.stages.study_files import write_study_files
-from pension.stages.task import Task
-
-
-def run(task: Task) -> None:
-    write_study_files(task, task.settings["study"], "policies")

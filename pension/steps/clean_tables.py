@@ -1,0 +1,11 @@
+"""A plan's own tables into one file, by single years of age and service."""
+
+from pension.config.fund import Tables
+from pension.data.readers.plan_tables import read_plan_tables
+from pension.pipeline.task import Task
+from pension.store import netcdf
+
+
+def run(task: Task) -> None:
+    tables = read_plan_tables(task.inputs, Tables.model_validate(task.settings))
+    netcdf.write(task.outputs["tables"], tables, task.provenance)

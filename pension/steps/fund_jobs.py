@@ -1,0 +1,70 @@
+"""The jobs and settings that all studies of funds on the economy's scenarios share."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pension.config.economy import MEASURES, ScenarioFiles
+from pension.config.fund import Fund, Tables
+from pension.config.fund_study import FundsOnScenarios
+from pension.data.containers import MAX_FILE_BYTES
+from pension.data.plan_files import plan_files
+from pension.errors import file_error
+from pension.pipeline.graph import Graph
+from pension.pipeline.job import Cost, Step
+from pension.shipped_files import EXAMPLE_TABLES, SHIPPED
+from pension.steps.data_jobs import cleaned
+from pension.text import check_size
+
+CLEAN_TABLES = Step("pension.steps.clean_tables", {"tables": "tables.nc"})
+SAMPLE = Step("pension.steps.sample", {"sample": "sample.nc"}, checkpoint=True)
+CALIBRATE = Step("pension.steps.calibrate", {"calibration": "calibration.nc"})
+SCENARIOS = Step(
+    "pension.steps.scenarios",
+    {name: f"{name}.nc" for name in (*MEASURES, "martingale")},
+    Cost(mb=400, thread_mb=50, cell_microseconds=1, cell_disk_bytes=82),
+)
+_FROM_FILES = replace(SCENARIOS.cost, mb=2000, cell_microseconds=20, cell_disk_bytes=160)
+
+
+def add_economy(graph: Graph, name: str, study: FundsOnScenarios) -> dict[str, Path]:
+    """The sample, the calibration, a cube for each measure, and the martingale check."""
+    settings, series = study.economy.plain(), cleaned(graph, study.economy.sources)
+    sample = graph.add(SAMPLE, f"Building the sample of {name}", settings, series)
+    model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
+    given = _scenario_files(study.scenarios.files, name)
+    step = replace(SCENARIOS, cost=_FROM_FILES) if given else SCENARIOS
+    label = f"{'Reading' if given else 'Drawing'} the scenarios of {name}"
+    return sample | model | graph.add(step, label, study.scenarios.plain(), model, given=given)
+
+
+def _scenario_files(files: ScenarioFiles, study: str) -> dict[str, Path]:
+    given = {}
+    for measure, file in files.model_dump(exclude_none=True).items():
+        if not (path := Path(file).expanduser()).is_file():
+            problem = f"there is no such file. Check scenarios.files in {study}."
+            raise file_error(path, None, problem)
+        given[f"{measure}_file"] = path
+        if (curves := path.with_name(f"{path.stem}.curves.csv")).is_file():
+            given[f"{measure}_curves"] = curves
+    return given
+
+
+def add_people(graph: Graph, study: FundsOnScenarios) -> dict[str, Path]:
+    """The life tables, and the plan's own tables or else the population."""
+    tables = study.cases[study.baseline].fund.tables
+    return cleaned(graph, study.people_sources) | (_add_tables(graph, tables) if tables else {})
+
+
+def _add_tables(graph: Graph, tables: Tables) -> dict[str, Path]:
+    path = Path(tables.path).expanduser()
+    if not path.exists() and tables.path == EXAMPLE_TABLES:
+        path = SHIPPED / EXAMPLE_TABLES
+    files = plan_files(path)
+    for file in files.values():
+        check_size(file, MAX_FILE_BYTES)
+    return graph.add(CLEAN_TABLES, f"Reading {tables.path}", tables.plain(), given=files)
+
+
+def case_settings(fund: Fund, from_database: list[str]) -> dict[str, Any]:
+    return {"fund": fund.plain(), "from_database": from_database}

@@ -1,0 +1,39 @@
+"""The economic model, or a user's files, into a cube for each measure, and the martingale check."""
+
+from pension.blocks import reduce_blocks
+from pension.config.economy import MEASURES, Measure, Scenarios
+from pension.data.scenario_file import scenario_blocks
+from pension.economy.exchange import from_exchange
+from pension.economy.martingale import Payoffs, martingale_ratios, require_martingales
+from pension.economy.model import EconomicModel
+from pension.economy.scenarios import ScenarioGenerator
+from pension.pipeline.task import Task
+from pension.store import netcdf
+
+
+def run(task: Task) -> None:
+    settings = Scenarios.model_validate(task.settings)
+    for measure in MEASURES:
+        (_read if getattr(settings.files, measure) else _draw)(task, settings, measure)
+
+    cube = netcdf.Cube(task.outputs["risk_neutral"])
+    payoffs = reduce_blocks(
+        lambda paths: Payoffs.of(cube.block(paths)), cube.paths, Payoffs.join, "checking prices"
+    )
+    ratios = martingale_ratios(payoffs)
+    require_martingales(ratios, settings.files.risk_neutral)
+    netcdf.write(task.outputs["martingale"], ratios, task.provenance)
+
+
+def _draw(task: Task, settings: Scenarios, measure: Measure) -> None:
+    model = EconomicModel.from_dataset(netcdf.read(task.inputs["calibration"]))
+    generator = ScenarioGenerator(model, settings, measure)
+    attributes = task.provenance | {"seed": settings.seed}
+    netcdf.write_cube(task.outputs[measure], generator.block, settings.paths, attributes)
+
+
+def _read(task: Task, settings: Scenarios, measure: Measure) -> None:
+    attributes = task.provenance | {"file": getattr(settings.files, measure)}
+    with netcdf.writing_cube(task.outputs[measure], settings.paths, attributes) as add:
+        for block in scenario_blocks(task.inputs[f"{measure}_file"], settings, measure):
+            add(from_exchange(block, measure))

@@ -1,0 +1,181 @@
+"""From a study's file, and those that it extends, to a validated `Study`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
+from pension.config.layers import blame, validate
+from pension.config.load_project import config_folder
+from pension.config.merging import merge, nested
+from pension.config.study import Study, StudyFile
+from pension.config.yaml_file import Document, read_yaml
+from pension.errors import file_error, suggest
+from pension.models.registry import MODELS, jobs_of
+from pension.shipped_files import SHIPPED
+
+SHIPPED_STUDIES = SHIPPED / "config" / "studies"
+_NOT_INHERITED = ("title", "description", "published", "compare_with", "uncertainty")
+_PAY_SCALES = (("fund", "membership"), ("workforce",), ("households",))
+
+
+def study_paths(folder: Path) -> dict[str, Path]:
+    """The studies in a folder, by name."""
+    paths: dict[str, Path] = {}
+    for path in sorted(folder.glob("[!.]*"), key=lambda path: path.stem):
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            continue
+        if not _is_study_name(path.stem):
+            raise file_error(path, None, f"rename the file: {NAME_RULE}.")
+        if path.stem.lower() in map(str.lower, paths):
+            raise file_error(path, None, "another study has the same name. Rename one.")
+        paths[path.stem] = path
+    return paths
+
+
+def read_studies() -> dict[str, StudyFile[Any]]:
+    """Those of the working directory, or else the shipped ones."""
+    return {n: read_study(path) for n, path in study_paths(config_folder() / "studies").items()}
+
+
+def read_study(path: Path) -> StudyFile[Any]:
+    return resolve_study(path.stem, read_yaml(path), path.parent)
+
+
+def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]:
+    """Validate a study and every merged case. It can extend those in `folder`, or shipped ones."""
+    if not _is_study_name(name):
+        raise document.error((), f"rename the study: {NAME_RULE}.")
+    files, origin = _lineage(document, folder), document.origin
+    shared = [
+        _with_pay_scale(file.without("extends", "inherit_cases", "cases", *_NOT_INHERITED))
+        for file in files
+    ]
+    heading = {key: files[-1].values[key] for key in _NOT_INHERITED if key in files[-1].values}
+    layers = [Document(origin, {"title": name} | heading, files[-1].lines), *shared]
+
+    kind = next((file for file in reversed(files) if "model" in file.values), files[-1])
+    if (chosen := str(kind.values.get("model", MODELS[0]))) not in MODELS:
+        raise kind.error(("model",), f"model: there is no '{chosen}'. {suggest(chosen, MODELS)}")
+    model: type[Study] = jobs_of(chosen).STUDY
+
+    def with_cases(cases: dict[str, Any]) -> Study:
+        return validate(model, [*layers, Document(origin, {"cases": cases})])
+
+    with_cases({"0": {"label": "0"}})  # so that a fault in the study is not pinned on a case
+    group = [
+        Document(file.origin, {model.case_group: file.part(model.case_group).values}, file.lines)
+        for file in shared
+    ]
+    changes = {
+        case: [_with_pay_scale(layer) for layer in own] for case, own in _case_layers(files).items()
+    }
+    study = with_cases(
+        {
+            case: validate(
+                model.case_model,
+                [Document(origin, {"label": case}), *group, *own],
+                f"case {case}, ",
+            )
+            for case, own in changes.items()
+        }
+    )
+    for case, own in changes.items():
+        try:
+            study.check_case(case)
+        except Conflict as conflict:
+            raise blame([*group, *own], conflict.key, f"{conflict}.", f"case {case}, ") from None
+    try:
+        study.check_whole()
+    except Conflict as conflict:
+        raise blame(layers, conflict.key, f"{conflict}.") from None
+    left = {case: _left_to_database(model, [*shared, *own]) for case, own in changes.items()}
+    return StudyFile(
+        name,
+        origin,
+        study,
+        study_from_database=_left_to_database(model, shared),
+        from_database=left,
+    )
+
+
+def _is_study_name(name: str) -> bool:
+    return bool(re.fullmatch(NAME_PATTERN, name)) and name.lower() != "index.html"
+
+
+def _lineage(document: Document, folder: Path) -> list[Document]:
+    """The study's file, after those that it extends."""
+    files = [document]
+    known = study_paths(SHIPPED_STUDIES) | study_paths(folder)
+    while (parent := files[0].values.get("extends")) is not None:
+        if not isinstance(parent, str) or parent not in known:
+            problem = f"extends: there is no study '{parent}'. {suggest(str(parent), known)}"
+            raise files[0].error(("extends",), problem)
+        if str(known[parent]) in (file.origin for file in files):
+            raise files[0].error(("extends",), f"'{parent}' ends up extending itself.")
+        files.insert(0, read_yaml(known[parent]))
+    return files
+
+
+def _case_layers(files: list[Document]) -> dict[str, list[Document]]:
+    """Each case's own changes, after those of the case that it extends."""
+    cases: dict[str, list[Document]] = {}
+    for file in files:
+        inherit = str(file.values.get("inherit_cases", "true")).lower()
+        if inherit not in ("true", "false"):
+            raise file.error(("inherit_cases",), "inherit_cases: write true or false.")
+        if inherit == "false":
+            cases = {}
+        for name, values in file.part("cases").values.items():
+            if not re.fullmatch(NAME_PATTERN, name):
+                raise file.error(("cases", name), f"rename case '{name}': {NAME_RULE}.")
+            if values is not None:
+                cases.setdefault(name, []).append(file.part("cases", name))
+            elif cases.pop(name, None) is None:
+                problem = f"case {name} is empty. Write {{}} for a case with no changes."
+                raise file.error(("cases", name), problem)
+    if not cases:
+        raise files[-1].error(("cases",), "the study has no cases. Add 'cases: {baseline: {}}'.")
+    return {name: _case_lineage(name, cases, ()) for name in cases}
+
+
+def _case_lineage(
+    name: str, cases: dict[str, list[Document]], children: tuple[str, ...]
+) -> list[Document]:
+    own = [layer.without("extends") for layer in cases[name]]
+    layer = next((layer for layer in reversed(cases[name]) if "extends" in layer.values), None)
+    if layer is None or layer.values["extends"] is None:
+        return own
+    parent = str(layer.values["extends"])
+    if parent not in cases:
+        problem = f"case {name}, extends: there is no case '{parent}'. {suggest(parent, cases)}"
+        raise layer.error(("extends",), problem)
+    if parent in (*children, name):
+        raise layer.error(("extends",), f"case {name} ends up extending itself.")
+    inherited = _case_lineage(parent, cases, (*children, name))
+    return [*(layer.without("label") for layer in inherited), *own]
+
+
+def _with_pay_scale(layer: Document) -> Document:
+    """The layer with the table in place of a pay scale's path."""
+    for group in _PAY_SCALES:
+        if isinstance(scale := layer.part(*group).values.get("pay_scale"), str):
+            if not Path(scale).is_file():
+                problem = f"pay_scale: there is no file '{scale}'. Check the path."
+                raise layer.error((*group, "pay_scale"), problem)
+            from pension.data.readers.pay_scale import read_pay_scale  # slow, and seldom needed
+
+            table = nested(".".join((*group, "pay_scale")), read_pay_scale(Path(scale)))
+            layer = Document(layer.origin, merge(layer.values, table), layer.lines)
+    return layer
+
+
+def _left_to_database(model: type[Study], layers: list[Document]) -> list[str]:
+    left: list[str] = []
+    for layer in layers:
+        if "database_year" in layer.values:
+            left = list(model.database_settings) if layer.values["database_year"] else []
+        left = [
+            key for key in left if layer.depth_of(("fund", *key.split("."))) < key.count(".") + 2
+        ]
+    return left

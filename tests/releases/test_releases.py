@@ -1,0 +1,128 @@
+"""The two promises: a released program keeps working, and what a release stored opens whole.
+
+`format-1.tar.xz` is a user's folder as release 08c7822 wrote it, without the files that only save
+time. Its own data are that release's snapshot, so that later snapshots do not move its figures.
+"""
+
+import inspect
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+import yaml
+
+from pension import api, cli
+from tests.support import ROOT, SHARED, run
+
+RELEASED = SHARED.parent / "releases/08c7822"
+needs_release = pytest.mark.skipif(not RELEASED.is_dir(), reason="../shared/releases is absent")
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    with tarfile.open(Path(__file__).with_name("format-1.tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def everything_in(folder):
+    """All that the API gives of a study, in memory."""
+    results = api.open_results(folder)
+    manifest = json.loads(Path(folder, "manifest.json").read_bytes())
+    found = {name: results.scenarios(name) for name in manifest["scenarios"]}
+    found["calibration"] = results.calibration()
+    if manifest["model"] == "optimal-funding":
+        found["policies"] = results.policies()
+    else:
+        found["cohorts"] = results.cohorts()
+        for case in results.cases:
+            found[f"outcomes of {case}"] = results.outcomes(case)
+            found[f"values of {case}"] = results.present_values(case)
+    for dataset in found.values():
+        with dataset:
+            dataset.load()
+    return found
+
+
+def assert_same_figures(before, folder):
+    """A later release may add rows, but not columns."""
+    keys, after = ["case", "metric", "year", "statistic"], api.open_results(folder).summary()
+    assert list(after) == list(before)
+    after = before[keys].merge(after, "left", keys)
+    pd.testing.assert_frame_equal(after, before, rtol=1e-5, atol=1e-7)
+
+
+def assert_same_cubes(before, folder):
+    for name, now in everything_in(folder).items():
+        xr.testing.assert_allclose(now[list(before[name])], before[name], rtol=1e-4, atol=1e-4)
+
+
+def test_a_stored_study_opens_survives_pruning_and_reruns_to_the_same_results(stored):
+    assert cli.main(["prune"]) == 0
+    summary, cubes = api.open_results("results/fund").summary(), everything_in("results/fund")
+    assert cli.main(["export", "results/fund", "risk_neutral", "pricing.nc"]) == 0
+    with pytest.raises(api.PensionError, match="db-fund has no policies"):
+        api.open_results("results/fund").policies()
+
+    shutil.copy("results/fund/config.yaml", "config/studies/resolved.yaml")
+    targets = [f"results/{name}/summary.csv" for name in ("fund", "resolved")]
+    run(stored, "run", *targets, pythonpath=ROOT, module="pension")
+    for name in ("fund", "resolved"):
+        assert_same_figures(summary, f"results/{name}")
+    assert_same_cubes(cubes, "results/fund")
+
+    assert cli.main(["prune"]) == 0
+    assert not list(stored.glob("results/_cache/simulate/*"))
+    assert_same_cubes(cubes, "results/fund")
+
+
+@needs_release
+@pytest.mark.usefixtures("undrawn")
+def test_the_folder_of_the_first_release_opens_and_reruns(stored):
+    own_data = yaml.safe_load(Path("config/config.yaml").read_bytes())
+    for name in ("config", "results"):
+        shutil.rmtree(name)
+    shutil.copytree(RELEASED, stored, copy_function=shutil.copyfile, dirs_exist_ok=True)
+    for folder in (stored, *stored.rglob("*/")):
+        folder.chmod(0o755)
+    names = sorted(path.parent.name for path in stored.glob("results/*/summary.csv"))
+    assert names == ["fund", "funding", "mine", "pillars"]
+    for name in names:
+        folder = Path("results", name)
+        summary = api.Results(folder).summary()
+        cubes = everything_in(folder) if name != "pillars" else None
+        api.run_study(name, config=own_data)
+        assert_same_figures(summary, folder)
+        if cubes:
+            assert_same_cubes(cubes, folder)
+    on_file = api.run_study("their-scenarios", config=own_data).summary()
+    drawn = api.open_results("results/fund").summary()
+    values = (rows[rows.metric == "value_participants"].value for rows in (on_file, drawn))
+    assert list(next(values)) == pytest.approx(list(next(values)), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("run_study", "name settings config"),
+        ("open_results", "folder"),
+        ("export_scenarios", "folder measure file"),
+        ("Results", "folder"),
+        *((f"Results.{name}", "self") for name in ("summary", "cohorts", "policies", "panel")),
+        ("Results.calibration", "self"),
+        ("Results.scenarios", "self measure"),
+        ("Results.outcomes", "self case"),
+        ("Results.present_values", "self case"),
+    ],
+)
+def test_released_calls_keep_their_arguments(name, arguments):
+    owner, _, method = name.partition(".")
+    function = getattr(getattr(api, owner), method) if method else getattr(api, owner)
+    parameters, released = inspect.signature(function).parameters, arguments.split()
+    assert list(parameters)[: len(released)] == released
+    assert all(one.default is not one.empty for one in list(parameters.values())[len(released) :])

@@ -1,0 +1,99 @@
+"""Snakemake's own options, on a study that has been run, and what a run shows of itself."""
+
+import os
+import pty
+import re
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from pension.models.registry import MODELS, folder_of
+from tests.runs import STUDY, STUDY_FILE, copy_finished_project, has_expected_summary, trap_write
+from tests.support import ROOT, jobs_done, run
+
+SUMMARY = "results/tiny/summary.csv"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return copy_finished_project(tmp_path)
+
+
+def pension(folder, *arguments, **options):
+    return run(folder, "run", *arguments, module="pension", **{"pythonpath": ROOT} | options)
+
+
+def test_every_step_has_a_written_rule_that_says_what_it_does(tmp_path):
+    described = set(re.findall(r"(?m)^(\w+) \(\w", pension(tmp_path, "--list-rules")))
+    steps = {
+        "_".join(
+            part for part in path.with_suffix("").parts[-3:] if part not in ("pension", "steps")
+        )
+        for path in (ROOT / "pension").rglob("steps/*.py")
+        if "\ndef run(" in path.read_text("utf-8")
+    }
+    assert described == {"all", *steps} > {"calibrate", "scenarios"}
+    rules = {path.stem for path in (ROOT / "workflow/rules").iterdir()}
+    assert rules == {"data", "economy", "site", *map(folder_of, MODELS)}
+
+
+def test_the_graph_the_summary_and_the_report_describe_the_run(folder):
+    assert re.search(r'(?s)digraph.*label = "calibrate\\nkey', pension(folder, "--dag"))
+    (folder / STUDY_FILE).write_text(f"{STUDY}title: Another\n")
+    rows = [line.split("\t") for line in pension(folder, "--summary").splitlines() if "\t" in line]
+    plans = {row[0].rpartition("/")[2]: row[-1] for row in rows}
+    assert (plans["outcomes.nc"], plans["summary.csv"]) == ("no update", "update pending")
+
+    assert jobs_done(folder, pension(folder, SUMMARY, "--no-hooks")) == {"db_fund_summarise": 1}
+    assert "Report created" in pension(folder, SUMMARY, "--report", "run.html")
+    assert "summary.csv" in (folder / "run.html").read_text("utf-8")
+
+
+def test_a_forced_rule_reruns_with_what_follows_and_until_stops_before_that(folder):
+    printed = pension(folder, SUMMARY, "--forcerun", "scenarios", "--until", "scenarios")
+    assert jobs_done(folder, printed) == {"scenarios": 1}
+    printed = pension(folder, SUMMARY, "--forcerun", "scenarios")
+    after = {"db_fund_simulate": 2, "db_fund_summarise": 1}
+    assert jobs_done(folder, printed) == {"scenarios": 1} | after
+    assert "[1/4] Drawing the scenarios of tiny" in printed
+    assert printed.endswith(f"Up to date: {SUMMARY}\n")
+    assert has_expected_summary(folder)
+
+
+def test_touch_vouches_for_the_files_asked_for_but_not_for_cases_that_never_ran(folder):
+    (folder / STUDY_FILE).write_text(f"{STUDY}title: Another\n")
+    assert "1 jobs now count as up to date" in pension(folder, SUMMARY, "--touch")
+    assert "Nothing to be done" in pension(folder, SUMMARY)
+    assert "Another" not in (folder / "results/tiny/config.yaml").read_text()
+
+    (folder / STUDY_FILE).write_text(STUDY.replace("equity_weight: 1", "equity_weight: 0"))
+    assert "count as up to date" not in pension(folder, SUMMARY, "--touch")
+    pension(folder, SUMMARY)
+    assert not has_expected_summary(folder)
+
+
+def test_a_fault_in_the_code_ends_the_run_with_its_traceback_and_its_log(folder):
+    (folder / SUMMARY).unlink()
+    trap = trap_write(folder, "summary.csv", "raise KeyError('[a slip]')")
+    printed = pension(folder, SUMMARY, pythonpath=trap, ok=False, traceback=True)
+    assert "KeyError: '[a slip]'" in printed
+    assert re.search(r"Error: .*Valuing the cases of tiny. See \S+job.log.\n$", printed)
+
+
+def test_a_terminal_shows_a_bar_and_the_work_in_hand(folder):
+    (folder / SUMMARY).unlink()
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "pension", "run", SUMMARY]
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "TERM": "xterm", "COLUMNS": "100"}
+    shown = b""
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=theirs, stderr=theirs):
+        os.close(theirs)
+        with suppress(OSError):  # once the other end has closed
+            while more := os.read(ours, 4096):
+                shown += more
+    os.close(ours)
+    assert re.search(r"━.*0 of 1 jobs.*\n.*Valuing the cases of tiny", shown.decode())
+    assert b"[1/1]" not in shown
+    assert shown.endswith(f"Up to date: {SUMMARY}\r\n".encode())

@@ -1,0 +1,143 @@
+# A defined-benefit fund and its reforms.
+
+step = jobs_in("pension.models.db_fund.steps.database_totals")
+
+rule db_fund_database_totals:
+    """Take a fund's size and assumptions from one year of the Public Plans Database."""
+    input:
+        order=step.order,
+        plans=step.reads(rules.clean.output.table),
+    output:
+        totals=step.folder / "totals.json",
+        record=step.record,
+    params: **step.params
+    message: "{params.label}"
+    log: step.log
+    localrule: True
+    shell: step.command
+
+
+step = jobs_in("pension.models.db_fund.steps.simulate")
+
+rule db_fund_simulate:
+    """Project one case under both measures, and take the figures that need no other case."""
+    input:
+        order=step.order,
+        real_world=step.reads(rules.scenarios.output.real_world),
+        risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
+        people=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
+        totals=step.reads(rules.db_fund_database_totals.output.totals),
+        sample=ancient(step.reads(rules.sample.output.sample)),
+    output:
+        outcomes=step.folder / "outcomes.nc",
+        present_values=step.folder / "present_values.nc",
+        risk=step.folder / "risk.csv",
+        appraisal=step.folder / "appraisal.csv",
+        record=step.record,
+    params: **step.params
+    message: "{params.label}"
+    log: step.log
+    priority: step.priority
+    benchmark: step.benchmark
+    threads: step.threads
+    resources: **step.resources
+    shell: step.command
+
+
+step = jobs_in("pension.models.db_fund.steps.parameter_draws")
+
+rule db_fund_parameter_draws:
+    """Revalue all cases on a few paths, under 20 bootstrap draws of the economy's parameters."""
+    input:
+        order=step.order,
+        sample=ancient(step.reads(rules.sample.output.sample)),
+        people=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
+        totals=step.reads(rules.db_fund_database_totals.output.totals),
+    output:
+        shifts=step.folder / "shifts.csv",
+        record=step.record,
+    params: **step.params
+    message: "{params.label}"
+    log: step.log
+    priority: step.priority
+    benchmark: step.benchmark
+    threads: step.threads
+    resources: **step.resources
+    shell: step.command
+
+
+step = jobs_in("pension.models.db_fund.steps.sweep")
+
+rule db_fund_sweep:
+    """Revalue all cases on a few paths, under other values of one setting."""
+    input:
+        order=step.order,
+        data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
+        totals=step.reads(rules.db_fund_database_totals.output.totals),
+    output:
+        shifts=step.folder / "shifts.csv",
+        record=step.record,
+    params: **step.params
+    message: "{params.label}"
+    log: step.log
+    priority: step.priority
+    benchmark: step.benchmark
+    threads: step.threads
+    resources: **step.resources
+    shell: step.command
+
+
+step = jobs_in("pension.models.db_fund.steps.summarise")
+
+rule db_fund_summarise:
+    """Value each case against the baseline, by generation, and collect the study's figures."""
+    input:
+        order=step.order,
+        cases=step.reads(*rules.db_fund_simulate.output),
+        draws=step.reads(rules.db_fund_parameter_draws.output.shifts),
+        sweeps=step.reads(rules.db_fund_sweep.output.shifts),
+        totals=step.reads(rules.db_fund_database_totals.output.totals),
+    output:
+        summary=report(RESULTS / "{key}/summary.csv", category="{key}"),
+        config=RESULTS / "{key}/config.yaml",
+        manifest=RESULTS / "{key}/manifest.json",
+        cohorts=RESULTS / "{key}/cohorts.nc",
+        draws=RESULTS / "{key}/draws.csv",
+        sensitivity=RESULTS / "{key}/sensitivity.csv",
+        record=step.record,
+    wildcard_constraints: key=step.keys
+    params: **step.params
+    message: "{params.label}"
+    log: step.log
+    priority: step.priority
+    benchmark: step.benchmark
+    threads: step.threads
+    resources: **step.resources
+    shell: step.command
+
+
+step = jobs_in("pension.models.db_fund.steps.report")
+
+rule db_fund_report:
+    """Write the study's report and workbook."""
+    input:
+        order=step.order,
+        results=step.reads(*rules.db_fund_summarise.output),
+        replication=step.reads(RESULTS / "{key}/replication.csv"),
+        sources=step.reads(rules.clean.output.table),
+        tables=step.reads(rules.clean_tables.output.tables),
+        totals=step.reads(rules.db_fund_database_totals.output.totals),
+        sample=ancient(step.reads(rules.sample.output.sample)),
+        calibration=step.reads(rules.calibrate.output.calibration),
+        martingale=step.reads(rules.scenarios.output.martingale),
+    output:
+        report=report(RESULTS / "{key}/report.html", category="{key}"),
+        workbook=RESULTS / "{key}/tables.xlsx",
+        record=step.record,
+    wildcard_constraints: key=step.keys
+    params: **step.params
+    message: "{params.label}"
+    log: step.log
+    priority: step.priority
+    localrule: True
+    shell: step.command
