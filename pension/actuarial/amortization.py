@@ -13,15 +13,15 @@ from pension.config.funding_policy import FundingPolicy
 class Amortization:
     """Call `payment` once for each year, in order."""
 
-    def __init__(self, funding: FundingPolicy, assumptions: Assumptions, paths: int) -> None:
-        self.funding, self.interest, self.growth = funding, 1 + assumptions.discount_rate, 0.0
-        if funding.amortization_method == "level_percent":
-            given = funding.payroll_growth
+    def __init__(self, policy: FundingPolicy, assumptions: Assumptions, paths: int) -> None:
+        self.policy, self.interest, self.growth = policy, 1 + assumptions.discount_rate, 0.0
+        if policy.amortization_method == "level_percent":
+            given = policy.payroll_growth
             self.growth = assumptions.salary_growth if given is None else given
         self.years_set = 0
         self.committed: deque[Array] = deque()
-        period = funding.amortization_years
-        layered = funding.amortization_period == "layered"
+        period = policy.amortization_years
+        layered = policy.amortization_period == "layered"
         self.schedule = np.zeros((period if layered else 0, paths))
         """What all layers together ask, by (years ahead, path)."""
 
@@ -30,8 +30,8 @@ class Amortization:
         for earlier in self.committed:
             unfunded = self._a_year_on(unfunded, earlier)
         while True:
-            self.committed.append(self.funding.amortization_share * self._required(unfunded))
-            if len(self.committed) > self.funding.contribution_lag:
+            self.committed.append(self.policy.amortization_share * self._required(unfunded))
+            if len(self.committed) > self.policy.contribution_lag:
                 return self.committed.popleft()
             unfunded = self._a_year_on(unfunded, self.committed[-1])
 
@@ -39,17 +39,17 @@ class Amortization:
         return unfunded * self.interest - paid * self.interest**0.5
 
     def _required(self, unfunded: Array) -> Array:
-        period = self.funding.amortization_years
-        if self.funding.amortization_period == "layered":
+        period = self.policy.amortization_years
+        if self.policy.amortization_period == "layered":
             return self._add_layer(unfunded)
-        if self.funding.amortization_period == "closed":
+        if self.policy.amortization_period == "closed":
             period = max(period - self.years_set, 1)
         self.years_set += 1
         return np.maximum(unfunded, 0) / self._annuity(period)
 
     def _annuity(self, period: int) -> float:
         """The debt that a first payment of 1 pays off."""
-        if self.funding.amortization_method == "straight_line":
+        if self.policy.amortization_method == "straight_line":
             return period
         return annuity_due(self.interest / (1 + self.growth) - 1, period) / self.interest**0.5
 

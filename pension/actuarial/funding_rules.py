@@ -23,8 +23,8 @@ def pay_out(assets: Array, net_inflow: Array, gross_return: Array) -> tuple[Arra
 class Smoothing:
     """Actuarial assets: market assets less the gains that are not yet recognised."""
 
-    def __init__(self, funding: FundingPolicy, paths: int, unrecognised: float = 0) -> None:
-        years, self.corridor = funding.smoothing_years, funding.smoothing_corridor
+    def __init__(self, policy: FundingPolicy, paths: int, unrecognised: float = 0) -> None:
+        years, self.corridor = policy.smoothing_years, policy.smoothing_corridor
         self.weights = 1 - np.arange(1, years) / years
         self.gains = np.zeros((years - 1, paths))
         """By (years ago, path)."""
@@ -45,19 +45,19 @@ class Smoothing:
         return np.maximum(market_assets - unrecognised, 0)
 
 
-def member_rate(cost_rate: Array, funding: FundingPolicy) -> Array:
+def member_rate(cost_rate: Array, policy: FundingPolicy) -> Array:
     """What members pay of a cost. Both are shares of pay."""
-    share = funding.member_cost_share * cost_rate
-    return np.clip(share, funding.member_contribution_rate, funding.member_rate_cap)
+    share = policy.member_cost_share * cost_rate
+    return np.clip(share, policy.member_contribution_rate, policy.member_rate_cap)
 
 
-def employer_rate(required: Array, last_year: Array | None, funding: FundingPolicy) -> Array:
+def employer_rate(required: Array, last_year: Array | None, policy: FundingPolicy) -> Array:
     """What the employer pays of the required share of pay."""
-    if funding.statutory_rate is not None:
-        return np.full_like(required, funding.statutory_rate)
-    if funding.employer_rate_step is not None and last_year is not None:
-        required = np.minimum(required, last_year + funding.employer_rate_step)
-    return np.clip(required, None, funding.employer_rate_cap)
+    if policy.statutory_rate is not None:
+        return np.full_like(required, policy.statutory_rate)
+    if policy.employer_rate_step is not None and last_year is not None:
+        required = np.minimum(required, last_year + policy.employer_rate_step)
+    return np.clip(required, None, policy.employer_rate_cap)
 
 
 def indexation(inflation: Array, funding_ratio: Array, rule: Indexation) -> Array:

@@ -12,7 +12,7 @@ from pension.actuarial.mortality import LifeTable
 from pension.actuarial.promise import Past, Promise
 from pension.config.fund import YOUNGEST_HIRE, Fund
 from pension.errors import PensionError
-from pension.plans.fund_setup import Calibration, FundSetup
+from pension.plans.fund_setup import FundSetup, ScaleFactors
 
 # A plan's own tables that miss by more than this factor have a slip of unit or of input.
 MAX_FACTOR = 2.0
@@ -39,16 +39,16 @@ def set_up_fund(fund: Fund, people: People, years: int, baseline: Fund | None = 
     assumed = baseline.assumptions
     past = Past(assumed.salary_growth, baseline.indexation.assumed_rate(assumed.inflation))
 
-    def reference(calibration: Calibration) -> FundSetup:
-        return build_fund(baseline, people, years, past, calibration)
+    def reference(factors: ScaleFactors) -> FundSetup:
+        return build_fund(baseline, people, years, past, factors)
 
-    return build_fund(fund, people, years, past, _calibrate(baseline, reference))
+    return build_fund(fund, people, years, past, _match_reported(baseline, reference))
 
 
-def _calibrate(fund: Fund, build: Callable[[Calibration], FundSetup]) -> Calibration:
-    initial, raw = fund.initial, build(Calibration())
+def _match_reported(fund: Fund, build: Callable[[ScaleFactors], FundSetup]) -> ScaleFactors:
+    initial, raw = fund.initial, build(ScaleFactors())
     if initial.payroll is None and not fund.tables:
-        return Calibration(pay=initial.liability / raw.initial_liability())
+        return ScaleFactors(pay=initial.liability / raw.initial_liability())
     payroll = raw.payroll[0].sum()
     pay = (initial.payroll or payroll) / payroll
     _check(fund, pay, "payroll", payroll)
@@ -58,7 +58,7 @@ def _calibrate(fund: Fund, build: Callable[[Calibration], FundSetup]) -> Calibra
     if initial.normal_cost_rate is None:
         factor = initial.liability / (workers + leavers)
         _check(fund, factor, "liability", workers + leavers)
-        return Calibration(pay, factor, factor)
+        return ScaleFactors(pay, factor, factor)
     normal_cost_rate = raw.normal_cost[0].sum() / payroll
     factor = initial.normal_cost_rate / normal_cost_rate
     _check(fund, factor, "normal_cost_rate", normal_cost_rate)
@@ -68,7 +68,7 @@ def _calibrate(fund: Fund, build: Callable[[Calibration], FundSetup]) -> Calibra
             "none. Check it, or set it to null."
         )
     _check(fund, left / leavers, "liability", factor * workers + leavers)
-    return Calibration(pay, factor, left / leavers)
+    return ScaleFactors(pay, factor, left / leavers)
 
 
 def _check(fund: Fund, factor: float, key: str, ours: float) -> None:
@@ -81,7 +81,7 @@ def _check(fund: Fund, factor: float, key: str, ours: float) -> None:
 
 
 def build_fund(
-    fund: Fund, people: People, years: int, past: Past, calibration: Calibration
+    fund: Fund, people: People, years: int, past: Past, factors: ScaleFactors
 ) -> FundSetup:
     membership, members = fund.membership, None
     youngest = YOUNGEST_HIRE - years if fund.tables else min(membership.entry_age - years, 0)
@@ -90,18 +90,18 @@ def build_fund(
     )
     if fund.tables:
         census = Census(
-            people.source, fund, lives, people.first_year, calibration.pay, past.wage_growth
+            people.source, fund, lives, people.first_year, factors.pay, past.wage_growth
         )
         careers = census.careers()
     else:
         members = project_members(people.source, lives, membership, fund.initial.members)
-        lives, careers = members.lives, _stylised(fund, members, people.first_year, calibration.pay)
+        lives, careers = members.lives, _stylised(fund, members, people.first_year, factors.pay)
     promises = [
         Promise(lives, own, tier, fund.assumptions, past)
         for own, tier in zip(careers, fund.all_tiers.values(), strict=True)
     ]
-    setup = FundSetup(fund, promises, members, calibration)
-    return setup.scaled(calibration.workers_benefits, calibration.leavers_benefits)
+    setup = FundSetup(fund, promises, members, factors)
+    return setup.scaled(factors.workers_benefits, factors.leavers_benefits)
 
 
 def _life_tables(fund: Fund, people: People) -> list[LifeTable]:

@@ -22,7 +22,7 @@ from pension.plans.pensions import Pensions
 
 
 @dataclass(frozen=True)
-class DbPlan:
+class DbProjection:
     """Stocks are by (path, t) for t up to the horizon, and flows for the years before it.
 
     After a conversion to NDC the plan has no assets, flows or funding ratio.
@@ -78,7 +78,7 @@ class DbPlan:
         )
 
 
-def project_db(setup: FundSetup, paths: Paths) -> DbPlan:
+def project_db(setup: FundSetup, paths: Paths) -> DbProjection:
     """Run the plan to the horizon, or to its conversion."""
     fund, funding, years = setup.settings, setup.settings.funding, setup.years
     returns, wage_index = paths.portfolio_return(fund.equity_weight).T, paths.wage_index.T[:-1]
@@ -129,4 +129,4 @@ def project_db(setup: FundSetup, paths: Paths) -> DbPlan:
 
     stocks = (assets, actuarial_assets, liabilities[-1], funding_ratio)
     flows = (normal_cost, amortized, required, members, support)
-    return DbPlan(setup, paths, tiers, *(values.T for values in (*stocks, *flows)))
+    return DbProjection(setup, paths, tiers, *(values.T for values in (*stocks, *flows)))

@@ -8,19 +8,19 @@ import numpy as np
 from pension.arrays import Array, add
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
-from pension.plans.db import DbPlan, project_db
+from pension.plans.db import DbProjection, project_db
 from pension.plans.dc import market_annuities, project_dc
 from pension.plans.fund_setup import FundSetup
 from pension.plans.ledger import CohortFlow, Flow, Ledger
-from pension.plans.ndc import NdcPlan, project_ndc
+from pension.plans.ndc import NdcProjection, project_ndc
 
 
 @dataclass(frozen=True)
 class Projection:
     setup: FundSetup
     paths: Paths
-    db: DbPlan
-    ndc: NdcPlan | None
+    db: DbProjection
+    ndc: NdcProjection | None
     pension_index: Array
     """Indexation of the first tier's pensions by (path, t), whichever plan grants it."""
     ledgers: dict[str, Ledger]
@@ -80,7 +80,7 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
     return Projection(setup, paths, db, ndc, index, {"db": ledger} | accounts)
 
 
-def _accrued_pensions(db: DbPlan, year: int) -> Array:
+def _accrued_pensions(db: DbProjection, year: int) -> Array:
     """One member's pension in payment, or earned so far on pay so far, by (path, cohort)."""
     streams = db.setup.earned_at_closure
     wages = db.setup.with_history(db.paths.wage_index)

@@ -16,7 +16,7 @@ from pension.config.fund import Fund
 
 
 @dataclass(frozen=True)
-class Calibration:
+class ScaleFactors:
     """The factors that make the baseline match its reported figures."""
 
     pay: float = 1
@@ -33,7 +33,7 @@ class FundSetup:
     """Each tier of the DB plan, as it would be if the plan never closed."""
     members: Members | None
     """Of a stylised fund."""
-    calibration: Calibration = Calibration()
+    factors: ScaleFactors = ScaleFactors()
     _run_offs: dict[tuple[int, bool], list[RunOff]] = field(default_factory=dict, init=False)
 
     @property

@@ -15,7 +15,7 @@ from pension.plans.ledger import CohortFlow, Ledger
 
 
 @dataclass(frozen=True)
-class NdcPlan:
+class NdcProjection:
     ledger: Ledger
     """Without the inherited pensions, though the buffer pays them."""
     index: Array
@@ -42,7 +42,7 @@ def turnover_duration(setup: FundSetup, year: int) -> float:
 
 def project_ndc(
     setup: FundSetup, paths: Paths, closure: Closure, buffer: Array, inherited: Array
-) -> NdcPlan:
+) -> NdcProjection:
     """`buffer` is by path and `inherited` DB pensions by (path, cohort), both at the closure."""
     assert closure.damping is not None
     members, years = setup.stylised, setup.years
@@ -90,4 +90,4 @@ def project_ndc(
         final_assets=buffer,
         final_liabilities=lambda: accounts + final_pensions * market_annuities(setup, paths, years),
     )
-    return NdcPlan(ledger, index, balancing)
+    return NdcProjection(ledger, index, balancing)

@@ -123,7 +123,7 @@ def set_up(plan, folder, years=5):
 
 
 def docs_row(plan, setup):
-    facts, factor = reported(plan), setup.calibration.workers_benefits
+    facts, factor = reported(plan), setup.factors.workers_benefits
     normal_cost = setup.normal_cost[0].sum() / setup.payroll[0].sum()
     return (
         f"| {PLANS[plan][0]} | {setup.initial_liability() / factor:.1f} | "

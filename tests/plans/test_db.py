@@ -119,6 +119,6 @@ def test_a_repriced_normal_cost_leaves_a_new_member_with_almost_no_rights():
 def test_a_case_keeps_the_baselines_pay_assets_and_pensions_in_payment():
     base = fund_setup()
     prudent = fund_setup(baseline=Fund(), assumptions={"discount_rate": 0.05, "inflation": 0.02})
-    assert (prudent.calibration, prudent.initial_assets) == (base.calibration, base.initial_assets)
+    assert (prudent.factors, prudent.initial_assets) == (base.factors, base.initial_assets)
     np.testing.assert_allclose(*(s.initial_pensions(s.promises[0]) for s in (prudent, base)))
     assert prudent.initial_liability("accrued") > 4500

@@ -57,7 +57,7 @@ def small_plan(folder, settings=None, **tables):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("pension.plans.calibration.MAX_FACTOR", np.inf)
         setup = plan_setup(changed(fund, **settings or {}), years=5)
-    return setup.scaled(*[1e9 / setup.calibration.workers_benefits] * 2)  # in dollars
+    return setup.scaled(*[1e9 / setup.factors.workers_benefits] * 2)  # in dollars
 
 
 def theirs(interest=0.06):

@@ -36,7 +36,7 @@ def _by_year(metrics: dict[str, Array], first: int) -> Iterator[Figure]:
 
 
 def _initial(setup: FundSetup) -> dict[str, float]:
-    payroll, calibration = setup.payroll[0].sum(), setup.calibration
+    payroll, factors = setup.payroll[0].sum(), setup.factors
     figures = {
         "initial_assets": setup.initial_assets,
         "initial_payroll": payroll,
@@ -49,13 +49,13 @@ def _initial(setup: FundSetup) -> dict[str, float]:
     }
     if not setup.settings.tables and setup.settings.initial.payroll is None:
         return figures
-    raw = setup.scaled(1 / calibration.workers_benefits, 1 / calibration.leavers_benefits)
+    raw = setup.scaled(1 / factors.workers_benefits, 1 / factors.leavers_benefits)
     return figures | {
         "uncalibrated_liability": raw.initial_liability(),
         "uncalibrated_normal_cost_rate": raw.normal_cost[0].sum() / payroll,
-        "calibration_factor_workers": calibration.workers_benefits,
-        "calibration_factor_leavers": calibration.leavers_benefits,
-        "calibration_factor_pay": calibration.pay if setup.settings.tables else np.nan,
+        "calibration_factor_workers": factors.workers_benefits,
+        "calibration_factor_leavers": factors.leavers_benefits,
+        "calibration_factor_pay": factors.pay if setup.settings.tables else np.nan,
     }
 
 

@@ -85,9 +85,7 @@ def _replacement_rates(projection: Projection) -> dict[str, Variable]:
     years, last_age = np.arange(setup.years), np.array(members.settings.retirement_age - 1)
     cohorts = np.searchsorted(members.initial_ages, last_age + 1 - years)
     wage_index = setup.with_history(paths.wage_index)[:, setup.lives.lifespan + years - 1]
-    last_pay = (
-        setup.calibration.pay * relative_pay(members.settings.pay_scale, last_age) * wage_index
-    )
+    last_pay = setup.factors.pay * relative_pay(members.settings.pay_scale, last_age) * wage_index
 
     def replacement(delay: int) -> Array:
         then = np.minimum(years + delay, setup.years - 1)

@@ -52,9 +52,9 @@ def observations(
     return rows
 
 
-def _factor(regression: Regression, panel: xr.Dataset, funding: xr.DataArray) -> xr.DataArray:
+def _factor(regression: Regression, panel: xr.Dataset, funded: xr.DataArray) -> xr.DataArray:
     if regression.interaction == "low_funding":
-        return funding < funding.where(panel.gsp.notnull()).median()
+        return funded < funded.where(panel.gsp.notnull()).median()
     if regression.interaction == "high_revenue":
         revenue = panel.revenue.mean("year")
         return (revenue > revenue.mean()).where(revenue.notnull())

@@ -1,13 +1,13 @@
 """The policy ladder of appendix 6.1, as a state machine on all paths at once.
 
-| Funding ratio            | State      | Next year                                             |
-|--------------------------|------------|-------------------------------------------------------|
-| below `underfunded`      | SHORT_PLAN | tighten toward it; cut rights if nothing else will do |
-| below `buffer`           | LONG_PLAN  | tighten toward it; never cut                          |
-| below `overfunded`       | STEADY     | full indexation, or none while a cut is unrestored    |
-| `overfunded` or more     | SURPLUS    | relax toward it                                       |
+| Funding ratio        | State          | Next year                                             |
+|----------------------|----------------|-------------------------------------------------------|
+| below `underfunded`  | SHORT_RECOVERY | tighten toward it; cut rights if nothing else will do |
+| below `buffer`       | LONG_RECOVERY  | tighten toward it; never cut                          |
+| below `overfunded`   | STEADY         | full indexation, or none while a cut is unrestored    |
+| `overfunded` or more | SURPLUS        | relax toward it                                       |
 
-A plan goes on while its state does, and starts anew when the state changes or its years run out.
+A recovery goes on while its state does, and starts anew when that changes or its years run out.
 """
 
 from dataclasses import replace
@@ -23,8 +23,8 @@ _ROUNDING = 1e-9
 
 
 class State(IntEnum):
-    SHORT_PLAN = 0
-    LONG_PLAN = 1
+    SHORT_RECOVERY = 0
+    LONG_RECOVERY = 1
     STEADY = 2
     SURPLUS = 3
 
@@ -35,8 +35,8 @@ class PolicyLadder:
         self.policy = _benchmark(contribution_rate)
         self.state = np.full(len(contribution_rate), State.STEADY)
         self.years_left = np.zeros(len(contribution_rate))
-        self.planned_ratio = np.zeros(len(contribution_rate))
-        """Where the plan in force has the funding ratio now."""
+        self.scheduled_ratio = np.zeros(len(contribution_rate))
+        """Where the recovery in force has the funding ratio now."""
         self.rights, self.prices, self.productivity = np.ones((3, len(contribution_rate)))
         """What has been granted over what a full grant would be: (31) and (32)."""
 
@@ -44,10 +44,10 @@ class PolicyLadder:
         """Move to this year's state, and set next year's policy."""
         self._enter(funding_ratio)
         start = _benchmark(self.policy.contribution_rate)
-        restoring = self._follow_plan(funding_ratio, forecast, start)
+        restoring = self._recover(funding_ratio, forecast, start)
         by_state = {
-            State.SHORT_PLAN: restoring,
-            State.LONG_PLAN: restoring._replace(rights_factor=start.rights_factor),
+            State.SHORT_RECOVERY: restoring,
+            State.LONG_RECOVERY: restoring._replace(rights_factor=start.rights_factor),
             State.STEADY: self._hold(start),
             State.SURPLUS: self._relax(funding_ratio, forecast, start),
         }
@@ -58,19 +58,22 @@ class PolicyLadder:
     def _enter(self, funding_ratio: Array) -> None:
         rules = self.rules
         state = np.digitize(funding_ratio, [rules.underfunded, rules.buffer, rules.overfunded])
-        new_plan = (state != self.state) | (self.years_left == 0)
-        length = np.where(state == State.SHORT_PLAN, rules.short_plan_years, rules.long_plan_years)
-        self.years_left = np.where(new_plan, length, self.years_left)
-        self.planned_ratio = np.where(new_plan, funding_ratio, self.planned_ratio)
+        anew = (state != self.state) | (self.years_left == 0)
+        short = state == State.SHORT_RECOVERY
+        length = np.where(short, rules.short_plan_years, rules.long_plan_years)
+        self.years_left = np.where(anew, length, self.years_left)
+        self.scheduled_ratio = np.where(anew, funding_ratio, self.scheduled_ratio)
         self.state = state
 
-    def _follow_plan(self, funding_ratio: Array, forecast: Forecast, policy: Policy) -> Policy:
-        """A fund behind its plan catches up. One ahead does what the plan would have it do."""
-        on_plan = np.minimum(self.planned_ratio / funding_ratio, 1)
-        forecast = replace(forecast, assets=forecast.assets * on_plan)
-        goal = np.where(self.state == State.SHORT_PLAN, self.rules.underfunded, self.rules.buffer)
-        target = self.planned_ratio + (goal - self.planned_ratio) / self.years_left
-        self.planned_ratio, self.years_left = target, self.years_left - 1
+    def _recover(self, funding_ratio: Array, forecast: Forecast, policy: Policy) -> Policy:
+        """A fund behind schedule catches up. One ahead does what it would do on schedule."""
+        on_schedule = np.minimum(self.scheduled_ratio / funding_ratio, 1)
+        forecast = replace(forecast, assets=forecast.assets * on_schedule)
+        goal = np.where(
+            self.state == State.SHORT_RECOVERY, self.rules.underfunded, self.rules.buffer
+        )
+        target = self.scheduled_ratio + (goal - self.scheduled_ratio) / self.years_left
+        self.scheduled_ratio, self.years_left = target, self.years_left - 1
 
         share = forecast.productivity_indexation_for(target, policy).clip(0, 1)
         policy = policy._replace(productivity_indexation=share)

@@ -1,6 +1,6 @@
 """Both pillars, year by year: (4) to (16). Money is in units of that year's wage index.
 
-They need only each cohort's mean over skill groups; `households` follows the groups.
+They need only each cohort's mean over skill groups; `lives` follows the groups.
 """
 
 from dataclasses import dataclass

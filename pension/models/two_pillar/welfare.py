@@ -80,7 +80,7 @@ def welfare(
 
 
 def _majority(gains: Array, shares: Array) -> Figure:
-    """A count of signs has no useful derivative, so its error is bootstrapped over the batches."""
+    """A count of signs has no useful derivative, so its error comes from resampling batches."""
     count = len(gains)
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     support = (np.tensordot(draws, gains, 1) > 0).mean(axis=-1) @ shares

@@ -20,34 +20,34 @@ from pension.models.two_pillar.vadl import VADL, estimate_vadl
 from pension.models.two_pillar.welfare import Comparison, welfare
 from tests.support import ROOT, changed, needs_shared, shared, snapshot, study
 
-DUTCH = changed(study("dutch"), demography={"unborn_generations": 5})
-START = DUTCH.demography.first_year
+STUDY = changed(study("dutch"), demography={"unborn_generations": 5})
+START = STUDY.demography.first_year
 STORED = json.loads((ROOT / "config/coefficients/us-curves.json").read_text())
 
 
-def calibrated(data=snapshot, markets=DUTCH.markets, macro=None):
+def calibrated(data=snapshot, markets=STUDY.markets, macro=None):
     curves = {name: VADL.from_plain(STORED[name]) for name in ("swap", "bond")}
     tables = [data("life_table_male"), data("life_table_female")]
-    return calibrate_economy(markets, DUTCH.demography, tables, curves, macro)
+    return calibrate_economy(markets, STUDY.demography, tables, curves, macro)
 
 
 @cache
 def economy(case="market"):
-    return TwoPillarEconomy(DUTCH, calibrated(), DUTCH.cases[case].discounting)
+    return TwoPillarEconomy(STUDY, calibrated(), STUDY.cases[case].discounting)
 
 
 def draw(count=4, **changes):
-    settings = changed(DUTCH.scenarios, **changes)
+    settings = changed(STUDY.scenarios, **changes)
     return World.from_dataset(
-        draw_block(economy().model, DUTCH.demography, settings, slice(0, count))
+        draw_block(economy().model, STUDY.demography, settings, slice(0, count))
     )
 
 
 @cache
 def lived():
     case, world = economy(), draw()
-    population = Population(case.model, DUTCH.demography, world)
-    pillars = run_pillars(DUTCH, case.model, world, population, case.discounting, 0.18)
+    population = Population(case.model, STUDY.demography, world)
+    pillars = run_pillars(STUDY, case.model, world, population, case.discounting, 0.18)
     return world, population, pillars, list(case.lives(world, population, pillars))
 
 
@@ -238,7 +238,7 @@ def test_a_vadl_is_recovered_and_twelve_months_make_a_year():
 @needs_shared
 def test_the_stored_curves_are_what_the_publishers_files_give():
     years = Years(first=1997, last=2006)
-    cleaned = {name: shared(name) for name in changed(DUTCH.markets, curves=years.plain()).sources}
+    cleaned = {name: shared(name) for name in changed(STUDY.markets, curves=years.plain()).sources}
     for name, curve in estimate_curves(
         macro_rates(cleaned, years), curve_history(cleaned, years)
     ).items():
@@ -248,11 +248,11 @@ def test_the_stored_curves_are_what_the_publishers_files_give():
 
 @needs_shared
 def test_the_publishers_files_give_about_the_printed_var_and_mortality_trend():
-    markets = changed(DUTCH.markets, var=None, var_sample={"first": 1976, "last": 2005})
+    markets = changed(STUDY.markets, var=None, var_sample={"first": 1976, "last": 2005})
     macro = macro_rates(
         {name: shared(name) for name in markets.sources}, markets.var_sample, decembers=True
     )
     model = calibrated(shared, markets, macro)
-    ours, printed = np.diag(model.var.covariance)[:5], np.diag(DUTCH.markets.var.covariance)
+    ours, printed = np.diag(model.var.covariance)[:5], np.diag(STUDY.markets.var.covariance)
     np.testing.assert_allclose(ours**0.5, printed**0.5, rtol=0.4)
     assert model.mortality.drift == pytest.approx(economy().model.mortality.drift, rel=0.25)

@@ -30,16 +30,16 @@ def step(machine, funding_ratio, assets):
     ("funding_ratio", "assets", "expected", "state"),
     [
         # A short plan from 0.95 aims at 0.97: 97 without indexation, 98.94 with prices.
-        (0.95, 100, [0.1, 1, 1, 1], State.SHORT_PLAN),
-        (0.95, 98.94 * 1.005 - 1, [0.1, 1, 0.5, 1], State.SHORT_PLAN),
-        (0.95, 96.97, [0.1, 0.5, 0, 1], State.SHORT_PLAN),
-        (0.95, 95, [0.2, 0, 0, 1], State.SHORT_PLAN),
-        (0.95, 84.8, [0.25, 0, 0, 0.9], State.SHORT_PLAN),
+        (0.95, 100, [0.1, 1, 1, 1], State.SHORT_RECOVERY),
+        (0.95, 98.94 * 1.005 - 1, [0.1, 1, 0.5, 1], State.SHORT_RECOVERY),
+        (0.95, 96.97, [0.1, 0.5, 0, 1], State.SHORT_RECOVERY),
+        (0.95, 95, [0.2, 0, 0, 1], State.SHORT_RECOVERY),
+        (0.95, 84.8, [0.25, 0, 0, 0.9], State.SHORT_RECOVERY),
         # A long plan from 1.10 aims at 1.11.
-        (1.10, 113.22 * 1.005 - 1, [0.1, 1, 0.5, 1], State.LONG_PLAN),
-        (1.10, 111.11, [0.1, 0.5, 0, 1], State.LONG_PLAN),
-        (1.10, 109, [0.2, 0, 0, 1], State.LONG_PLAN),
-        (1.10, 100, [0.25, 0, 0, 1], State.LONG_PLAN),
+        (1.10, 113.22 * 1.005 - 1, [0.1, 1, 0.5, 1], State.LONG_RECOVERY),
+        (1.10, 111.11, [0.1, 0.5, 0, 1], State.LONG_RECOVERY),
+        (1.10, 109, [0.2, 0, 0, 1], State.LONG_RECOVERY),
+        (1.10, 100, [0.25, 0, 0, 1], State.LONG_RECOVERY),
         (1.25, 100, [0.1, 1, 1, 1], State.STEADY),
         # A ratio of 1.6 with full indexation takes 164.832.
         (1.60, 160, [0.1, 1, 1, 1], State.SURPLUS),
@@ -109,7 +109,7 @@ def test_plans_start_and_end(ratios, target):
     machine = ladder()
     for funding_ratio in ratios:
         step(machine, funding_ratio, 200)
-    assert machine.planned_ratio.item() == pytest.approx(target)
+    assert machine.scheduled_ratio.item() == pytest.approx(target)
 
 
 @given(st.floats(0.8, 2), st.floats(100, 200))

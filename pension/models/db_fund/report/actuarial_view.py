@@ -58,7 +58,7 @@ def _figure(findings: Findings, metric: str) -> float:
 def section(findings: Findings) -> Section:
     blocks: list[Block] = [_balance_sheet(findings), *_other_rates(findings), _maturity(findings)]
     if findings.summary.has(findings.study.baseline, "uncalibrated_liability"):
-        blocks += _calibration(findings)
+        blocks += _scaling(findings)
     if findings.tables is not None:
         blocks += [
             f"The members and their rates come from {findings.tables.file}, with these tables: "
@@ -129,7 +129,7 @@ def _maturity(findings: Findings) -> Table:
     )
 
 
-def _calibration(findings: Findings) -> list[Block]:
+def _scaling(findings: Findings) -> list[Block]:
     base, initial, summary = findings.study.baseline, findings.fund.initial, findings.summary
     fit = [
         [
