@@ -7,7 +7,7 @@ by disability, else by retirement or, where no one retires, by withdrawal.
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -79,7 +79,7 @@ class _Columns:
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         names = [field.name for field in fields(cls)]  # type: ignore[arg-type]
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        return cls(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in names})
 
 
 @dataclass(frozen=True)
@@ -126,9 +126,19 @@ class Careers:
     """Which claims the plan has to pay. The others lie in the past, and only set normal costs."""
 
 
-def at_work_and_leaving(hires: Hires, lives: Lives, rates: Decrements) -> tuple[Array, list[Array]]:
-    """Heads by (group, years served): at work; then those who at the end of that year die, are
-    disabled, retire, withdraw with no wish for a refund, and withdraw with one."""
+class Headcounts(NamedTuple):
+    """By (group, years served): those at work, and those who leave at the end of that year."""
+
+    at_work: Array
+    dead: Array
+    disabled: Array
+    retired: Array
+    deferring: Array
+    """They withdraw with no wish for a refund."""
+    refunded: Array
+
+
+def headcounts(hires: Hires, lives: Lives, rates: Decrements) -> Headcounts:
     served = np.arange(hires.pay.shape[1])
     sex, cohort = hires.sex[:, None], hires.cohort[:, None]
     age = lives.initial_ages[cohort] + hires.entry_year[:, None] + served
@@ -150,8 +160,14 @@ def at_work_and_leaving(hires: Hires, lives: Lives, rates: Decrements) -> tuple[
     stays = np.maximum(survives - disabled - retires - withdraws, 0)
     at_work = np.cumprod(np.pad(stays[:, :-1], ((0, 0), (1, 0)), constant_values=1), axis=1)
     at_work *= (hires.heads / at_work[np.arange(len(at_work)), hires.counted_at])[:, None]
-    leaving = (1 - survives, disabled, retires, withdraws - refunded, refunded)
-    return at_work, [at_work * share for share in leaving]
+    return Headcounts(
+        at_work=at_work,
+        dead=at_work * (1 - survives),
+        disabled=at_work * disabled,
+        retired=at_work * retires,
+        deferring=at_work * (withdraws - refunded),
+        refunded=at_work * refunded,
+    )
 
 
 def follow_careers(
@@ -162,19 +178,18 @@ def follow_careers(
     Without it the plan is stylised: it has no refunds, vesting or reductions, and owes the claims
     of the past too.
     """
-    at_work, (dead, disabled, retired, deferring, refunded) = at_work_and_leaving(
-        hires, lives, rates
-    )
-    group, served = np.meshgrid(
-        np.arange(len(at_work)), 1 + np.arange(at_work.shape[1]), indexing="ij"
-    )
+    count = headcounts(hires, lives, rates)
+    at_work, retired, disabled = count.at_work, count.retired, count.disabled
+    group, served = np.indices(at_work.shape)
+    served += 1
     leaves = hires.entry_year[group] + served
     age = lives.initial_ages[hires.cohort[group]] + leaves
     share = np.minimum(benefits.accrual_rate * served, benefits.maximum or np.inf)
 
     def claims(kind: int, heads: Array, share: Array, wait: Array | int = 0) -> Claims:
-        kinds = np.full(heads.shape, kind)
-        return Claims(group, served, kinds, leaves + wait, heads, share / served).where(heads > 0)
+        kinds, start, rate = np.full(heads.shape, kind), leaves + wait, share / served
+        every = Claims(group=group, served=served, kind=kinds, start=start, heads=heads, rate=rate)
+        return every.where(heads > 0)
 
     if refund is None:
         pensions = claims(PENSION, retired, share)
@@ -190,11 +205,10 @@ def follow_careers(
         lives.alive[hires.sex[group], hires.cohort[group], lives.on_table(at)]
         for at in (age + early, age)
     )
+    deferred = count.deferring * vested * ratio(alive_then, alive_now, 0)
+    paid_back = count.dead + count.refunded + (retired + disabled + count.deferring) * ~vested
+    pensions = claims(PENSION, (retired + disabled) * vested, ratio(paid, retired + disabled, 0))
     every = Claims.joined(
-        [
-            claims(PENSION, (retired + disabled) * vested, ratio(paid, retired + disabled, 0)),
-            claims(DEFERRED, deferring * vested * ratio(alive_then, alive_now, 0), share, early),
-            claims(REFUND, dead + refunded + (retired + disabled + deferring) * ~vested, refund),
-        ]
+        [pensions, claims(DEFERRED, deferred, share, early), claims(REFUND, paid_back, refund)]
     )
     return Careers(hires, at_work, every, hires.entry_year[every.group] + every.served > 0)

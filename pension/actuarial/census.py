@@ -15,8 +15,8 @@ from pension.actuarial.careers import (
     Decrements,
     Hires,
     Lives,
-    at_work_and_leaving,
     follow_careers,
+    headcounts,
 )
 from pension.arrays import Array, ratio
 from pension.config.benefits import Benefits
@@ -48,7 +48,9 @@ class Census:
             tiers.append(
                 follow_careers(own, self.lives, self._tier_rates[name], tier.benefits, refund)
             )
-        return [self._with_leavers(tiers[0]), *tiers[1:]]
+        for table, kind in (("retirees", PENSION), ("deferred", DEFERRED)):
+            tiers[0] = self._with_leavers(tiers[0], table, kind)
+        return tiers
 
     def _check(self) -> None:
         place, top_age = self.tables.attrs["file"], self.fund.membership.top_age
@@ -73,7 +75,12 @@ class Census:
             )
         retirement = own.retirement.values.copy()
         retirement[:, LAST_WORKING_AGE + 1 :] = 1
-        return Decrements(retirement, *(own[name].values for name in names[1:]))
+        return Decrements(
+            retirement=retirement,
+            withdrawal=own.withdrawal.values,
+            disability=own.disability.values,
+            refund=own.refunds.values,
+        )
 
     def _hires(self, age: Array, served: Array, heads: Array, pay: Array, year: int = 0) -> Hires:
         """Men, then women, from their age, service and pay in a year."""
@@ -87,7 +94,14 @@ class Census:
         scale *= (self.pay_level * pay / _BILLION / scale[np.arange(len(age)), served])[:, None]
         cohort = age - year - self.lives.initial_ages[0]
         heads = heads * np.where(sex, women, 1 - women)
-        return Hires(year - served, cohort, sex, heads, served, scale).where(heads > 0)
+        return Hires(
+            entry_year=year - served,
+            cohort=cohort,
+            sex=sex,
+            heads=heads,
+            counted_at=served,
+            pay=scale,
+        ).where(heads > 0)
 
     def _today(self) -> Hires:
         actives, pay = self.tables.actives.values, self.tables.pay.values
@@ -108,7 +122,7 @@ class Census:
         wanted = today.heads.sum() * geometric(growth, self.lives.horizon + 1)
         at_work, years = self._headcount(today), []
         for year in range(1, len(wanted)):
-            one = self._hires(age, 0 * age, heads / heads.sum(), pay, year)
+            one = self._hires(age, served=0 * age, heads=heads / heads.sum(), pay=pay, year=year)
             number = max(wanted[year] - at_work[year], 0)
             at_work += number * self._headcount(one)
             years.append(replace(one, heads=number * one.heads))
@@ -118,7 +132,7 @@ class Census:
         total = np.zeros(self.lives.horizon + 1)
         for number, name in enumerate(self.fund.all_tiers):
             if (own := hires.where(hires.tiers(self.fund, self.first_year) == number)).heads.size:
-                at_work = at_work_and_leaving(own, self.lives, self._tier_rates[name])[0]
+                at_work = headcounts(own, self.lives, self._tier_rates[name]).at_work
                 year = own.entry_year[:, None] + np.arange(at_work.shape[1])
                 inside = (year >= 0) & (year < len(total))
                 total += np.bincount(year[inside], at_work[inside], len(total))
@@ -140,28 +154,28 @@ class Census:
         average = (total - earlier) / np.minimum(np.arange(1, career + 1), years)
         return self.fund.funding.member_contribution_rate * balance / average
 
-    def _with_leavers(self, careers: Careers) -> Careers:
+    def _with_leavers(self, careers: Careers, table: str, kind: int) -> Careers:
         """A known pension is that of a year's career, last year, that earned all of its pay."""
-        lives, tables = self.lives, self.tables
-        hires, claims = [careers.hires], [careers.claims]
-        for name, kind in (("retirees", PENSION), ("deferred", DEFERRED)):
-            age = np.flatnonzero(tables[name].values)
-            sex, age = np.repeat([0, 1], len(age)), np.tile(age, 2)
-            women, once = self.fund.membership.female_share, np.ones_like(age)
-            cohort = age - lives.initial_ages[0]
-            wait = np.maximum(self.fund.benefits.leaving.normal_age - age, 0) * (kind == DEFERRED)
-            heads = tables[name].values[age] * np.where(sex, women, 1 - women)
-            heads *= ratio(lives.alive[sex, cohort, age + wait], lives.alive[sex, cohort, age], 0)
-            pay = np.zeros((len(age), careers.at_work.shape[1]))
-            pay[:, 0] = tables[f"{name}_benefit"].values[age] / _BILLION * (1 + self.past_growth)
-            groups = sum(len(part.sex) for part in hires) + np.arange(len(age))
-            hires.append(Hires(-once, cohort, sex, 0 * heads, 0 * once, pay))
-            claims.append(Claims(groups, once, kind * once, wait, heads, 1.0 * once))
-        every_hire, every_claim = Hires.joined(hires), Claims.joined(claims)
-        added = len(every_claim.group) - len(careers.owed)
+        lives, tables, (groups, career) = self.lives, self.tables, careers.at_work.shape
+        age = np.flatnonzero(tables[table].values)
+        sex, age = np.repeat([0, 1], len(age)), np.tile(age, 2)
+        women, once = self.fund.membership.female_share, np.ones_like(age)
+        cohort = age - lives.initial_ages[0]
+        wait = np.maximum(self.fund.benefits.leaving.normal_age - age, 0) * (kind == DEFERRED)
+        heads = tables[table].values[age] * np.where(sex, women, 1 - women)
+        heads *= ratio(lives.alive[sex, cohort, age + wait], lives.alive[sex, cohort, age], 0)
+        pay = np.zeros((len(age), career))
+        pay[:, 0] = tables[f"{table}_benefit"].values[age] / _BILLION * (1 + self.past_growth)
+        hires = Hires(
+            entry_year=-once, cohort=cohort, sex=sex, heads=0 * heads, counted_at=0 * once, pay=pay
+        )
+        group = groups + np.arange(len(age))
+        claims = Claims(
+            group=group, served=once, kind=kind * once, start=wait, heads=heads, rate=1.0 * once
+        )
         return Careers(
-            every_hire,
-            np.pad(careers.at_work, ((0, added), (0, 0))),
-            every_claim,
-            np.pad(careers.owed, (0, added), constant_values=True),
+            hires=Hires.joined([careers.hires, hires]),
+            at_work=np.pad(careers.at_work, ((0, len(age)), (0, 0))),
+            claims=Claims.joined([careers.claims, claims]),
+            owed=np.pad(careers.owed, (0, len(age)), constant_values=True),
         )

@@ -51,12 +51,12 @@ class Members:
             self.settings.pay_scale, self.settings.entry_age + np.arange(self.career)
         )
         return Hires(
-            self.entry_year[cohort],
-            cohort,
-            sex,
-            self.entrants.ravel(),
-            np.zeros(len(sex), int),
-            np.tile(pay_level * pay, (len(sex), 1)),
+            entry_year=self.entry_year[cohort],
+            cohort=cohort,
+            sex=sex,
+            heads=self.entrants.ravel(),
+            counted_at=np.zeros(len(sex), int),
+            pay=np.tile(pay_level * pay, (len(sex), 1)),
         )
 
     @property
@@ -64,7 +64,7 @@ class Members:
         never = np.zeros((2, self.lives.alive.shape[-1], 1))
         retirement = never.copy()
         retirement[:, self.settings.retirement_age :] = 1
-        return Decrements(retirement, never, never, never)
+        return Decrements(retirement=retirement, withdrawal=never, disability=never, refund=never)
 
 
 def project_members(

@@ -177,7 +177,9 @@ class Promise:
         weights = np.where(
             kind[stream] == REFUND, by_sex.sum(0) * (since == 0), alive * (since >= 0)
         )
-        return Schedule(weights, stream, cohort, len(start), len(lives.initial_ages))
+        return Schedule(
+            weights, stream, cohort, streams=len(start), cohorts=len(lives.initial_ages)
+        )
 
     @cached_property
     def _owed(self) -> Claims:

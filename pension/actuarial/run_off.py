@@ -23,9 +23,9 @@ class Outlook:
         assumptions, terms = promise.assumptions, promise.lives.lifespan
         delay = 0.5 if assumptions.payment_timing == "mid_year" else 0
         return cls(
-            (1 + assumptions.discount_rate) ** -(np.arange(terms) + delay),
-            geometric(promise.assumed_indexation, terms),
-            geometric(assumptions.salary_growth, terms),
+            discount=(1 + assumptions.discount_rate) ** -(np.arange(terms) + delay),
+            indexation=geometric(promise.assumed_indexation, terms),
+            wages=geometric(assumptions.salary_growth, terms),
         )
 
 
@@ -47,13 +47,12 @@ class RunOff:
     def of(cls, promise: Promise, year: int, groups: Array) -> "RunOff":
         streams, terms = promise.streams_of(groups), promise.lives.lifespan
         started = int(np.searchsorted(streams.start, year, "right"))
-        on_wages = streams.on_wages[: 2 * terms + year - 1, started:]
         return cls(
-            started,
-            np.minimum(streams.start[started:] - year, terms - 1),
-            on_wages,
-            streams.schedule.between(year, year + terms),
-            promise.by_cohort(promise.normal_cost, groups)[year : year + terms],
+            started=started,
+            wait=np.minimum(streams.start[started:] - year, terms - 1),
+            on_wages=streams.on_wages[: 2 * terms + year - 1, started:],
+            schedule=streams.schedule.between(year, year + terms),
+            normal_cost=promise.by_cohort(promise.normal_cost, groups)[year : year + terms],
         )
 
     def _pensions(self, wages: Array, in_payment: Array, outlook: Outlook) -> Array:

@@ -3,7 +3,7 @@
 Demography is certain, so a scenario only decides each stream's size.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,13 +26,14 @@ class Schedule:
     def by_cohort(cls, weights: Array) -> "Schedule":
         """Each cohort as a stream of its own."""
         count = weights.shape[1]
-        return cls(weights, np.arange(count), np.arange(count), count, count)
+        each = np.arange(count)
+        return cls(weights, stream=each, cohort=each, streams=count, cohorts=count)
 
     def between(self, first: int, stop: int) -> "Schedule":
         weights = self.weights[first:stop]
         used = weights.any(axis=0)
-        columns = weights[:, used], self.stream[used], self.cohort[used]
-        return Schedule(*columns, self.streams, self.cohorts)
+        stream, cohort = self.stream[used], self.cohort[used]
+        return replace(self, weights=weights[:, used], stream=stream, cohort=cohort)
 
     @cached_property
     def by_stream(self) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import xarray as xr
 
@@ -38,15 +39,12 @@ def set_up_fund(fund: Fund, people: People, years: int, baseline: Fund | None = 
     baseline = (baseline or fund).model_copy(update={"initial": fund.initial, "closure": None})
     assumed = baseline.assumptions
     past = Past(assumed.salary_growth, baseline.indexation.assumed_rate(assumed.inflation))
-
-    def reference(factors: ScaleFactors) -> FundSetup:
-        return build_fund(baseline, people, years, past, factors)
-
-    return build_fund(fund, people, years, past, _match_reported(baseline, reference))
+    build = partial(_build_fund, people=people, years=years, past=past)
+    return build(fund, _match_reported(baseline, build))
 
 
-def _match_reported(fund: Fund, build: Callable[[ScaleFactors], FundSetup]) -> ScaleFactors:
-    initial, raw = fund.initial, build(ScaleFactors())
+def _match_reported(fund: Fund, build: Callable[[Fund, ScaleFactors], FundSetup]) -> ScaleFactors:
+    initial, raw = fund.initial, build(fund, ScaleFactors())
     if initial.payroll is None and not fund.tables:
         return ScaleFactors(pay=initial.liability / raw.initial_liability())
     payroll = raw.payroll[0].sum()
@@ -58,7 +56,7 @@ def _match_reported(fund: Fund, build: Callable[[ScaleFactors], FundSetup]) -> S
     if initial.normal_cost_rate is None:
         factor = initial.liability / (workers + leavers)
         _check(fund, factor, "liability", workers + leavers)
-        return ScaleFactors(pay, factor, factor)
+        return ScaleFactors(pay, workers_benefits=factor, leavers_benefits=factor)
     normal_cost_rate = raw.normal_cost[0].sum() / payroll
     factor = initial.normal_cost_rate / normal_cost_rate
     _check(fund, factor, "normal_cost_rate", normal_cost_rate)
@@ -68,7 +66,7 @@ def _match_reported(fund: Fund, build: Callable[[ScaleFactors], FundSetup]) -> S
             "none. Check it, or set it to null."
         )
     _check(fund, left / leavers, "liability", factor * workers + leavers)
-    return ScaleFactors(pay, factor, left / leavers)
+    return ScaleFactors(pay, workers_benefits=factor, leavers_benefits=left / leavers)
 
 
 def _check(fund: Fund, factor: float, key: str, ours: float) -> None:
@@ -80,24 +78,29 @@ def _check(fund: Fund, factor: float, key: str, ours: float) -> None:
         )
 
 
-def build_fund(
-    fund: Fund, people: People, years: int, past: Past, factors: ScaleFactors
+def _build_fund(
+    fund: Fund, factors: ScaleFactors, *, people: People, years: int, past: Past
 ) -> FundSetup:
-    membership, members = fund.membership, None
+    membership, first_year, members = fund.membership, people.first_year, None
     youngest = YOUNGEST_HIRE - years if fund.tables else min(membership.entry_age - years, 0)
     lives = Lives.of(
-        _life_tables(fund, people), youngest, membership.top_age, people.first_year, years
+        _life_tables(fund, people), youngest, membership.top_age, year=first_year, horizon=years
     )
     if fund.tables:
         census = Census(
-            people.source, fund, lives, people.first_year, factors.pay, past.wage_growth
+            people.source,
+            fund,
+            lives,
+            first_year,
+            pay_level=factors.pay,
+            past_growth=past.wage_growth,
         )
         careers = census.careers()
     else:
         members = project_members(people.source, lives, membership, fund.initial.members)
-        lives, careers = members.lives, _stylised(fund, members, people.first_year, factors.pay)
+        lives, careers = members.lives, _stylised(fund, members, first_year, factors.pay)
     promises = [
-        Promise(lives, own, tier, fund.assumptions, past)
+        Promise(lives=lives, careers=own, tier=tier, assumptions=fund.assumptions, past=past)
         for own, tier in zip(careers, fund.all_tiers.values(), strict=True)
     ]
     setup = FundSetup(fund, promises, members, factors)

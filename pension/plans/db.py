@@ -1,6 +1,6 @@
 """The defined-benefit plan, year by year."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -47,14 +47,14 @@ class DbProjection:
     def economic_liabilities(self, year: int, valuation: Valuation) -> Array:
         """By (path, cohort), on each path's own yield curve and expected growth."""
         setup = self.setup
-        market = Outlook(*self.paths.outlook(year, setup.lives.lifespan))
+        bonds, prices, wages = self.paths.outlook(year, setup.lives.lifespan)
         outlooks = []
         for tier in self.tiers:
-            index = market.indexation
+            index = prices
             if valuation.future_indexation == "rule" or tier.rule.fixed is not None:
                 inflation, funded = index[:, 1:] / index[:, :-1] - 1, self.funding_ratio[:, [year]]
                 index = compound(1 + indexation(inflation, funded, tier.rule))
-            outlooks.append(replace(market, indexation=index))
+            outlooks.append(Outlook(discount=bonds, indexation=index, wages=wages))
         benefits, costs = self._values(year, setup.run_offs(year), outlooks)
         if valuation.future_normal_cost == "market":
             worth, charged = self._values(year, setup.run_offs(year, entrants=True), outlooks)
@@ -78,27 +78,45 @@ class DbProjection:
         )
 
 
+class _Contributions:
+    """What is paid in, by (t, path). Call `settle` once for each year, in order."""
+
+    def __init__(self, setup: FundSetup, paths: Paths) -> None:
+        self._policy = policy = setup.settings.funding
+        self._amortization = Amortization(policy, setup.settings.assumptions, paths.count)
+        self._wages, self._unit_payroll = paths.wage_index.T[:-1], setup.payroll.sum(axis=1)
+        self._employer_rate: Array | None = None
+        self.normal_cost = self._wages * setup.normal_cost[: setup.years].sum(axis=1)[:, None]
+        self.required = np.zeros((setup.years, paths.count))
+        self.amortized = self.required.copy() if policy.limits_employer else self.required
+        columns = paths.count if policy.member_cost_share else 1
+        self.member_rate = np.full((setup.years, columns), policy.member_contribution_rate)
+
+    def settle(self, t: int, unfunded: Array) -> Array:
+        """Share out the year's cost, and give all that members and the employer pay."""
+        policy, normal_cost, members = self._policy, self.normal_cost[t], self.member_rate
+        self.required[t] = self._amortization.payment(unfunded)
+        if policy.member_cost_share or policy.limits_employer:
+            payroll = self._wages[t] * self._unit_payroll[t]
+            cost_rate = (normal_cost + self.required[t]) / payroll
+        if policy.member_cost_share:
+            members[t] = member_rate(cost_rate, policy)
+        if policy.limits_employer:
+            self._employer_rate = employer_rate(cost_rate - members[t], self._employer_rate, policy)
+            self.amortized[t] = (self._employer_rate + members[t]) * payroll - normal_cost
+        return normal_cost + self.amortized[t]
+
+
 def project_db(setup: FundSetup, paths: Paths) -> DbProjection:
     """Run the plan to the horizon, or to its conversion."""
-    fund, funding, years = setup.settings, setup.settings.funding, setup.years
-    returns, wage_index = paths.portfolio_return(fund.equity_weight).T, paths.wage_index.T[:-1]
-    normal_cost = wage_index * setup.normal_cost[:years].sum(axis=1)[:, None]
-    unit_payroll = setup.payroll[:years].sum(axis=1)
+    fund, years = setup.settings, setup.years
+    returns = paths.portfolio_return(fund.equity_weight).T
     liabilities = setup.weigh_wages(setup.workers_liabilities, paths.wage_index)
     tiers = [Pensions(promise, setup, paths) for promise in setup.promises]
-
+    contributions = _Contributions(setup, paths)
+    smoothing = Smoothing(fund.funding, paths.count, fund.initial.unrecognised_gains)
     assets, actuarial_assets = np.zeros((2, years + 1, paths.count))
-    required, support = np.zeros((2, years, paths.count))
-    amortized = required.copy() if funding.limits_employer else required
-    members = np.full(
-        required.shape if funding.member_cost_share else (years, 1),
-        funding.member_contribution_rate,
-    )
-    employer = None
-    assets[0] = setup.initial_assets
-    smoothing = Smoothing(funding, paths.count, fund.initial.unrecognised_gains)
-    amortization = Amortization(funding, fund.assumptions, paths.count)
-    expected_return = 1 + fund.assumptions.discount_rate
+    assets[0], support = setup.initial_assets, np.zeros((years, paths.count))
 
     for t in range(years + 1):
         actuarial_assets[t] = smoothing.actuarial_assets(assets[t])
@@ -108,25 +126,26 @@ def project_db(setup: FundSetup, paths: Paths) -> DbProjection:
         liabilities[:, t] += retirees_liability
         if t == years:
             break
-        required[t] = amortization.payment(liabilities[0, t] - actuarial_assets[t])
-        if funding.member_cost_share or funding.limits_employer:
-            payroll = wage_index[t] * unit_payroll[t]
-            cost_rate = (normal_cost[t] + required[t]) / payroll
-        if funding.member_cost_share:
-            members[t] = member_rate(cost_rate, funding)
-        if funding.limits_employer:
-            employer = employer_rate(cost_rate - members[t], employer, funding)
-            amortized[t] = (employer + members[t]) * payroll - normal_cost[t]
-        inflow = normal_cost[t] + amortized[t] - benefits
+        inflow = contributions.settle(t, liabilities[0, t] - actuarial_assets[t]) - benefits
         assets[t + 1], support[t] = pay_out(assets[t], inflow, returns[t])
-        gain = assets[t + 1] - roll_forward(assets[t], inflow, expected_return)
+        gain = assets[t + 1] - roll_forward(assets[t], inflow, 1 + fund.assumptions.discount_rate)
         smoothing.add(gain, assets[t + 1])
         for tier in (tier for tier in tiers if tier.rule.conditional):
             tier.end_year(t, ratio(actuarial_assets[t], liabilities[-1, t]))
 
     funding_ratio = ratio(actuarial_assets, liabilities[-1])
     funding_ratio[setup.conversion_year or years + 1 :] = np.nan
-
-    stocks = (assets, actuarial_assets, liabilities[-1], funding_ratio)
-    flows = (normal_cost, amortized, required, members, support)
-    return DbProjection(setup, paths, tiers, *(values.T for values in (*stocks, *flows)))
+    return DbProjection(
+        setup=setup,
+        paths=paths,
+        tiers=tiers,
+        assets=assets.T,
+        actuarial_assets=actuarial_assets.T,
+        liability=liabilities[-1].T,
+        funding_ratio=funding_ratio.T,
+        normal_cost=contributions.normal_cost.T,
+        amortization=contributions.amortized.T,
+        required_amortization=contributions.required.T,
+        member_rate=contributions.member_rate.T,
+        sponsor_support=support.T,
+    )

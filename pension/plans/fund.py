@@ -26,10 +26,19 @@ class Projection:
     ledgers: dict[str, Ledger]
     """Under `db`, and under `account` if there are accounts."""
 
+    def total(self, flow: str) -> Array:
+        """One of a ledger's flows by (path, t), over both parts of the fund."""
+        return add(getattr(ledger, flow) for ledger in self.ledgers.values())
+
+    @property
+    def payroll(self) -> Array:
+        """By (path, t)."""
+        return self.paths.wage_index[:, :-1] * self.setup.payroll[: self.setup.years].sum(axis=1)
+
     @property
     def depleted(self) -> Array:
         """By path, whether sponsor support is ever needed."""
-        return add(ledger.sponsor_support for ledger in self.ledgers.values()).sum(axis=1) > 0
+        return self.total("sponsor_support").sum(axis=1) > 0
 
 
 def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projection:
@@ -49,7 +58,7 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
     elif closure:
         converts, year = closure.to == "all_rights", closure.year
         inherited = _accrued_pensions(db, year) * converts
-        ndc = project_ndc(setup, paths, closure, db.assets[:, year] * converts, inherited)
+        ndc = project_ndc(setup, paths, buffer=db.assets[:, year] * converts, inherited=inherited)
         accounts["account"] = ndc.ledger
         if converts:
             # Inherited rights still count as DB benefits, but now follow the NDC index.
@@ -77,7 +86,8 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
         final_assets=db.assets[:, -1],
         final_liabilities=final_liabilities,
     )
-    return Projection(setup, paths, db, ndc, index, {"db": ledger} | accounts)
+    ledgers = {"db": ledger} | accounts
+    return Projection(setup, paths, db=db, ndc=ndc, pension_index=index, ledgers=ledgers)
 
 
 def _accrued_pensions(db: DbProjection, year: int) -> Array:

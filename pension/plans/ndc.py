@@ -7,7 +7,6 @@ import numpy as np
 from pension.actuarial.annuities import present_value
 from pension.actuarial.funding_rules import pay_out, roll_forward
 from pension.arrays import Array, ratio
-from pension.config.fund import Closure
 from pension.economy.paths import Paths
 from pension.plans.dc import account_member_contributions, market_annuities
 from pension.plans.fund_setup import FundSetup
@@ -41,11 +40,12 @@ def turnover_duration(setup: FundSetup, year: int) -> float:
 
 
 def project_ndc(
-    setup: FundSetup, paths: Paths, closure: Closure, buffer: Array, inherited: Array
+    setup: FundSetup, paths: Paths, *, buffer: Array, inherited: Array
 ) -> NdcProjection:
     """`buffer` is by path and `inherited` DB pensions by (path, cohort), both at the closure."""
+    members, years, closure = setup.stylised, setup.years, setup.settings.closure
+    assert closure is not None
     assert closure.damping is not None
-    members, years = setup.stylised, setup.years
     returns = paths.portfolio_return(setup.settings.equity_weight)
     income_growth = paths.wage_growth
     if closure.income_index == "payroll":

@@ -25,9 +25,9 @@ def appraise(
     yield from _by_year(_maturity(expected), 0)
     for name, test in ({AS_ASSUMED: StressTest(), **stress_tests} if stress_tests else {}).items():
         projection = _stressed(setup, test)
-        paid = add(ledger.employer_payments for ledger in projection.ledgers.values())
+        paid = projection.total("employer_payments")
         yield from _by_year({f"funding_ratio_under_{name}": projection.db.funding_ratio}, 0)
-        yield from _by_year({f"employer_rate_under_{name}": paid / _payroll(projection)}, 1)
+        yield from _by_year({f"employer_rate_under_{name}": paid / projection.payroll}, 1)
 
 
 def _by_year(metrics: dict[str, Array], first: int) -> Iterator[Figure]:
@@ -99,14 +99,9 @@ def _stressed(setup: FundSetup, test: StressTest) -> Projection:
     return project_fund(setup, Paths.certain(returns, inflation, wage_growth, flat), Valuation())
 
 
-def _payroll(projection: Projection) -> Array:
-    setup = projection.setup
-    return projection.paths.wage_index[:, :-1] * setup.payroll[: setup.years].sum(axis=1)
-
-
 def _maturity(projection: Projection) -> dict[str, Array]:
     """Of the DB plan at the start of each year, if all assumptions come true."""
-    db, ledger, payroll = projection.db, projection.ledgers["db"], _payroll(projection)
+    db, ledger, payroll = projection.db, projection.ledgers["db"], projection.payroll
     assets, benefits = db.assets[:, :-1], ledger.benefits.total()
     open_plan = np.isfinite(db.funding_ratio[:, :-1])
     measures = {

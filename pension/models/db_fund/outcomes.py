@@ -17,34 +17,13 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
 
     Rates are over all payroll, and add up both parts of a closed plan.
     """
-    setup, paths, db = projection.setup, projection.paths, projection.db
-    payroll = paths.wage_index[:, :-1] * setup.payroll[: setup.years].sum(axis=1)
-    normal_cost, amortization, support = (
-        sum(getattr(ledger, name) for ledger in projection.ledgers.values()) / payroll
-        for name in ("normal_cost", "amortization", "sponsor_support")
-    )
-    pension_result = projection.pension_index / paths.price_index
+    setup, db, policy = projection.setup, projection.db, projection.setup.settings.funding
+    normal_cost = projection.total("normal_cost") / projection.payroll
     reported = valuation.years_reported(setup.years)
     economic = [_economic_funding_ratio(projection, year, valuation) for year in reported]
-    by_year = {
-        "amortization_rate": (amortization, "amortization over payroll"),
-        "sponsor_support_rate": (support, "sponsor support over payroll"),
-        "funding_ratio": (db.funding_ratio[:, 1:], "actuarial assets over actuarial liability"),
-        "pension_result": (pension_result[:, 1:], "indexation of DB pensions over inflation"),
-    }
-    funding = setup.settings.funding
-    if funding.member_cost_share:
-        by_year["member_rate"] = (db.member_rate, "members' contributions over payroll")
-    if funding.limits_employer:
-        required = (db.normal_cost + db.required_amortization) / payroll - db.member_rate
-        by_year["required_employer_rate"] = (required, "the employer's rate before its limits")
-    if projection.ndc:
-        index, balancing = projection.ndc.index, projection.ndc.balancing
-        by_year["ndc_indexation"] = (index[:, 1:] / index[:, :-1] - 1, "growth of NDC pensions")
-        by_year["balancing_index"] = (balancing[:, 1:], "balancing index over income index")
     variables = {
         name: variable("scenario year", values, "1", description)
-        for name, (values, description) in by_year.items()
+        for name, (values, description) in _by_year(projection).items()
     }
     variables |= {
         "mean_normal_cost_rate": variable(
@@ -54,7 +33,7 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
             "", db.funding_ratio[0, 0], "1", "funding ratio at the valuation date"
         ),
         "member_contribution_rate": variable(
-            "", funding.member_contribution_rate, "1", "members' share of payroll, before any rise"
+            "", policy.member_contribution_rate, "1", "members' share of payroll, before any rise"
         ),
         "economic_funding_ratio": variable(
             "scenario reporting_year", np.transpose(economic), "1", "assets over market liability"
@@ -67,6 +46,29 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
             "reporting_year": reported,
         },
     )
+
+
+def _by_year(projection: Projection) -> dict[str, tuple[Array, str]]:
+    """Values by (path, year), with their description."""
+    db, payroll, policy = projection.db, projection.payroll, projection.setup.settings.funding
+    amortization, support = projection.total("amortization"), projection.total("sponsor_support")
+    pension_result = projection.pension_index / projection.paths.price_index
+    by_year = {
+        "amortization_rate": (amortization / payroll, "amortization over payroll"),
+        "sponsor_support_rate": (support / payroll, "sponsor support over payroll"),
+        "funding_ratio": (db.funding_ratio[:, 1:], "actuarial assets over actuarial liability"),
+        "pension_result": (pension_result[:, 1:], "indexation of DB pensions over inflation"),
+    }
+    if policy.member_cost_share:
+        by_year["member_rate"] = (db.member_rate, "members' contributions over payroll")
+    if policy.limits_employer:
+        required = (db.normal_cost + db.required_amortization) / payroll - db.member_rate
+        by_year["required_employer_rate"] = (required, "the employer's rate before its limits")
+    if projection.ndc:
+        index, balancing = projection.ndc.index, projection.ndc.balancing
+        by_year["ndc_indexation"] = (index[:, 1:] / index[:, :-1] - 1, "growth of NDC pensions")
+        by_year["balancing_index"] = (balancing[:, 1:], "balancing index over income index")
+    return by_year
 
 
 def _economic_funding_ratio(projection: Projection, year: int, valuation: Valuation) -> Array:
@@ -95,14 +97,9 @@ def _replacement_rates(projection: Projection) -> dict[str, Variable]:
             ratio(paid, heads * last_pay) * paths.price_index[:, years] / paths.price_index[:, then]
         )
 
+    first = "first pension over last pay"
+    later = f"pension {LATER_YEARS} years on, at the prices of retirement, over last pay"
     return {
-        "replacement_rate": variable(
-            "scenario year", replacement(0), "1", "first pension over last pay"
-        ),
-        "later_replacement_rate": variable(
-            "scenario year",
-            replacement(LATER_YEARS),
-            "1",
-            f"pension {LATER_YEARS} years on, at the prices of retirement, over last pay",
-        ),
+        "replacement_rate": variable("scenario year", replacement(0), "1", first),
+        "later_replacement_rate": variable("scenario year", replacement(LATER_YEARS), "1", later),
     }

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from pension.arrays import add, variable
+from pension.arrays import variable
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.montecarlo import Estimate, RunningMean
@@ -27,8 +27,8 @@ def plan_outcomes(
     """For one block of paths."""
     years, columns = valuation.years_reported(real_world.years), defaultdict(list)
     for setup in funds.values():
-        ledgers = project_fund(setup, real_world, valuation).ledgers.values()
-        needed = add(ledger.sponsor_support for ledger in ledgers).cumsum(axis=1) > 0
+        support = project_fund(setup, real_world, valuation).total("sponsor_support")
+        needed = support.cumsum(axis=1) > 0
         columns["depleted"].append(needed[:, np.subtract(years, 1)])
         cube = present_values(project_fund(setup, risk_neutral, valuation))
         accounts = generational_accounts(cube, cube, valuation)
