@@ -15,14 +15,6 @@ def present_value(payments: Array, weights: Array) -> Array:
     return weights[..., :terms] @ payments[:terms]
 
 
-def joint_and_survivor(member: Array, spouse: Array, survivor_share: float) -> Array:
-    """Expected payments of 1 for a member's life and then a share for the spouse's.
-
-    The arguments are the chances of two independent lives being alive.
-    """
-    return member + survivor_share * (1 - member) * spouse
-
-
 def annuity_due(rate: float, years: float) -> float:
     """Value of 1 at the start of each of `years` years, which may be infinite."""
     if rate == 0 or (years == np.inf and rate < 0):

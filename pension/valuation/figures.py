@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pension import montecarlo
 from pension.arrays import Array
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -20,9 +19,9 @@ class Figure(NamedTuple):
     std_error: float = np.nan
 
 
-def mean(metric: str, samples: Array, year: int | None = None) -> Figure:
-    value, std_error = montecarlo.mean(samples)
-    return Figure(metric, year, "mean", float(value), float(std_error))
+def single(metric: str, value: float | Array, std_error: float | Array = np.nan) -> Figure:
+    """A figure that has no year and no percentiles."""
+    return Figure(metric, None, "mean", float(value), float(std_error))
 
 
 def as_table(figures: Iterable[Figure]) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from pension.config.valuation import AS_ASSUMED, StressTest, Valuation
 from pension.economy.paths import Paths
 from pension.plans.fund import Projection, project_fund
 from pension.plans.fund_setup import FundSetup
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 
 
 def appraise(
@@ -20,7 +20,7 @@ def appraise(
 ) -> Iterator[Figure]:
     """`treasury` holds continuously compounded zero yields by maturity in years."""
     for metric, value in (_initial(setup) | _at_other_rates(setup, treasury)).items():
-        yield Figure(metric, None, "mean", float(value))
+        yield single(metric, value)
     expected = _stressed(setup, StressTest())
     yield from _by_year(_maturity(expected), 0)
     for name, test in ({AS_ASSUMED: StressTest(), **stress_tests} if stress_tests else {}).items():

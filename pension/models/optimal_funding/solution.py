@@ -10,9 +10,8 @@ from pension.arrays import Array, variable
 from pension.models.optimal_funding.search import Point, Search
 from pension.models.optimal_funding.settings import Objective, Policy, SpreadFunding
 from pension.models.optimal_funding.spread_fund import SpreadFundPaths
-from pension.models.optimal_funding.trial import try_policy
-from pension.montecarlo import Estimate
-from pension.valuation.figures import Figure, mean
+from pension.models.optimal_funding.trial import Trial, try_policy
+from pension.valuation.figures import Figure, single
 from pension.valuation.tally import split_chunks, tally
 
 FRONTIER_POINTS = 9
@@ -38,39 +37,34 @@ def solve(
         limit, lowest = search.limit(suffix), search.lowest(suffix)
         best = search.best(suffix, limit)
         found = [
-            _exact("cost_limit", limit),
-            _exact("limit_is_met", best is not None),
-            _estimated("lowest_cvar", try_policy(fund, *lowest[:2]).cvar(objective)),
-            _exact("lowest_cvar_contribution_rate", lowest.contribution_rate),
-            _exact("lowest_cvar_equity_weight", lowest.equity_weight),
+            single("cost_limit", limit),
+            single("limit_is_met", best is not None),
+            single("lowest_cvar", *_trial(fund, lowest).cvar(objective)),
+            single("lowest_cvar_contribution_rate", lowest.contribution_rate),
+            single("lowest_cvar_equity_weight", lowest.equity_weight),
             *(_optimum(fund, fresh, best, objective) if best else ()),
         ]
         figures += [figure._replace(metric=figure.metric + suffix) for figure in found]
         if best and suffix == _OWN:
             figures += _contribution_paths(fund, best)
     for name, policy in policies.items():
-        trial = try_policy(fund, policy.contribution_rate, policy.equity_weight)
+        trial = _trial(fund, policy)
         figures += [
-            _estimated(f"cost_cvar_at_{name}", trial.cvar(funding)),
-            _estimated(f"contribution_volatility_at_{name}", trial.volatility()),
-            mean(f"expected_cost_at_{name}", trial.cost(funding)),
+            single(f"cost_cvar_at_{name}", *trial.cvar(funding)),
+            single(f"contribution_volatility_at_{name}", *trial.volatility()),
+            single(f"expected_cost_at_{name}", *montecarlo.mean(trial.cost(funding))),
         ]
     return figures, _surfaces(search, limits)
 
 
-def _exact(metric: str, value: float) -> Figure:
-    return Figure(metric, None, "mean", float(value))
-
-
-def _estimated(metric: str, estimate: Estimate, factor: float = 1) -> Figure:
-    value, std_error = (factor * number.item() for number in estimate)
-    return Figure(metric, None, "mean", value, std_error)
+def _trial(fund: SpreadFundPaths, policy: Point | Policy) -> Trial:
+    return try_policy(fund, policy.contribution_rate, policy.equity_weight)
 
 
 def _deterministic(fund: SpreadFundPaths) -> Iterator[Figure]:
-    yield _exact("deterministic_liability", fund.obligations.liability)
-    yield _exact("deterministic_payroll_value", fund.obligations.payroll_value)
-    yield _exact("deterministic_contribution_rate", fund.obligations.contribution_rate)
+    yield single("deterministic_liability", fund.obligations.liability)
+    yield single("deterministic_payroll_value", fund.obligations.payroll_value)
+    yield single("deterministic_contribution_rate", fund.obligations.contribution_rate)
 
 
 def _moments(fund: SpreadFundPaths) -> Iterator[Figure]:
@@ -84,32 +78,33 @@ def _moments(fund: SpreadFundPaths) -> Iterator[Figure]:
     covariance = sums[:2, :2] / count - np.outer(means, means)
     volatilities = np.sqrt(np.maximum(np.diag(covariance), 0))
     for name, log_return, volatility in zip(("stock", "bond"), means, volatilities, strict=True):
-        yield _exact(f"{name}_log_return", log_return)
-        yield _exact(f"{name}_volatility", volatility)
-    yield _exact("stock_bond_correlation", covariance[0, 1] / volatilities.prod())
+        yield single(f"{name}_log_return", log_return)
+        yield single(f"{name}_volatility", volatility)
+    yield single("stock_bond_correlation", covariance[0, 1] / volatilities.prod())
 
 
 def _optimum(
     fund: SpreadFundPaths, fresh: SpreadFundPaths, best: Point, objective: Objective
 ) -> Iterator[Figure]:
-    trial, check = (try_policy(paths, *best[:2]) for paths in (fund, fresh))
-    cost = trial.cost(objective)
-    yield _exact("optimal_contribution_rate", best.contribution_rate)
-    yield _exact("optimal_equity_weight", best.equity_weight)
-    yield _estimated("contribution_volatility", trial.volatility())
-    yield _estimated("contribution_rms_deviation", trial.volatility(), np.sqrt(trial.years))
-    yield _estimated("cost_cvar", trial.cvar(objective))
-    yield _estimated("cost_var", montecarlo.quantiles(cost, np.array([1 - objective.tail])))
-    yield mean("expected_cost", cost)
-    yield _estimated("cost_cvar_fresh", check.cvar(objective))
-    yield _estimated("contribution_volatility_fresh", check.volatility())
+    trial, check = _trial(fund, best), _trial(fresh, best)
+    cost, volatility = trial.cost(objective), trial.volatility()
+    yield single("optimal_contribution_rate", best.contribution_rate)
+    yield single("optimal_equity_weight", best.equity_weight)
+    yield single("contribution_volatility", *volatility)
+    yield single("contribution_rms_deviation", *np.sqrt(trial.years) * np.array(volatility))
+    yield single("cost_cvar", *trial.cvar(objective))
+    yield single("cost_var", *np.ravel(montecarlo.quantiles(cost, np.array([1 - objective.tail]))))
+    yield single("expected_cost", *montecarlo.mean(cost))
+    yield single("cost_cvar_fresh", *check.cvar(objective))
+    yield single("contribution_volatility_fresh", *check.volatility())
 
 
 def _contribution_paths(fund: SpreadFundPaths, best: Point) -> Iterator[Figure]:
     payroll, name = fund.obligations.payroll, "contribution_rate"
 
     def rates(paths: slice) -> Iterator[tuple[str, Array]]:
-        extra = np.transpose(list(fund.on(paths).adjustments(*best[:2]))[:-1]) / payroll
+        adjustments = fund.on(paths).adjustments(best.contribution_rate, best.equity_weight)
+        extra = np.transpose(list(adjustments)[:-1]) / payroll
         yield name, np.maximum(best.contribution_rate + extra, 0)
 
     return tally(rates, fund.count, {name: None})[name].figures(name, range(1, len(payroll) + 1))

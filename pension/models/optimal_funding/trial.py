@@ -48,5 +48,11 @@ def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: f
             net += value
             supplements += np.maximum(value, 0, out=value)
             squared += per_payroll * adjustment**2
-    normal, years = contribution_rate * owed.payroll_value, len(owed.payroll)
-    return Trial(years, normal, sums[0], sums[0] - sums[1], sums[2])
+    supplements, net, squared = sums
+    return Trial(
+        years=len(owed.payroll),
+        normal=contribution_rate * owed.payroll_value,
+        supplements=supplements,
+        withdrawals=supplements - net,
+        squared_deviations=squared,
+    )

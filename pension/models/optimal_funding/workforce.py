@@ -12,7 +12,7 @@ import xarray as xr
 from scipy.optimize import brentq
 from scipy.special import softmax
 
-from pension.actuarial.annuities import geometric, joint_and_survivor, present_value
+from pension.actuarial.annuities import geometric, present_value
 from pension.actuarial.mortality import LifeTable
 from pension.actuarial.pay import relative_pay
 from pension.arrays import Array, variable
@@ -88,7 +88,8 @@ def project_workforce(
     alive = [table.remaining_survival(born, settings.retirement_age) for table in life_tables]
     lifespan = min(own.shape[1] for own in alive)
     own = np.stack([each[:, :lifespan] for each in alive], axis=1)
-    couple = joint_and_survivor(own, own[:, ::-1], promise.survivor_share)
+    # 1 for the member's life, and then a share for the spouse's. The two lives are independent.
+    couple = own + promise.survivor_share * (1 - own) * own[:, ::-1]
     # Expected payments for a pension of 1, by (year, retirement year, sex, married).
     expected = np.zeros((len(earned) + lifespan, *earned.shape[:3]))
     for retires, payments in enumerate(np.stack([own, couple], axis=2)):

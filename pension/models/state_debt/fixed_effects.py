@@ -60,9 +60,9 @@ def fit_fixed_effects(outcome: pd.Series, regressors: pd.DataFrame) -> Fit:
     influence = pd.DataFrame(inverse.T * residuals[:, None]).groupby(states).sum().to_numpy()
     names = regressors.columns
     return Fit(
-        pd.Series(coefficients, names),
-        pd.DataFrame(influence.T @ influence, names, names),
-        len(y),
-        states.nunique(),
-        1 - residuals @ residuals / (y @ y),
+        coefficients=pd.Series(coefficients, names),
+        covariance=pd.DataFrame(influence.T @ influence, names, names),
+        observations=len(y),
+        states=states.nunique(),
+        within_r2=1 - residuals @ residuals / (y @ y),
     )

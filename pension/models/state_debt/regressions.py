@@ -9,7 +9,7 @@ from pension.models.state_debt.fixed_effects import Fit, fit_fixed_effects
 from pension.models.state_debt.panel import StateData
 from pension.models.state_debt.settings import Regression
 from pension.models.state_debt.yields import at_year_end, plan_year_ends, state_year_ends
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 
 REGRESSORS = {
     "treasury_yield": "Treasury yield",
@@ -71,7 +71,7 @@ def regression_figures(fit: Fit) -> Iterator[Figure]:
     values: dict[str, float] = {}
     for name in filter(fit.coefficients.__contains__, REGRESSORS):
         error = fit.std_error(name)
-        yield Figure(f"coefficient_{name}", None, "mean", fit.coefficients[name], error)
+        yield single(f"coefficient_{name}", fit.coefficients[name], error)
         values |= {f"std_error_{name}": error, f"p_value_{name}": fit.test({name: 1})[1]}
     values |= {
         "observations": fit.observations,
@@ -83,4 +83,4 @@ def regression_figures(fit: Fit) -> Iterator[Figure]:
     if "implicit_debt" in fit.coefficients and "interaction" not in fit.coefficients:
         statistic, p_value = fit.test({"explicit_debt": 1, "implicit_debt": -1})
         values |= {"equal_effects_f": statistic, "equal_effects_p_value": p_value}
-    yield from (Figure(metric, None, "mean", value) for metric, value in values.items())
+    yield from (single(metric, value) for metric, value in values.items())

@@ -6,7 +6,7 @@ from itertools import combinations
 import xarray as xr
 
 from pension.models.state_debt.panel import VARIABLES
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 
 DEBTS = ("implicit_debt_8pct", "implicit_debt_treasury", "explicit_debt")
 CHANGED = ("funding_ratio_8pct", "funding_ratio_treasury", *DEBTS, "municipal_yield")
@@ -46,7 +46,7 @@ def sample_figures(panel: xr.Dataset, crisis_year: int | None) -> Iterator[Figur
     for one, other in combinations(matrix, 2):
         values[f"correlation_{one}_with_{other}"] = matrix.loc[one, other]
     values |= _final_totals(panel.isel(year=-1))
-    return (Figure(metric, None, "mean", float(value)) for metric, value in values.items())
+    return (single(metric, value) for metric, value in values.items())
 
 
 def _final_totals(final: xr.Dataset) -> dict[str, float]:

@@ -12,7 +12,7 @@ from pension.economy.paths import Paths
 from pension.montecarlo import Estimate, RunningMean
 from pension.plans.fund import project_fund
 from pension.plans.fund_setup import FundSetup
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 from pension.valuation.generations import generational_accounts, require_balance
 from pension.valuation.present_values import present_values
 from pension.valuation.tally import split_chunks
@@ -43,13 +43,9 @@ def plan_outcomes(
         for name, values in by_path.items()
     }
     variables["depleted"] = variable("scenario case year", depleted, "1", "1 if so, real-world")
-    for name, amounts in (
-        ("initial_assets", [setup.initial_assets for setup in funds.values()]),
-        (
-            "initial_accrued_liability",
-            [setup.settings.initial.liability for setup in funds.values()],
-        ),
-    ):
+    assets = [setup.initial_assets for setup in funds.values()]
+    owed = [setup.settings.initial.liability for setup in funds.values()]
+    for name, amounts in (("initial_assets", assets), ("initial_accrued_liability", owed)):
         variables[name] = variable("case", amounts, "1e9 USD", name.replace("_", " "))
     return xr.Dataset(variables, {"case": list(funds), "year": years})
 
@@ -77,8 +73,8 @@ def group_figures(
         held, owed = assets @ member[:, place], liability @ member[:, place]
         size = max(held, abs(own["value_participants"][0]))
         require_balance(Estimate(*own["balance_error"]), size, group)
-        yield group, Figure("initial_assets", None, "mean", held)
-        yield group, Figure("initial_accrued_liability", None, "mean", owed)
+        yield group, single("initial_assets", held)
+        yield group, single("initial_accrued_liability", owed)
         for year, estimate in zip(cube.year.values, own.pop("depleted_by").T, strict=True):
             yield group, Figure("depleted_by", year, "mean", *estimate)
-        yield from ((group, Figure(name, None, "mean", *pair)) for name, pair in own.items())
+        yield from ((group, single(name, *pair)) for name, pair in own.items())

@@ -42,14 +42,7 @@ class Profile:
 
 def plan_profiles(database: xr.Dataset, year: int, wanted: list[str]) -> list[Profile]:
     """Notes concern only the `wanted` settings, since a study may set the others itself."""
-    plans = database.sel(plan=database.state_run, year=slice(year - _YEARS_BACK, year))
-    if year not in plans.year or plans.liability.sel(year=year).count() < _MIN_PLANS:
-        counts = database.liability.sel(plan=database.state_run).count("plan")
-        years = database.year.values[counts >= _MIN_PLANS]
-        raise PensionError(
-            f"database_year: fewer than {_MIN_PLANS} state-run plans in {plans.attrs.get('file')} "
-            f"have reported for {year}. Years with enough: {', '.join(map(str, years)) or 'none'}."
-        )
+    plans = _recent_years(database, year)
     # Some plans' market assets are booked to a sister plan. Smoothing explains no such gap.
     gap = plans.market_assets / plans.actuarial_assets
     doubted = abs(gap / gap.median("plan") - 1) > _MAX_SMOOTHING_GAP
@@ -78,20 +71,32 @@ def plan_profiles(database: xr.Dataset, year: int, wanted: list[str]) -> list[Pr
     return profiles
 
 
+def _recent_years(database: xr.Dataset, year: int) -> xr.Dataset:
+    plans = database.sel(plan=database.state_run, year=slice(year - _YEARS_BACK, year))
+    if year not in plans.year or plans.liability.sel(year=year).count() < _MIN_PLANS:
+        counts = database.liability.sel(plan=database.state_run).count("plan")
+        years = database.year.values[counts >= _MIN_PLANS]
+        raise PensionError(
+            f"database_year: fewer than {_MIN_PLANS} state-run plans in {plans.attrs.get('file')} "
+            f"have reported for {year}. Years with enough: {', '.join(map(str, years)) or 'none'}."
+        )
+    return plans
+
+
 def _figures(plans: xr.Dataset) -> dict[str, xr.DataArray]:
-    values = (
-        plans.market_assets / plans.liability,
-        1 - plans.actuarial_assets / plans.market_assets,
-        plans.payroll / plans.liability,
-        plans.normal_cost_rate,
-        plans.discount_rate,
-        plans.salary_growth,
-        plans.inflation,
-        plans.member_contribution_rate,
-        plans.smoothing_years.where(plans.smoothing_years != 0, 1),  # 0 is market value too
-        1 - plans.bond_weight - plans.cash_weight.fillna(0),
-    )
-    return dict(zip(_FIELDS, values, strict=True))
+    return {
+        "initial.funding_ratio": plans.market_assets / plans.liability,
+        "initial.unrecognised_gains": 1 - plans.actuarial_assets / plans.market_assets,
+        "initial.payroll": plans.payroll / plans.liability,
+        "initial.normal_cost_rate": plans.normal_cost_rate,
+        "assumptions.discount_rate": plans.discount_rate,
+        "assumptions.salary_growth": plans.salary_growth,
+        "assumptions.inflation": plans.inflation,
+        "funding.member_contribution_rate": plans.member_contribution_rate,
+        # 0 is market value too.
+        "funding.smoothing_years": plans.smoothing_years.where(plans.smoothing_years != 0, 1),
+        "equity_weight": 1 - plans.bond_weight - plans.cash_weight.fillna(0),
+    }
 
 
 def _believed(

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from pension.actuarial.annuities import geometric
 from pension.actuarial.pay import relative_pay
-from pension.arrays import Array, variable
+from pension.arrays import Array, Variable, variable
 from pension.errors import PensionError
 from pension.models.two_pillar.consumption import Risk, Rules, normal_nodes, solve_rules
 from pension.models.two_pillar.discounting import portfolio
@@ -33,20 +33,17 @@ class TwoPillarEconomy:
         self.calm_population = Population(model, settings.demography, calm)
         # Up to year 1 neither the contribution rate nor the ladder affects anything used here.
         self.calm = run_pillars(settings, model, calm, self.calm_population, discounting, 0)
-        pensions, base = (
-            self.calm.pensions[0, self.start],
-            self.calm.contribution_base[0, self.start],
-        )
-        self.contribution_rate = float(pensions / base)
+        ratios = self.calm.pensions[0] / self.calm.contribution_base[0]
+        self.contribution_rate = float(ratios[self.start])
         """The rate at which year 1's contributions equal its pensions."""
         if self.contribution_rate > (most := settings.second_pillar.ladder.max_contribution_rate):
             raise PensionError(
                 f"The second pillar starts at a contribution rate of {self.contribution_rate:.1%}, "
                 f"above its highest of {most:.1%}. Lower accrual_rate or raise that limit."
             )
-        ages = settings.demography.entry_age + np.arange(settings.demography.cohorts)
+        self.ages = settings.demography.entry_age + np.arange(settings.demography.cohorts)
         by_age = settings.households.stock_share, settings.households.housing_share
-        self.stock_share, self.housing_share = (relative_pay(share, ages) for share in by_age)
+        self.stock_share, self.housing_share = (relative_pay(share, self.ages) for share in by_age)
 
     @cached_property
     def calm_pensions(self) -> tuple[float, Array]:
@@ -93,18 +90,19 @@ class TwoPillarEconomy:
         for path, sizes in enumerate(population.sizes):
             inflation, wage_growth, *returns = (world.macro[name][path, :, None] for name in MACRO)
             real_wage = np.cumprod((1 + wage_growth) / (1 + inflation))
+            gross = portfolio(self.stock_share, self.housing_share, *returns)
             yield live(
-                sizes,
-                portfolio(self.stock_share, self.housing_share, *returns) / (1 + wage_growth),
-                real_wage / real_wage[self.start - 1],
-                np.array([series[path] for series in policy]),
-                self.pay,
-                (*terms, fund.accrual_rate, fund.franchise),
-                self.rules.cash,
-                self.rules.consumption,
-                float(households.risk_aversion),
-                float(households.patience),
-                self.start,
+                sizes=sizes,
+                returns=gross / (1 + wage_growth),
+                real_wage=real_wage / real_wage[self.start - 1],
+                policy=np.array([series[path] for series in policy]),
+                pay=self.pay,
+                terms=(*terms, fund.accrual_rate, fund.franchise),
+                cash_points=self.rules.cash,
+                consumption_points=self.rules.consumption,
+                risk_aversion=float(households.risk_aversion),
+                patience=float(households.patience),
+                first_year=self.start,
             )
 
     def outcomes(self, world: World) -> xr.Dataset:
@@ -113,16 +111,11 @@ class TwoPillarEconomy:
         pillars = run_pillars(
             settings, self.model, world, population, self.discounting, self.contribution_rate
         )
-        utility, span, _ = map(np.array, zip(*self.lives(world, population, pillars), strict=True))
         if (pillars.first_pillar_rate + pillars.contribution_rate).max() >= 1:
             raise PensionError(
                 "On some path the two pillars together take all of a worker's marginal pay. Lower "
                 "first_pillar.benefit, widen its thresholds, or lower demography.birth_volatility."
             )
-        alive = population.sizes[:, start].sum(axis=1, keepdims=True)
-        later = slice(start + 1, start + 1 + settings.demography.unborn_generations)
-        weights = population.sizes[:, later, 0] / alive
-        weights /= geometric(settings.households.unborn_discount_rate, weights.shape[1] + 1)[1:]
         by_year = {
             "funding_ratio": pillars.assets / pillars.liabilities,
             "market_funding_ratio": pillars.assets / pillars.market_liabilities,
@@ -133,28 +126,30 @@ class TwoPillarEconomy:
         variables = {
             name: variable("scenario year", values[:, shown], "1", name.replace("_", " "))
             for name, values in by_year.items()
-        } | {
-            "utility": variable(
-                "scenario age skill", utility[:, start::-1], "1", "lifetime utility"
-            ),
-            "lifespan": variable(
-                "scenario age", span[:, start::-1], "year", "discounted years left"
-            ),
-            "share": variable(
-                "scenario age", population.sizes[:, start] / alive, "1", "share of the living"
-            ),
-            "unborn_utility": variable(
-                "scenario",
-                np.vecdot(weights, utility[:, later].mean(axis=2)),
-                "1",
-                "weighted utility",
-            ),
-        }
+        } | self._utilities(world, population, pillars)
         for name, value in self._calm_figures.items():
             variables[f"no_shock_{name}"] = variable("", value, "1", "in year 1 without shocks")
-        ages = settings.demography.entry_age + np.arange(settings.demography.cohorts)
         years, groups = np.arange(settings.reporting_years), np.arange(self.pay.shape[1])
-        return xr.Dataset(variables, coords={"year": years + 1, "age": ages, "skill": groups + 1})
+        return xr.Dataset(variables, {"year": years + 1, "age": self.ages, "skill": groups + 1})
+
+    def _utilities(
+        self, world: World, population: Population, pillars: Pillars
+    ) -> dict[str, Variable]:
+        """Of those alive in year 1, by age, and of the unborn together."""
+        settings, start, sizes = self.settings, self.start, population.sizes
+        utility, span, _ = map(np.array, zip(*self.lives(world, population, pillars), strict=True))
+        alive = sizes[:, start].sum(axis=1, keepdims=True)
+        later = slice(start + 1, start + 1 + settings.demography.unborn_generations)
+        weights = sizes[:, later, 0] / alive
+        weights /= geometric(settings.households.unborn_discount_rate, weights.shape[1] + 1)[1:]
+        living, years_left = utility[:, start::-1], span[:, start::-1]
+        unborn = np.vecdot(weights, utility[:, later].mean(axis=2))
+        return {
+            "utility": variable("scenario age skill", living, "1", "lifetime utility"),
+            "lifespan": variable("scenario age", years_left, "year", "discounted years left"),
+            "share": variable("scenario age", sizes[:, start] / alive, "1", "share of the living"),
+            "unborn_utility": variable("scenario", unborn, "1", "weighted utility"),
+        }
 
     @cached_property
     def _calm_figures(self) -> dict[str, float]:
@@ -164,16 +159,12 @@ class TwoPillarEconomy:
         fund = self.settings.second_pillar
         earned = (self.pay - fund.franchise * calm.average_pay[0, year]).clip(0).mean(axis=1)
         rights = np.pad(earned, (0, len(sizes) - career)).cumsum()
-        ahead = np.arange(len(sizes))
-        curve = self.discounting.curve
-        mean_curve = self.model.by_maturity(
-            curve, self.model.split(self.model.var.mean)[curve], ahead
-        )
+        ahead, curve, model = np.arange(len(sizes)), self.discounting.curve, self.model
+        mean_curve = model.by_maturity(curve, model.split(model.var.mean)[curve], ahead)
 
         def owed(rates: Array | float) -> float:
-            return population.annuities(year, np.atleast_2d((1 + rates) ** -ahead))[0] @ (
-                sizes * rights
-            )
+            discount = np.atleast_2d((1 + rates) ** -ahead)
+            return population.annuities(year, discount)[0] @ (sizes * rights)
 
         return {
             "dependency_ratio": sizes[career:].sum() / sizes[:career].sum(),

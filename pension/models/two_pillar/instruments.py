@@ -30,13 +30,6 @@ class Forecast:
     inflation: float
     productivity_growth: float
 
-    def funding_ratio(self, policy: Policy) -> Array:
-        indexed = self._prices(policy) * self._productivity(policy)
-        assets = self._funds(policy) - policy.rights_factor * indexed * self.pensions
-        return assets / (
-            policy.rights_factor * (indexed * self.old_liabilities + self.new_liabilities)
-        )
-
     def productivity_indexation_for(self, target: Array, policy: Policy) -> Array:
         return (
             self._index_for(target, policy) / self._prices(policy) - 1

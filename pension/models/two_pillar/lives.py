@@ -47,9 +47,7 @@ def live(
             totals[year, SAVINGS_GROWN] += sizes[year - 1, age - 1] * grown
         bequest = left / sizes[year].sum()
 
-        for age in range(
-            ages - 1, -1, -1
-        ):  # oldest first, so that each row is read before it moves
+        for age in range(ages - 1, -1, -1):  # oldest first, to read each row before it moves
             entered, weight, heads = year - age, 0.0, sizes[year, age] / groups
             if year >= first_year:
                 since = max(entered, first_year)

@@ -3,7 +3,7 @@
 They need only each cohort's mean over skill groups; `lives` follows the groups.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numba import njit
@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 from pension.actuarial.pay import relative_pay
 from pension.arrays import Array
 from pension.models.two_pillar.discounting import discount_factors, fund_returns, portfolio
-from pension.models.two_pillar.instruments import Forecast
+from pension.models.two_pillar.instruments import Forecast, Policy
 from pension.models.two_pillar.ladder import PolicyLadder
 from pension.models.two_pillar.population import Population
 from pension.models.two_pillar.scenarios import World
@@ -59,31 +59,26 @@ def run_pillars(
     discounting: Discounting,
     contribution_rate: float,
 ) -> Pillars:
-    first, fund, demography = economy.first_pillar, economy.second_pillar, economy.demography
+    fund, demography = economy.second_pillar, economy.demography
     career, start = demography.working_years, demography.first_year
     paths, years, ages = population.sizes.shape
     pay, returns = pay_table(economy), fund_returns(model, world, fund)
     market = Discounting(curve=discounting.curve)
-    record = Pillars(*np.full((len(Pillars.__annotations__), paths, years), np.nan))
+    record = Pillars(**{field.name: np.full((paths, years), np.nan) for field in fields(Pillars)})
     ladder = PolicyLadder(fund.ladder, np.full(paths, contribution_rate))
+
+    def annuities_by(rule: Discounting, year: int) -> Array:
+        return population.annuities(year, discount_factors(model, world, rule, year, terms=ages))
 
     for year in range(years):
         sizes, policy = population.sizes[:, year], ladder.policy
         workers, retirees = sizes[:, :career], sizes[:, career:]
         record.income[:, year] = workers @ pay.mean(axis=1)
         average = record.average_pay[:, year] = record.income[:, year] / workers.sum(axis=1)
-        taxed = _above(pay, first.lower_threshold * average)
-        taxed -= _above(pay, first.upper_threshold * average)
-        flat_pensions = first.benefit * average * retirees.sum(axis=1)
-        record.first_pillar_rate[:, year] = flat_pensions / np.vecdot(workers, taxed)
+        record.first_pillar_rate[:, year] = _pay_as_you_go(economy, pay, sizes, average)
 
-        prices, wages = (
-            1 + world.macro["inflation"][:, year],
-            1 + world.macro["wage_growth"][:, year],
-        )
-        indexed = 1 + policy.productivity_indexation * (wages / prices - 1)
-        indexed *= 1 + policy.price_indexation * (prices - 1)
-        growth = record.rights_growth[:, year] = np.maximum(indexed, 0) / wages
+        prices, wages = (1 + world.macro[name][:, year] for name in ("inflation", "wage_growth"))
+        growth = record.rights_growth[:, year] = _indexation(policy, prices, wages) / wages
         insured = np.pad(_above(pay, fund.franchise * average), ((0, 0), (0, ages - career)))
         earned = fund.accrual_rate * insured
         if year == 0:
@@ -97,8 +92,7 @@ def run_pillars(
         if year < start - 1:
             continue
 
-        discount = discount_factors(model, world, discounting, year, ages)
-        annuities = population.annuities(year, discount)
+        annuities = annuities_by(discounting, year)
         owed = record.liabilities[:, year] = np.vecdot(sizes * rights, annuities)
         if year == start - 1:
             assets = fund.initial_funding_ratio * owed
@@ -106,30 +100,49 @@ def run_pillars(
             assets = assets * returns[:, year] / wages + policy.contribution_rate * base - pensions
         record.assets[:, year] = assets
         if year < start + economy.reporting_years:
-            at_market = population.annuities(
-                year, discount_factors(model, world, market, year, ages)
-            )
+            at_market = annuities_by(market, year)
             record.market_liabilities[:, year] = np.vecdot(sizes * rights, at_market)
         if year >= start:
             expected = population.expected_next(year)
-            forecast = _forecast(economy, model, assets, expected, rights, insured, annuities)
+            held, covered = expected * _older(rights), expected * insured
+            forecast = _forecast(
+                economy, model, assets, held=held, covered=covered, annuities=annuities
+            )
             ladder.decide(assets / owed, forecast)
     return record
+
+
+def _pay_as_you_go(economy: EconomySettings, pay: Array, sizes: Array, average: Array) -> Array:
+    """The rate on pay between the first pillar's thresholds that covers its pensions."""
+    first, career = economy.first_pillar, economy.demography.working_years
+    taxed = _above(pay, first.lower_threshold * average)
+    taxed -= _above(pay, first.upper_threshold * average)
+    pensions = first.benefit * average * sizes[:, career:].sum(axis=1)
+    return pensions / np.vecdot(sizes[:, :career], taxed)
+
+
+def _indexation(policy: Policy, prices: Array, wages: Array) -> Array:
+    """The factor on rights, from the year's gross growth of prices and wages."""
+    indexed = 1 + policy.productivity_indexation * (wages / prices - 1)
+    return np.maximum(indexed * (1 + policy.price_indexation * (prices - 1)), 0)
 
 
 def _forecast(
     economy: EconomySettings,
     model: ShockModel,
     assets: Array,
-    sizes: Array,
-    rights: Array,
-    insured: Array,
+    *,
+    held: Array,
+    covered: Array,
     annuities: Array,
 ) -> Forecast:
-    """Next year at mean returns and growth, and at today's discount rates."""
+    """Next year at mean returns and growth, and at today's discount rates.
+
+    `held` are the rights of each cohort then, and `covered` its insured pay at today's wages.
+    """
     fund, career = economy.second_pillar, economy.demography.working_years
     inflation, wage_growth, *returns = model.var.mean[:5]
-    held, pay = sizes * _older(rights), sizes * insured * (1 + wage_growth)
+    pay = covered * (1 + wage_growth)
     return Forecast(
         assets=assets * portfolio(fund.stock_share, fund.housing_share, *returns),
         contribution_base=pay.sum(axis=1),

@@ -1,6 +1,6 @@
 """The calibrated shocks of the two-pillar economy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -56,11 +56,10 @@ class ShockModel:
 
     @classmethod
     def from_dataset(cls, model: xr.Dataset) -> "ShockModel":
-        names = ("level", "sensitivity", "drift", "volatility")
-        mortality: list[Any] = [model[name].values for name in names]
+        mortality: dict[str, Any] = {f.name: model[f.name].values for f in fields(LeeCarter)}
         maturities = {name: model[f"{name}_maturities"].values for name in CURVES}
         index = float(model.mortality_index)
-        return cls(VAR.from_dataset(model), maturities, LeeCarter(*mortality), index)
+        return cls(VAR.from_dataset(model), maturities, LeeCarter(**mortality), index)
 
 
 def joint_var(macro: VAR, curves: list[VADL]) -> VAR:

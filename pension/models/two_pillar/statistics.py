@@ -7,7 +7,7 @@ import xarray as xr
 
 from pension.arrays import Array
 from pension.models.two_pillar.settings import Ladder
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 from pension.valuation.tally import Tally, tally
 
 _INSTRUMENTS = ("contribution_rate", "price_indexation", "productivity_indexation")
@@ -22,7 +22,7 @@ _UNCHANGED = 1e-5
 def fund_figures(cube: xr.Dataset, ladder: Ladder) -> Iterator[Figure]:
     for name in map(str, cube.data_vars):
         if name.startswith("no_shock_"):
-            yield Figure(name, None, "mean", float(cube[name]))
+            yield single(name, float(cube[name]))
     found = tally(
         lambda paths: _samples(cube.isel(scenario=paths), ladder),
         cube.sizes["scenario"],
@@ -40,9 +40,9 @@ def fund_figures(cube: xr.Dataset, ladder: Ladder) -> Iterator[Figure]:
             yield from found[name].figures(name, [None])
     variances = covariance("assets", "assets") * covariance("liabilities", "liabilities")
     correlations = covariance("assets", "liabilities") / np.sqrt(variances)
-    yield Figure("asset_liability_correlation", None, "mean", np.median(correlations))
+    yield single("asset_liability_correlation", np.median(correlations))
     for name in (*_SIZES, *_RATIOS):
-        yield Figure(f"{name}_cv", None, "mean", np.median(_variation(found[name])))
+        yield single(f"{name}_cv", np.median(_variation(found[name])))
     for name in _RATIOS:
         for year, spread in zip(years, _variation(found[name]), strict=True):
             yield Figure(f"yearly_{name}_cv", year, "mean", spread)
@@ -50,7 +50,7 @@ def fund_figures(cube: xr.Dataset, ladder: Ladder) -> Iterator[Figure]:
         yield from found[name].figures(name, years)
     for name in _RATES:
         variance = np.mean(covariance(name, name)) + np.var(found[name].mean.value)
-        yield Figure(f"{name}_sd", None, "mean", np.sqrt(np.maximum(variance, 0)))
+        yield single(f"{name}_sd", np.sqrt(np.maximum(variance, 0)))
 
 
 def _samples(chunk: xr.Dataset, ladder: Ladder) -> Iterator[tuple[str, Array]]:

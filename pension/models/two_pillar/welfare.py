@@ -7,7 +7,7 @@ import xarray as xr
 
 from pension.arrays import Array, add, variable
 from pension.montecarlo import Estimate, RunningMean, pair_means, paired_error
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 from pension.valuation.tally import split_chunks
 
 _RESAMPLES = 200
@@ -69,7 +69,7 @@ def welfare(
             ("consumption_equivalent", comparison.consumption()),
             ("welfare_gain", comparison.gain()),
         ):
-            figures.append(Figure(f"{metric}_{name}", None, "mean", *map(float, estimate)))
+            figures.append(single(f"{metric}_{name}", *estimate))
     level, (change, error) = cohorts.consumption().value, cohorts.gain()
     variables = {
         "consumption": variable("age skill", level, "1", "certainty-equivalent consumption"),
@@ -85,7 +85,7 @@ def _majority(gains: Array, shares: Array) -> Figure:
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     support = (np.tensordot(draws, gains, 1) > 0).mean(axis=-1) @ shares
     majority = (gains.sum(axis=0) > 0).mean(axis=-1) @ shares
-    return Figure("majority_support", None, "mean", majority, support.std(ddof=1))
+    return single("majority_support", majority, support.std(ddof=1))
 
 
 class _Utilities:

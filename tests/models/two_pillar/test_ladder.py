@@ -118,4 +118,6 @@ def test_each_instrument_hits_its_target(target, assets):
     policy = Policy(*np.array([[0.17], [0.6], [0.3], [0.95]]))
     for name in Policy._fields:
         solved = policy._replace(**{name: getattr(forecast, f"{name}_for")(target, policy)})
-        assert forecast.funding_ratio(solved) == pytest.approx(target)
+        indexed = (1 + 0.02 * solved.price_indexation) * (1 + 0.01 * solved.productivity_indexation)
+        held = assets + 30 * solved.contribution_rate - 6 * solved.rights_factor * indexed
+        assert held / (solved.rights_factor * (95 * indexed + 4)) == pytest.approx(target)
