@@ -180,8 +180,8 @@ def follow_careers(
     """
     count = headcounts(hires, lives, rates)
     at_work, retired, disabled = count.at_work, count.retired, count.disabled
-    group, served = np.indices(at_work.shape)
-    served += 1
+    groups, career = at_work.shape
+    group, served = np.meshgrid(np.arange(groups), 1 + np.arange(career), indexing="ij")
     leaves = hires.entry_year[group] + served
     age = lives.initial_ages[hires.cohort[group]] + leaves
     share = np.minimum(benefits.accrual_rate * served, benefits.maximum or np.inf)
