@@ -61,7 +61,7 @@ class Report:
 
     study: Study
     answers: Sequence[Section]
-    caveats: Sequence[Note]
+    caveats: Sequence[str]
     sections: Sequence[Section | None]
 
     def tables(self) -> Iterator[tuple[Section, Table]]:

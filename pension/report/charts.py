@@ -5,34 +5,27 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle
 from typing import Any
 
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import Bbox
 
 from pension.report.blocks import Chart
-from pension.report.summary import Summary
 from pension.report.words import MINUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, VERMILION, GREEN, ORANGE, SKY = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#e69f00",
-    "#56b4e9",
-)
+BLUE, VERMILION, GREEN, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9"
 GREY = "#56616e"
 YEARS_AHEAD = "Years after the valuation date"
 BILLIONS = "Billions of dollars"
 
 _WIDTH_INCHES = 9.6
-STYLE: Any = {
+_STYLE: Any = {
     "axes.axisbelow": True,
     "axes.edgecolor": GREY,
     "axes.grid": True,
@@ -50,6 +43,8 @@ STYLE: Any = {
     "svg.hashsalt": "pension",  # the same figures give the same file
     "text.parse_math": False,  # a dollar sign in a label is a dollar sign
 }
+# Decorates the function that draws a report's charts.
+styled = rc_context(_STYLE)
 
 
 def panels(
@@ -98,31 +93,18 @@ def _tick(value: float) -> str:
     return f"{round(value, 9) + 0.0:,g}".replace("-", MINUS)
 
 
-def fan(panel: Axes, summary: Summary, case: str, metric: str, colour: str, name: str = "") -> None:
-    """The median, inside the band from the 5th to the 95th percentile."""
-    low, median, high = (summary.by_year(case, metric, level) for level in ("p05", "p50", "p95"))
-    band = None if name else "5th to 95th percentile"
-    panel.fill_between(low.index, low, high, color=colour, alpha=0.22, linewidth=0, label=band)
-    line(panel, median, colour, name or "Median")
-    in_percent(panel)
-
-
 def line(panel: Axes, series: pd.Series, colour: str, name: str, *, dashed: bool = False) -> None:
     style = "--" if dashed else "-"
     panel.plot(series.index, series, style, color=colour, linewidth=1.6, label=name)
 
 
-def drop_crowded_labels(figure: Figure) -> None:
-    """Remove each text inside a panel that would cross its edge, or an earlier text."""
-    figure.draw_without_rendering()
-    for panel in figure.axes:
-        kept: list[Bbox] = []
-        for label in list(panel.texts):
-            box = label.get_window_extent().padded(2)
-            if box.count_overlaps(kept) or panel.bbox.count_contains(box.corners()) < 4:
-                label.remove()
-            else:
-                kept.append(box)
+def marked_lines(
+    panel: Axes, names: Iterable[str], lines: Iterable[pd.Series], **style: Any
+) -> None:
+    """Series of rates, each with a colour and a marker of its own."""
+    for name, series, (colour, marker) in zip(names, lines, series_styles(), strict=False):
+        panel.plot(series.index, series, color=colour, marker=marker, label=name, **style)
+    in_percent(panel)
 
 
 def finish(figure: Figure, caption: str) -> Chart:

@@ -36,7 +36,7 @@ def stand_in_note(sources: Mapping[str, xr.Dataset]) -> str:
 
 
 def source_tables(
-    sources: Mapping[str, xr.Dataset], fill_of: Callable[[str], str | None]
+    sources: Mapping[str, xr.Dataset], fill_of: Callable[[str], str | None] = lambda _: None
 ) -> list[Block]:
     rows, credits = [], []
     for name, table in sources.items():

@@ -1,35 +1,70 @@
 """Our figures beside the published ones."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import pandas as pd
 
 from pension.config.study import Study
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Folded, Section, Table
-from pension.report.words import STATISTICS, Format, metric_format, metric_name, metric_unit
+from pension.report.findings import StudyFindings
+from pension.report.words import number, percent
 
 _FEW_ROWS = 25
+_SUFFIXES = {
+    "_change_to_assets": ", change over initial assets",
+    "_change_to_baseline": ", relative change",
+    "_change": ", change",
+    "_sd": ", standard deviation",
+}
+_STATISTICS = {"p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
 
 
-@dataclass(frozen=True)
 class Wording:
-    """How a kind of study speaks of its metrics, and of why they may miss."""
+    """How a model speaks of its metrics, and of why they may miss. A model extends it."""
 
-    name: Callable[[str], str] = metric_name
-    format: Callable[[str], Format] = metric_format
-    unit: Callable[[str], str] = metric_unit
-    excuse: str = "Its data and scenarios are not public, so some distance is to be expected."
+    excuse = "Its data and scenarios are not public, so some distance is to be expected."
+    names = {
+        "contribution_rate": "Total contribution rate",
+        "funding_ratio": "Policy funding ratio",
+        "depletion_probability": "Chance of running out",
+        "value_participants": "Value to members",
+        "value_participants_young": "Value to future members",
+        "value_participants_old": "Value to current members",
+        "value_taxpayers": "Value to taxpayers",
+        "value_taxpayers_young": "Value to young taxpayers",
+        "value_taxpayers_old": "Value to older taxpayers",
+        "value_taxpayer_payments": "Taxpayers' payments",
+        "value_taxpayer_payments_account": "Taxpayers' payments to accounts",
+        "value_residual": "Residual",
+    }
+    """A metric takes the longest of these that it starts with."""
+    panels = {"rate": "Rates and ratios, in percent"}
+    """The chart's title for each unit but `amount`. Any other unit is left out of it."""
+
+    def name(self, metric: str) -> str:
+        for suffix, words in _SUFFIXES.items():
+            if metric.endswith(suffix):
+                return self.name(metric.removesuffix(suffix)) + words
+        known = max((name for name in self.names if metric.startswith(name)), key=len, default="")
+        rest = metric.removeprefix(known).replace("_", " ").strip()
+        return ", ".join(filter(None, [self.names[known], rest])) if known else rest.capitalize()
+
+    def unit(self, metric: str) -> str:
+        is_amount = metric.startswith(("value_", "initial_")) and "_change_to_" not in metric
+        return "amount" if is_amount else "rate"
+
+    def decimals(self, metric: str) -> int:
+        return 1 if self.unit(metric) == "rate" else 0
+
+    def show(self, metric: str, value: float) -> str:
+        return (percent if self.unit(metric) == "rate" else number)(value, self.decimals(metric))
 
 
 def replication_section(
-    cells: pd.DataFrame | None, study: Study, billions: str | None, wording: Wording | None = None
+    findings: StudyFindings, wording: Wording, billions: str | None = None
 ) -> Section | None:
     """`billions` names the unit of amounts, if there are any."""
-    if cells is None:
+    if (cells := findings.replication) is None:
         return None
-    wording = wording or Wording()
     blocks: list[Block] = [
         f"Here are {len(cells)} of the paper's figures, those that we miss too. {wording.excuse}"
     ]
@@ -38,20 +73,14 @@ def replication_section(
     unit = f" Amounts are in {billions}." if billions else ""
     for name, rows in cells.groupby("table", sort=False):
         title = "Figures in the paper's text" if name == "text" else f"The paper's Table {name}"
-        table = _table(study, rows, f"{title}.{unit}", wording)
+        table = _table(findings.study, rows, f"{title}.{unit}", wording)
         blocks.append(table if len(cells) <= _FEW_ROWS else Folded(title, [table]))
     return Section("Beside the published figures", blocks)
 
 
 def _scatter(cells: pd.DataFrame, billions: str | None, wording: Wording) -> Chart:
-    titles = {
-        "rate": "Rates and ratios, in percent",
-        "year": "Years",
-        "amount": str(billions).capitalize(),
-        "correlation": "Correlations",
-        "estimate": "Regression estimates",
-    }
-    kinds = cells["metric"].map(wording.unit).map(titles)  # any other unit is left out
+    titles = wording.panels | {"amount": str(billions).capitalize()}
+    kinds = cells["metric"].map(wording.unit).map(titles)
     groups = dict(iter(cells.groupby(kinds, sort=False)))
     figure, axes = charts.panels(list(groups), "Published", "Ours", share_y=False)
     for panel, (kind, rows) in zip(axes, groups.items(), strict=True):
@@ -67,9 +96,8 @@ def _table(study: Study, cells: pd.DataFrame, caption: str, wording: Wording) ->
     rows = []
     for cell in cells.itertuples():
         year = "" if pd.isna(cell.year) else f"year {cell.year}"
-        name = ", ".join(
-            filter(None, [wording.name(cell.metric), year, STATISTICS.get(cell.statistic)])
-        )
+        parts = filter(None, [wording.name(cell.metric), year, _STATISTICS.get(cell.statistic)])
         figures = (cell.published, cell.ours, cell.ours - cell.published)
-        rows.append([study.label(cell.case), name, *map(wording.format(cell.metric), figures)])
+        shown = (wording.show(cell.metric, figure) for figure in figures)
+        rows.append([study.label(cell.case), ", ".join(parts), *shown])
     return Table(caption, ["Case", "Figure", "Published", "Ours", "Difference"], rows, 2)

@@ -32,7 +32,7 @@ def workbook(report: Report, summary: pd.DataFrame) -> bytes:
     lines = [(report.study.title, True)]
     for answer in report.answers:
         lines += [(answer.title, True), *((b, False) for b in answer.blocks if isinstance(b, str))]
-    for row, (text, bold) in enumerate([*lines, *((n.text, False) for n in report.caveats)]):
+    for row, (text, bold) in enumerate([*lines, *((note, False) for note in report.caveats)]):
         first.write_string(row, 0, text, style(bold=bold, text_wrap=True))
 
     by_section = defaultdict(list)

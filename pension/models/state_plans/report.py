@@ -4,26 +4,19 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib as mpl
-import pandas as pd
-import xarray as xr
-
 from pension.config.us_states import STATES
 from pension.models.state_plans.settings import AGGREGATE, SUM, StatePlansStudy
 from pension.report import charts
-from pension.report.blocks import Chart, Folded, Note, Report, Section, Table
+from pension.report.blocks import Chart, Folded, Report, Section, Table
+from pension.report.findings import StudyFindings
 from pension.report.provenance import all_settings, source_tables, stand_in_note
-from pension.report.replication import replication_section
-from pension.report.summary import Summary
+from pension.report.replication import Wording, replication_section
 from pension.report.words import money, number, odds, percent
 
 
-@dataclass(frozen=True)
-class Findings:
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
     study: StatePlansStudy
-    summary: Summary
-    sources: dict[str, xr.Dataset]
-    replication: pd.DataFrame | None
     plans: dict[str, Any]
     """Each plan's name, state, settings and notes, by case."""
     groups: dict[str, list[str]]
@@ -33,28 +26,25 @@ class Findings:
         return [group for group in self.groups if group.startswith("state-")]
 
     def funded(self, case: str) -> float:
-        assets, liability = (self.summary.value(case, f"initial_{key}") for key in _SHEET)
-        return assets / liability
+        value = self.summary.value
+        return value(case, "initial_assets") / value(case, "initial_accrued_liability")
 
     def cost(self, case: str) -> float:
         return -self.summary.value(case, "value_taxpayers")
 
 
-_SHEET = ("assets", "accrued_liability")
-
-
+@charts.styled
 def study_report(findings: Findings) -> Report:
     study = findings.study
-    with mpl.rc_context(charts.STYLE):
-        sections = [
-            Section("Plan by plan", [_plans_chart(findings), _plans_table(findings)]),
-            Section("State by state", [_states_chart(findings), _states_table(findings)]),
-            _against_aggregate(findings),
-            _faults(findings),
-            replication_section(findings.replication, study, "billions of dollars"),
-            Section("Data", source_tables(findings.sources, study.economy.sample.fill_of)),
-            Section("Settings", [all_settings(study)]),
-        ]
+    sections = [
+        Section("Plan by plan", [_plans_chart(findings), _plans_table(findings)]),
+        Section("State by state", [_states_chart(findings), _states_table(findings)]),
+        _against_aggregate(findings),
+        _faults(findings),
+        replication_section(findings, Wording(), "billions of dollars"),
+        Section("Data", source_tables(findings.sources, study.economy.sample.fill_of)),
+        Section("Settings", [all_settings(study)]),
+    ]
     return Report(study, _answers(findings), _caveats(findings), sections)
 
 
@@ -78,26 +68,24 @@ def _answers(findings: Findings) -> list[Section]:
     return [Section("Will the money last?", [lasts]), Section("What do the promises cost?", [cost])]
 
 
-def _caveats(findings: Findings) -> list[Note]:
+def _caveats(findings: Findings) -> list[str]:
     funding, notes = findings.study.fund.funding, _notes(findings)
     left_out = sum(plan["fund"] is None for plan in findings.plans.values())
     method = funding.amortization_method.replace("_", "-")
-    return [
-        Note(
-            "These are not forecasts for the plans named. Each has its own size, assets, "
-            "assumptions, normal cost, members' rate and asset mix, but stylised members and, "
-            "unless a case says otherwise, the same indexation and funding policy: "
-            f"{percent(funding.amortization_share)} of a {funding.amortization_years}-year "
-            f"{funding.amortization_period}, {method} amortization is paid. A sponsor that pays "
-            "more, or a plan that indexes less, fares better than shown."
-        ),
-        Note(
-            f"{len(notes)} figures of {len({note[0] for note in notes})} plans were missing or "
-            f"unusable, and {left_out or 'no'} plans are left out; “Faults in the data” lists "
-            "them. Market values rest on interest rates far past the longest bond."
-            + stand_in_note(findings.sources)
-        ),
-    ]
+    stylised = (
+        "These are not forecasts for the plans named. Each has its own size, assets, "
+        "assumptions, normal cost, members' rate and asset mix, but stylised members and, "
+        "unless a case says otherwise, the same indexation and funding policy: "
+        f"{percent(funding.amortization_share)} of a {funding.amortization_years}-year "
+        f"{funding.amortization_period}, {method} amortization is paid. A sponsor that pays "
+        "more, or a plan that indexes less, fares better than shown."
+    )
+    faults = (
+        f"{len(notes)} figures of {len({note[0] for note in notes})} plans were missing or "
+        f"unusable, and {left_out or 'no'} plans are left out; “Faults in the data” lists "
+        "them. Market values rest on interest rates far past the longest bond."
+    )
+    return [stylised, faults + stand_in_note(findings.sources)]
 
 
 def _state(case: str) -> str:
@@ -105,13 +93,13 @@ def _state(case: str) -> str:
     return STATES.get(code, code)
 
 
-def _figures(findings: Findings, case: str, chance: str) -> list[str]:
+def _figures(findings: Findings, case: str) -> list[str]:
     summary = findings.summary
     liability = summary.value(case, "initial_accrued_liability")
     return [
         number(liability, 1),
         percent(findings.funded(case)),
-        odds(summary.value(case, chance)),
+        odds(summary.value(case, "depletion_probability")),
         number(-findings.cost(case), 1),
         number(summary.std_error(case, "value_taxpayers"), 1),
         percent(findings.cost(case) / liability),
@@ -136,7 +124,7 @@ def _plans_table(findings: Findings) -> Table:
         [
             findings.plans[case]["name"],
             findings.plans[case]["state"],
-            *_figures(findings, case, "depletion_probability"),
+            *_figures(findings, case),
             *(odds(findings.summary.value(case, "depleted_by", year)) for year in early),
         ]
         for case in sorted(findings.groups[SUM], key=findings.cost, reverse=True)
@@ -149,11 +137,7 @@ def _plans_table(findings: Findings) -> Table:
 
 def _states_table(findings: Findings) -> Table:
     rows = [
-        [
-            _state(case),
-            number(len(findings.groups[case])),
-            *_figures(findings, case, "depletion_probability"),
-        ]
+        [_state(case), number(len(findings.groups[case])), *_figures(findings, case)]
         for case in sorted(findings.states, key=_state)
     ]
     caption = "Each state's plans together, in billions of dollars. Click a heading to sort."

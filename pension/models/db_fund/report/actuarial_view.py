@@ -3,7 +3,6 @@
 import numpy as np
 
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.report.values import amount
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Section, Table
 from pension.report.words import number, percent
@@ -34,7 +33,7 @@ def caveats(findings: Findings) -> list[str]:
     scaled = [
         f"{name.lower()} by {number(factor, 2)}"
         for key, name in _FACTORS.items()
-        if abs((factor := _figure(findings, f"calibration_factor_{key}")) - 1) > _CLOSE
+        if abs((factor := findings.baseline(f"calibration_factor_{key}")) - 1) > _CLOSE
     ]
     if scaled:
         notes.append(
@@ -49,10 +48,6 @@ def caveats(findings: Findings) -> list[str]:
             "taxpayers, though no pension changes."
         )
     return notes
-
-
-def _figure(findings: Findings, metric: str) -> float:
-    return findings.summary.value(findings.study.baseline, metric)
 
 
 def section(findings: Findings) -> Section:
@@ -79,7 +74,7 @@ def _balance_sheet(findings: Findings) -> Table:
         "payroll": "Payroll",
     }
     base = findings.study.baseline
-    rows = [[name, amount(findings, base, f"initial_{key}")] for key, name in items.items()]
+    rows = [[name, findings.amount(base, f"initial_{key}")] for key, name in items.items()]
     caption = f"The baseline in {findings.study.first_year}, in billions of dollars."
     return Table(caption, ["Item", "Value"], rows)
 
@@ -90,14 +85,14 @@ def _other_rates(findings: Findings) -> list[Block]:
         [
             name,
             percent(rate, 2),
-            amount(findings, findings.study.baseline, metric),
-            percent(_figure(findings, "initial_assets") / _figure(findings, metric)),
+            findings.amount(findings.study.baseline, metric),
+            percent(findings.baseline("initial_assets") / findings.baseline(metric)),
         ]
         for name, rate, metric in (
             ("One point higher", assumed + 0.01, "initial_liability_plus_1pt"),
             ("As assumed", assumed, "initial_accrued_liability"),
             ("One point lower", assumed - 0.01, "initial_liability_minus_1pt"),
-            ("Treasury yields", _figure(findings, market), "initial_liability_treasury"),
+            ("Treasury yields", findings.baseline(market), "initial_liability_treasury"),
         )
     ]
     return [
@@ -113,12 +108,8 @@ def _other_rates(findings: Findings) -> list[Block]:
 
 def _maturity(findings: Findings) -> Table:
     years = [year for year in (0, 10, 20, 30) if year < findings.horizon]
-    base, summary = findings.study.baseline, findings.summary
     rows = [
-        [
-            name,
-            *(percent(summary.value(base, metric, year), int("cash" in metric)) for year in years),
-        ]
+        [name, *(percent(findings.baseline(metric, year), int("cash" in metric)) for year in years)]
         for metric, name in _MATURITY.items()
     ]
     return Table(
@@ -130,23 +121,16 @@ def _maturity(findings: Findings) -> Table:
 
 
 def _scaling(findings: Findings) -> list[Block]:
-    base, initial, summary = findings.study.baseline, findings.fund.initial, findings.summary
+    base, reported = findings.study.baseline, number(findings.fund.initial.liability, 2)
+    before = percent(findings.baseline("uncalibrated_normal_cost_rate"), 1)
     fit = [
-        [
-            "Liability, billions",
-            amount(findings, base, "uncalibrated_liability"),
-            number(initial.liability, 2),
-        ],
-        [
-            "Normal cost, share of pay",
-            percent(_figure(findings, "uncalibrated_normal_cost_rate"), 1),
-            percent(summary.value(base, "normal_cost_rate", 1), 1),
-        ],
+        ["Liability, billions", findings.amount(base, "uncalibrated_liability"), reported],
+        ["Normal cost, share of pay", before, percent(findings.baseline("normal_cost_rate", 1), 1)],
     ]
     factors = [
-        [name, number(_figure(findings, metric), 3)]
+        [name, number(findings.baseline(metric), 3)]
         for key, name in _FACTORS.items()
-        if summary.has(base, metric := f"calibration_factor_{key}")
+        if findings.summary.has(base, metric := f"calibration_factor_{key}")
     ]
     return [
         Table(

@@ -5,7 +5,7 @@ import math
 from pension.config.fund import Fund
 from pension.models.db_fund.report import actuarial_view, uncertainty
 from pension.models.db_fund.report.findings import Findings
-from pension.report.blocks import Note, Section
+from pension.report.blocks import Section
 from pension.report.provenance import stand_in_note
 from pension.report.words import listing, money, odds, percent
 
@@ -23,8 +23,8 @@ def answers(findings: Findings) -> list[Section]:
 
 
 def _will_it_last(findings: Findings) -> str:
-    summary, base, horizon = findings.summary, findings.study.baseline, findings.horizon
-    chance = summary.value(base, "depletion_probability")
+    summary, horizon = findings.summary, findings.horizon
+    chance = findings.baseline("depletion_probability")
     verdict = next(
         words
         for limit, words in (
@@ -39,9 +39,9 @@ def _will_it_last(findings: Findings) -> str:
         f"{verdict} Under the baseline policy the fund runs out of assets within {horizon} years "
         f"in {odds(chance) if chance else 'none'} of the scenarios"
     )
-    if not math.isnan(year := summary.value(base, "depletion_year", statistic="p50")):
+    if not math.isnan(year := findings.baseline("depletion_year", statistic="p50")):
         text += f", in half of those by {findings.study.first_year + math.ceil(year)}"
-    first, last = (summary.value(base, "contribution_rate", y, "p50") for y in (1, horizon))
+    first, last = (findings.baseline("contribution_rate", y, "p50") for y in (1, horizon))
     text += (
         f". The median contribution is {percent(first)} of pay in the first year and "
         f"{percent(last)} in the last."
@@ -53,16 +53,12 @@ def _will_it_last(findings: Findings) -> str:
 
 
 def _cost(findings: Findings) -> str:
-    def value(metric: str) -> float:
-        return findings.summary.value(findings.study.baseline, metric)
-
-    members, paid, left = map(
-        value, ("value_participants", "value_taxpayer_payments", "value_residual")
-    )
+    metrics = ("value_participants", "value_taxpayer_payments", "value_residual", "initial_assets")
+    members, paid, left, assets = map(findings.baseline, metrics)
     return (
         f"After their own contributions, current and future members "
         f"{'receive' if members >= 0 else 'lose'} a value of {money(members)}. The fund holds "
-        f"{money(value('initial_assets'))}. Taxpayers {'pay' if paid <= 0 else 'get back'} "
+        f"{money(assets)}. Taxpayers {'pay' if paid <= 0 else 'get back'} "
         f"{money(paid)} over {findings.horizon} years, and a "
         f"{'shortfall' if left < 0 else 'surplus'} of {money(left)} is left at the end. All are "
         f"present values in {findings.study.first_year}."
@@ -98,7 +94,7 @@ def _who_pays(findings: Findings) -> list[str]:
     return [describe(case) for case in largest.values()]
 
 
-def caveats(findings: Findings) -> list[Note]:
+def caveats(findings: Findings) -> list[str]:
     notes = [
         *actuarial_view.caveats(findings),
         "Market values, above all those of the young, rest on interest rates far past the longest "
@@ -109,9 +105,8 @@ def caveats(findings: Findings) -> list[Note]:
         notes[0] = f"This is a stylised fund, not any one plan. {notes[0]}"
     for measure, file in findings.study.scenarios.files.plain().items():
         figures = "Odds and percentiles" if measure == "real_world" else "Market values"
-        notes += (
-            [f"{figures} come from the scenarios in {file}, not from our model."] if file else []
-        )
+        if file:
+            notes.append(f"{figures} come from the scenarios in {file}, not from our model.")
     if (root := float(findings.calibration.roots.sel(measure="risk_neutral").max())) >= 1:
         notes.append(
             f"The pricing model is not stationary (largest root {root:.4f}), so values of distant "
@@ -133,7 +128,7 @@ def caveats(findings: Findings) -> list[Note]:
             f"The benefit rules of {listing(backdated)} apply to past service{retirees} too, not "
             "only from now on."
         )
-    return [Note(text) for text in notes]
+    return notes
 
 
 def _rules(fund: Fund) -> tuple[object, ...]:

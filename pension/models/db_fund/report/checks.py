@@ -1,6 +1,7 @@
 """How well the economic model fits, and whether its scenarios keep market prices."""
 
 import math
+from functools import partial
 
 from pension.economy.martingale import (
     ASSETS,
@@ -9,58 +10,44 @@ from pension.economy.martingale import (
     standard_errors_off,
 )
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.report.values import amount
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Folded, Note, Section, Table
 from pension.report.words import number, percent
 
 
 def section(findings: Findings) -> Section:
-    balance = [
-        [findings.label(case), amount(findings, case, "balance_error", signed=True)]
-        for case in findings.study.cases
-    ]
-    own_prices = not findings.study.scenarios.files.risk_neutral
-    return Section(
-        "Checks of the model",
-        [
-            *(_curve_fit(findings) if own_prices else []),
-            *_martingales(findings),
-            Folded("The estimated model of the economy", _var(findings)),
-            Folded(
-                "Whether the values add up",
-                [
-                    Table(
-                        "All claims on the fund less its initial assets, in billions of dollars, "
-                        "± one standard error. Nothing forces it to be zero.",
-                        ["Policy", "Difference"],
-                        balance,
-                    )
-                ],
-            ),
-        ],
+    balance = findings.case_table(
+        "All claims on the fund less its initial assets, in billions of dollars, ± one standard "
+        "error. Nothing forces it to be zero.",
+        "Policy",
+        {"balance_error": "Difference"},
+        partial(findings.amount, signed=True),
     )
+    fit: list[Block] = []
+    if not findings.study.scenarios.files.risk_neutral:
+        fit = [_curve_fit(findings), _curve_chart(findings)]
+    details = [
+        Folded("The estimated model of the economy", _var(findings)),
+        Folded("Whether the values add up", [balance]),
+    ]
+    return Section("Checks of the model", [*fit, *_martingales(findings), *details])
 
 
-def _curve_fit(findings: Findings) -> list[Block]:
+def _curve_chart(findings: Findings) -> Chart:
     model = findings.calibration
     figure, (panel,) = charts.panels([""], "Maturity in years", "Zero-coupon yield a year")
     for kind, colour in (("nominal", charts.BLUE), ("real", charts.VERMILION)):
-        curve, observed = (
-            model[f"model_{kind}_yield"].to_series(),
-            model[f"{kind}_yield"].to_series(),
-        )
+        curve = model[f"model_{kind}_yield"].to_series()
         charts.line(panel, curve, colour, f"Model, {kind}", dashed=kind == "real")
-        if len(observed):
-            panel.plot(
-                observed.index,
-                observed,
-                "o",
-                markersize=3.5,
-                color=colour,
-                label=f"Observed, {kind}",
-            )
+        if len(seen := model[f"{kind}_yield"].to_series()):
+            name = f"Observed, {kind}"
+            panel.plot(seen.index, seen, "o", markersize=3.5, color=colour, label=name)
     charts.in_percent(panel)
+    return charts.finish(figure, "The model's yield curves at the end of the sample.")
+
+
+def _curve_fit(findings: Findings) -> str:
+    model = findings.calibration
     miss = (model.model_nominal_yield.to_series() - model.nominal_yield.to_series()).dropna()
     worst, economy = miss.abs().idxmax(), findings.study.economy
     premium = f"inflation risk premium is {percent(float(model.inflation_risk_premium), 2)} a year"
@@ -83,10 +70,7 @@ def _curve_fit(findings: Findings) -> list[Block]:
             f"miss is {number(1e4 * abs(miss[worst]), 2)} basis points. Past {miss.index.max():g} "
             f"years, forward rates {far}. {real}"
         )
-    return [
-        fit,
-        charts.finish(figure, "The model's yield curves at the end of the sample."),
-    ]
+    return fit
 
 
 def _martingales(findings: Findings) -> list[Block]:

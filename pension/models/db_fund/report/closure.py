@@ -1,11 +1,13 @@
 """What closing the DB plan means for the employer and for members."""
 
+from functools import partial
+
 import numpy as np
 
+from pension.arrays import Array
 from pension.models.db_fund.outcomes import LATER_YEARS
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.report.risk import fans, spread
-from pension.models.db_fund.report.values import amount, amount_of
+from pension.models.db_fund.report.risk import fan, fans, spread
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Section, Table
 from pension.report.summary import Summary
@@ -32,21 +34,16 @@ def _closes(findings: Findings) -> bool:
 def cost_section(findings: Findings) -> Section | None:
     if not _closes(findings):
         return None
-    totals = [
-        [findings.label(case), *(amount(findings, case, metric) for metric in _TOTALS)]
-        for case in findings.study.cases
-    ]
+    caption = (
+        "Values in billions of dollars, ± one standard error. Each row adds up to the initial "
+        "assets."
+    )
     return Section(
         "What closing the plan costs",
         [
             "The same normal cost is paid in every variant. What changes is where it goes, and who "
             "makes up a shortfall. DB rights that an NDC plan inherits still count as DB here.",
-            Table(
-                "Values in billions of dollars, ± one standard error. Each row adds up to the "
-                "initial assets.",
-                ["Variant", *_TOTALS.values()],
-                totals,
-            ),
+            findings.case_table(caption, "Variant", _TOTALS, findings.amount),
             _components(findings, "db", "the DB plan"),
             _components(findings, "account", "the individual accounts"),
             _sponsor_cost(findings),
@@ -61,19 +58,11 @@ def cost_section(findings: Findings) -> Section | None:
 
 
 def _components(findings: Findings, part: str, name: str) -> Table:
-    rows = [
-        [
-            findings.label(case),
-            *(
-                amount_of(findings, findings.summary.value(case, f"value_{component}_{part}"))
-                for component in _COMPONENTS
-            ),
-        ]
-        for case in findings.study.cases
-    ]
-    return Table(
-        f"Values in {name}, in billions of dollars.", ["Variant", *_COMPONENTS.values()], rows
-    )
+    def cell(case: str, component: str) -> str:
+        return findings.billions(findings.summary.value(case, f"value_{component}_{part}"))
+
+    caption = f"Values in {name}, in billions of dollars."
+    return findings.case_table(caption, "Variant", _COMPONENTS, cell)
 
 
 def _sponsor_cost(findings: Findings) -> Chart:
@@ -85,22 +74,7 @@ def _sponsor_cost(findings: Findings) -> Chart:
     figure, axes = charts.panels(titles, charts.BILLIONS, "")
     cases = list(reversed(findings.study.cases))
     for panel, summary in zip(axes, summaries, strict=True):
-        paid_db, paid_account, amortized, support_db, support_account = (
-            -np.array([summary.value(case, f"value_{metric}") for case in cases])
-            for metric in (
-                "taxpayer_payments_db",
-                "taxpayer_payments_account",
-                "amortization_db",
-                "sponsor_support_db",
-                "sponsor_support_account",
-            )
-        )
-        layers = {
-            "Normal cost, DB": paid_db - amortized - support_db,
-            "Normal cost, accounts": paid_account - support_account,
-            "Amortization": amortized,
-            "Sponsor support": support_db + support_account,
-        }
+        layers = _employer_payments(summary, cases)
         bottom = np.zeros(len(cases))
         colours = (charts.BLUE, charts.SKY, charts.ORANGE, charts.VERMILION)
         for (name, heights), colour in zip(layers.items(), colours, strict=True):
@@ -116,40 +90,51 @@ def _sponsor_cost(findings: Findings) -> Chart:
     )
 
 
+def _employer_payments(summary: Summary, cases: list[str]) -> dict[str, Array]:
+    """The value of each kind, by case."""
+
+    def paid(metric: str) -> Array:
+        return -np.array([summary.value(case, f"value_{metric}") for case in cases])
+
+    amortized = paid("amortization_db")
+    support_db, support_account = paid("sponsor_support_db"), paid("sponsor_support_account")
+    return {
+        "Normal cost, DB": paid("taxpayer_payments_db") - amortized - support_db,
+        "Normal cost, accounts": paid("taxpayer_payments_account") - support_account,
+        "Amortization": amortized,
+        "Sponsor support": support_db + support_account,
+    }
+
+
 def members_section(findings: Findings) -> Section | None:
     if not _closes(findings):
         return None
-    cases, summary = list(findings.study.cases), findings.summary
-    figure, axes = charts.panels(
-        [findings.label(case) for case in cases], "Year of retirement", "Pension over last pay"
-    )
-    for panel, case in zip(axes, cases, strict=True):
-        charts.fan(panel, summary, case, "replacement_rate", charts.BLUE, "At retirement")
-        later = f"{LATER_YEARS} years later, after inflation"
-        charts.fan(panel, summary, case, "later_replacement_rate", charts.VERMILION, later)
-    axes[0].set_ylim(bottom=0)
-    year = max(findings.horizon - LATER_YEARS, 1)
-    metrics = ("replacement_rate", "later_replacement_rate")
+    summary, year = findings.summary, max(findings.horizon - LATER_YEARS, 1)
+    moments = {
+        "replacement_rate": "At retirement",
+        "later_replacement_rate": f"{LATER_YEARS} years later, after inflation",
+    }
+    figure, panels = findings.case_panels("Year of retirement", "Pension over last pay")
+    for case, panel in panels.items():
+        for metric, colour in zip(moments, (charts.BLUE, charts.VERMILION), strict=True):
+            fan(panel, summary, case, metric, colour=colour, name=moments[metric])
+    figure.axes[0].set_ylim(bottom=0)
+    caption = f"For those who retire in year {year}: median, with the 5th to 95th percentile."
     blocks: list[Block] = [
         "A DC account buys a level annuity, which starts higher than an indexed pension of the "
         "same cost and then loses to inflation. So each pension is shown twice.",
         charts.finish(figure, "Replacement rates by cohort: median, and nine scenarios in ten."),
-        Table(
-            f"For those who retire in year {year}: median, with the 5th to 95th percentile.",
-            ["Variant", "At retirement", later],
-            [[findings.label(c), *(spread(findings, c, m, year) for m in metrics)] for c in cases],
-        ),
+        findings.case_table(caption, "Variant", moments, partial(spread, findings, year=year)),
     ]
-    if notional := [case for case in cases if summary.has(case, "balancing_probability")]:
+    if notional := [case for case in findings.cases if summary.has(case, "balancing_probability")]:
         blocks += _balancing(findings, notional)
     return Section("What members get", blocks)
 
 
 def _balancing(findings: Findings, cases: list[str]) -> list[Block]:
     summary = findings.summary
-    titles = [findings.label(case) for case in cases]
-    figure, axes = charts.panels(titles, charts.YEARS_AHEAD, "Share of scenarios")
-    for panel, case in zip(axes, cases, strict=True):
+    figure, panels = findings.case_panels(charts.YEARS_AHEAD, "Share of scenarios", cases)
+    for case, panel in panels.items():
         held_back = summary.by_year(case, "balancing_probability")
         charts.line(panel, held_back, charts.BLUE, "Growth is held back")
         cut = summary.by_year(case, "pension_cut_probability")

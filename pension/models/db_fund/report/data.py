@@ -57,9 +57,8 @@ def _sample_chart(findings: Findings) -> Chart:
 
 
 def _people_chart(findings: Findings) -> Chart:
-    study = findings.study
-    membership = study.cases[study.baseline].fund.membership
-    born = study.first_year - membership.retirement_age
+    membership = findings.fund.membership
+    born = findings.study.first_year - membership.retirement_age
     titles = [
         f"Population in {membership.population_year}, millions",
         f"Yearly death rate if born in {born}",

@@ -8,20 +8,20 @@ import xarray as xr
 
 from pension.config.fund import Fund
 from pension.models.db_fund.settings import DbFundStudy
+from pension.report.findings import StudyFindings
+from pension.report.replication import Wording
 from pension.report.summary import Summary
+from pension.report.words import number
 
 
-@dataclass(frozen=True)
-class Findings:
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
     study: DbFundStudy
-    summary: Summary
     cohorts: xr.Dataset
     sample: xr.Dataset
     calibration: xr.Dataset
     martingale: xr.Dataset
-    sources: dict[str, xr.Dataset]
     compared: dict[str, Summary]
-    replication: pd.DataFrame | None
     plan_facts: dict[str, dict[str, float]] | None
     tables: xr.Dataset | None
     sensitivity: pd.DataFrame
@@ -68,11 +68,32 @@ class Findings:
 
     @property
     def reforms(self) -> list[str]:
-        return list(self.study.cases)[1:]
+        return self.cases[1:]
 
-    @property
-    def entry_age(self) -> int:
-        return self.fund.membership.entry_age
+    def amount(self, case: str, metric: str, *, signed: bool = False) -> str:
+        """A value in billions, with its Monte Carlo error if it has one."""
+        text = self.billions(self.summary.value(case, metric), signed=signed)
+        error = self.summary.std_error(case, metric)
+        return f"{text} ± {self.billions(error)}" if error > 0 else text
 
-    def label(self, case: str) -> str:
-        return self.study.label(case)
+    def billions(self, value: float, *, signed: bool = False) -> str:
+        """With more decimals for a smaller fund."""
+        assets = self.baseline("initial_assets")
+        return number(value, sum(assets < size for size in (1000, 100, 10, 1)), signed=signed)
+
+
+class FundWording(Wording):
+    names = Wording.names | {
+        "actuarial_contribution_rate": "Normal cost and amortization",
+        "normal_cost_rate": "Normal cost",
+        "amortization_rate": "Amortization",
+        "sponsor_support_rate": "Sponsor support",
+        "employer_rate": "Employer's cost",
+        "economic_funding_ratio": "Economic funding ratio",
+        "pension_result": "Pension result",
+        "depletion_year": "Year of running out",
+    }
+    panels = Wording.panels | {"year": "Years"}
+
+    def unit(self, metric: str) -> str:
+        return "year" if metric == "depletion_year" else super().unit(metric)

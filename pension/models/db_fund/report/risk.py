@@ -1,9 +1,14 @@
 """Classic ALM: how the fund fares in real-world scenarios."""
 
-from pension.models.db_fund.report.findings import Findings
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from pension.models.db_fund.report.findings import Findings, FundWording
 from pension.report import charts
 from pension.report.blocks import Chart, Folded, Section, Table
-from pension.report.words import METRICS, NONE, number, odds, percent
+from pension.report.summary import Summary
+from pension.report.words import NONE, number, odds, percent
 
 _DETAIL = (
     ("contribution_rate", "normal_cost_rate", "amortization_rate", "sponsor_support_rate"),
@@ -38,35 +43,40 @@ def section(findings: Findings) -> Section:
                 "Share of pay",
                 "All that members and the employer pay in, sponsor support included.",
             ),
-            *(
-                Folded(
-                    f"Rates and ratios in year {year}",
-                    [_detail(findings, year, m) for m in _DETAIL],
-                )
-                for year in years
-            ),
+            *(_details(findings, year) for year in years),
             "The economic funding ratio is the market value of assets over liabilities at market "
             "interest rates. The pension result is the purchasing power that a DB pension keeps.",
         ],
     )
 
 
+def fan(
+    panel: Axes, summary: Summary, case: str, metric: str, *, colour: str, name: str = ""
+) -> None:
+    """The median, inside the band from the 5th to the 95th percentile."""
+    low, median, high = (summary.by_year(case, metric, level) for level in ("p05", "p50", "p95"))
+    band = None if name else "5th to 95th percentile"
+    panel.fill_between(low.index, low, high, color=colour, alpha=0.22, linewidth=0, label=band)
+    charts.line(panel, median, colour, name or "Median")
+    charts.in_percent(panel)
+
+
 def fans(
     findings: Findings, metric: str, y_label: str, caption: str, top: float | None = None
 ) -> Chart:
     """A fan for each case, with the baseline's median for comparison."""
-    cases, summary, base = list(findings.study.cases), findings.summary, findings.study.baseline
-    figure, axes = charts.panels([findings.label(c) for c in cases], charts.YEARS_AHEAD, y_label)
-    for panel, case in zip(axes, cases, strict=True):
-        charts.fan(panel, summary, case, metric, charts.BLUE)
+    summary, base = findings.summary, findings.study.baseline
+    figure, panels = findings.case_panels(charts.YEARS_AHEAD, y_label)
+    for case, panel in panels.items():
+        fan(panel, summary, case, metric, colour=charts.BLUE)
         if case != base:
             median = summary.by_year(base, metric, "p50")
             charts.line(panel, median, charts.GREY, "Baseline's median", dashed=True)
         panel.set_xlim(0, findings.horizon)
-    low, high = axes[0].get_ylim()
-    axes[0].set_ylim(min(low, 0), min(high, top or high))
+    low, high = panels[base].get_ylim()
+    panels[base].set_ylim(min(low, 0), min(high, top or high))
     cut = f" The axis stops at {percent(top)}." if top and high > top else ""
-    return charts.finish(figure, f"{METRICS[metric]}. {caption}{cut}")
+    return charts.finish(figure, f"{FundWording.names[metric]}. {caption}{cut}")
 
 
 def spread(findings: Findings, case: str, metric: str, year: int) -> str:
@@ -114,18 +124,16 @@ def _trouble(findings: Findings, year: int) -> Table:
         "fast_employer_rise_by": f"Its rate rises over {points} within {limits.rise_years} years",
         "depleted_by": "Assets run out",
     }
-    rows = [
-        [findings.label(case), *(odds(findings.summary.value(case, m, year)) for m in events)]
-        for case in findings.study.cases
-    ]
     caption = f"The chance of each kind of trouble at some time in the first {year} years."
-    return Table(caption, ["Policy", *events.values()], rows)
+    value = partial(findings.summary.value, year=year)
+    return findings.case_table(caption, "Policy", events, lambda case, key: odds(value(case, key)))
 
 
-def _detail(findings: Findings, year: int, metrics: tuple[str, ...]) -> Table:
-    rows = [
-        [findings.label(case), *(spread(findings, case, metric, year) for metric in metrics)]
-        for case in findings.study.cases
-    ]
+def _details(findings: Findings, year: int) -> Folded:
     caption = f"Year {year}: medians, with the 5th to 95th percentile."
-    return Table(caption, ["Policy", *(METRICS[metric] for metric in metrics)], rows)
+    names, cell = FundWording.names, partial(spread, findings, year=year)
+    tables = [
+        findings.case_table(caption, "Policy", {metric: names[metric] for metric in metrics}, cell)
+        for metrics in _DETAIL
+    ]
+    return Folded(f"Rates and ratios in year {year}", tables)

@@ -3,7 +3,7 @@
 from pension.config.valuation import AS_ASSUMED, StressTest
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Chart, Section, Table
+from pension.report.blocks import Chart, Section
 from pension.report.words import listing, percent
 
 _YEARS_SHOWN = 30
@@ -21,23 +21,17 @@ def section(findings: Findings) -> Section | None:
         highest = summary.by_year(case, f"employer_rate_under_{test}").loc[:year].max()
         return f"{percent(funded)} funded\npeak rate {percent(highest)}"
 
-    rows = [
-        [findings.label(case), *(cell(case, test) for test in labels)]
-        for case in findings.study.cases
-    ]
+    caption = (
+        f"The funding ratio after {year} years, and the employer's highest share of pay until then."
+    )
     return Section(
         "Stress tests",
         [
             "Each test is one given future. All that it does not name goes as the actuary assumes. "
             + " ".join(f"“{labels[name]}”: {_describe(test)}." for name, test in tests.items()),
-            Table(
-                f"The funding ratio after {year} years, and the employer's highest share of pay "
-                "until then.",
-                ["Policy", *labels.values()],
-                rows,
-            ),
-            _chart(findings, labels, "funding_ratio", "Policy funding ratio", year),
-            _chart(findings, labels, "employer_rate", "Employer's share of pay", year),
+            findings.case_table(caption, "Policy", labels, cell),
+            _chart(findings, labels, "funding_ratio", "Policy funding ratio", year=year),
+            _chart(findings, labels, "employer_rate", "Employer's share of pay", year=year),
         ],
     )
 
@@ -52,12 +46,11 @@ def _describe(test: StressTest) -> str:
 
 
 def _chart(findings: Findings, labels: dict[str, str], metric: str, name: str, year: int) -> Chart:
-    cases = list(findings.study.cases)
-    figure, axes = charts.panels([findings.label(c) for c in cases], charts.YEARS_AHEAD, name)
-    for panel, case in zip(axes, cases, strict=True):
+    figure, panels = findings.case_panels(charts.YEARS_AHEAD, name)
+    for case, panel in panels.items():
         for (test, label), (colour, _) in zip(labels.items(), charts.series_styles(), strict=False):
             series = findings.summary.by_year(case, f"{metric}_under_{test}").loc[:year]
             charts.line(panel, series, colour, label, dashed=test == AS_ASSUMED)
         charts.in_percent(panel)
-    axes[0].set_ylim(bottom=min(0, axes[0].get_ylim()[0]))
+    figure.axes[0].set_ylim(bottom=min(0, figure.axes[0].get_ylim()[0]))
     return charts.finish(figure, f"{name} under each test.")

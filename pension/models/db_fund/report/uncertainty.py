@@ -7,7 +7,6 @@ import pandas as pd
 
 from pension.models.db_fund.report.conclusions import Conclusion, conclusions, sweep_labels
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.report.values import amount_of
 from pension.models.db_fund.uncertainty import MIN_DRAWS
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Folded, Section, Table
@@ -41,7 +40,7 @@ def answer(findings: Findings) -> list[str]:
             f"Of {len(found)} {about}, {len(found) - len(failed)} hold throughout. "
             f"{'Among those that do not are' if len(failed) > 3 else 'These do not:'} {named}."
         )
-    own = _signed(findings.summary.value(base, _YOUNG))
+    own = _signed(findings.baseline(_YOUNG))
     return [
         f"The value to {findings.groups[_YOUNG].lower()}, {own}, is {listing(ranges)}. {verdict}"
     ]
@@ -76,12 +75,11 @@ def section(findings: Findings) -> Section | None:
 
 
 def _draws(findings: Findings) -> list[Block]:
-    base, summary = findings.study.baseline, findings.summary
-    total, used = (int(summary.value(base, f"parameter_draws{part}")) for part in ("", "_used"))
+    total, used = (int(findings.baseline(f"parameter_draws{part}")) for part in ("", "_used"))
     lost = [
         f"{count} in which {reason}"
         for key, reason in _FAILURES.items()
-        if (count := int(summary.value(base, f"parameter_draws_{key}")))
+        if (count := int(findings.baseline(f"parameter_draws_{key}")))
     ]
     text = (
         f"The economy was estimated again on {total} histories that its own model could have "
@@ -93,7 +91,7 @@ def _draws(findings: Findings) -> list[Block]:
     rows = [
         [
             findings.label(case),
-            odds(summary.value(case, "depletion_probability")),
+            odds(findings.summary.value(case, "depletion_probability")),
             " to ".join(map(odds, findings.interval(case, "depletion_probability") or ())),
         ]
         for case in findings.study.cases
@@ -122,23 +120,20 @@ def _baseline(findings: Findings) -> pd.DataFrame:
 
 
 def _tornado(findings: Findings) -> Chart:
-    results, labels, base = _baseline(findings), sweep_labels(findings), findings.study.baseline
+    results, labels = _baseline(findings), sweep_labels(findings)
     titles = {
         _YOUNG: f"Value to {findings.groups[_YOUNG].lower()}, billions",
         "value_taxpayers": "Value to all taxpayers, billions",
         "depletion_probability": "Chance of running out",
     }
     ends = results.groupby("setting", sort=False).agg(["min", "max"])
-    own = findings.summary.value(base, _YOUNG)
-    order = (
-        (ends[_YOUNG]["max"].clip(lower=own) - ends[_YOUNG]["min"].clip(upper=own))
-        .sort_values()
-        .index
-    )
+    own = findings.baseline(_YOUNG)
+    spans = ends[_YOUNG]["max"].clip(lower=own) - ends[_YOUNG]["min"].clip(upper=own)
+    order = spans.sort_values().index
     figure, axes = charts.panels(list(titles.values()), "", "")
     figure.set_figheight(1.3 + 0.42 * len(order))
     for panel, metric in zip(axes, titles, strict=True):
-        centre, reach = findings.summary.value(base, metric), ends.loc[order, metric]
+        centre, reach = findings.baseline(metric), ends.loc[order, metric]
         for side, widths, colour in (
             ("Below the study's figure", (reach["min"] - centre).clip(upper=0), charts.VERMILION),
             ("Above it", (reach["max"] - centre).clip(lower=0), charts.BLUE),
@@ -160,7 +155,7 @@ def _sweeps(findings: Findings) -> Table:
             _setting_text(findings.study.setting(setting)),
             _setting_text(value),
             percent(figures.depletion_probability, 1),
-            *(amount_of(findings, figures[metric]) for metric in groups),
+            *(findings.billions(figures[metric]) for metric in groups),
         ]
         for (setting, value), figures in _baseline(findings).iterrows()
     ]

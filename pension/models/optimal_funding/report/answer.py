@@ -1,8 +1,10 @@
 """The best policy in plain words. Where a limit is out of reach, that comes first."""
 
+from functools import partial
+
 from pension.models.optimal_funding.report.findings import Findings
 from pension.models.optimal_funding.settings import AboveLowest, MatchedRate
-from pension.report.blocks import Note, Section
+from pension.report.blocks import Section
 from pension.report.words import listing, number, percent
 
 
@@ -21,7 +23,7 @@ def answers(findings: Findings) -> list[Section]:
         f"Its value is {findings.money(lead, 'deterministic_liability')} at a real discount rate "
         f"of {percent(findings.study.promise.discount_rate, 1)}. A fund that earned that rate for "
         "certain would need "
-        f"{percent(findings.summary.value(lead, 'deterministic_contribution_rate'), 1)} of payroll."
+        f"{percent(findings.baseline('deterministic_contribution_rate'), 1)} of payroll."
     )
     return [*parts, Section("What does the promise cost?", [without_risk])]
 
@@ -59,9 +61,7 @@ def _beyond_liability(findings: Findings) -> list[str]:
 
 
 def _best(findings: Findings, case: str) -> list[str]:
-    def value(metric: str) -> float:
-        return findings.summary.value(case, metric)
-
+    value = partial(findings.summary.value, case)
     tail = findings.study.cases[case].funding.tail
     return [
         f"For “{findings.label(case)}”, pay {percent(value('optimal_contribution_rate'), 1)} of "
@@ -86,7 +86,7 @@ def fresh_verdict(findings: Findings, case: str) -> str:
     return f"above the limit by {'less' if excess < noise else 'more'} than sampling error"
 
 
-def caveats(findings: Findings) -> list[Note]:
+def caveats(findings: Findings) -> list[str]:
     study, text = findings.study, []
     if study.workforce.synthetic:
         text.append(
@@ -101,4 +101,4 @@ def caveats(findings: Findings) -> list[Note]:
             f"{percent(target.discount_rate, 1)}, so that figure is an input and not a finding."
         )
     text.append("Expected costs count a risk premium as income; they are not market values.")
-    return [Note(" ".join(text))]
+    return [" ".join(text)]

@@ -2,23 +2,19 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
 import xarray as xr
 
 from pension.models.optimal_funding.settings import OptimalFundingStudy
-from pension.report.summary import Summary
+from pension.report.findings import StudyFindings
 from pension.report.words import money
 
 
-@dataclass(frozen=True)
-class Findings:
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
     study: OptimalFundingStudy
-    summary: Summary
     policies: xr.Dataset
     obligations: xr.Dataset
     calibration: xr.Dataset
-    sources: dict[str, xr.Dataset]
-    replication: pd.DataFrame | None
 
     @property
     def cases(self) -> list[str]:

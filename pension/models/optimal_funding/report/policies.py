@@ -1,10 +1,13 @@
 """The best policies, the surfaces that they lie on, and the frontier."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import groupby
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from pension.models.optimal_funding.report.answer import fresh_verdict
 from pension.models.optimal_funding.report.findings import Findings
@@ -65,8 +68,8 @@ def _amount(findings: Findings, case: str, metric: str) -> str:
 
 def _paths(findings: Findings, cases: list[str]) -> Chart:
     summary = findings.summary
-    figure, axes = charts.panels([*map(findings.label, cases)], "Year", "Share of payroll")
-    for panel, case in zip(axes, cases, strict=True):
+    figure, panels = findings.case_panels("Year", "Share of payroll", cases)
+    for case, panel in panels.items():
         normal = summary.value(case, "optimal_contribution_rate")
         panel.axhline(normal, color=charts.GREY, linewidth=0.9, label="Normal rate")
         charts.line(panel, summary.by_year(case, "contribution_rate"), charts.BLUE, "Mean")
@@ -77,23 +80,9 @@ def _paths(findings: Findings, cases: list[str]) -> Chart:
 
 
 def surfaces_section(findings: Findings) -> Section:
-    def contours(variable: str, scale: float, colour: str) -> Callable[[Axes, str], None]:
-        def draw(panel: Axes, case: str) -> None:
-            grid = findings.policies.sel(case=case)
-            heights = scale * grid[variable].values.T
-            lines = panel.contour(
-                grid.contribution_rate, grid.equity_weight, heights, 7, colors=colour, linewidths=1
-            )
-            for label in panel.clabel(lines, fmt="%g", fontsize=8, inline=False):
-                label.set(rotation=0, bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5})
-
-        return draw
-
-    cvar = _policy_maps(findings, contours("cost_cvar", 1, charts.VERMILION))
-    volatility = _policy_maps(findings, contours("contribution_volatility", 100, charts.BLUE))
-    for figure in (cvar, volatility):
-        charts.drop_crowded_labels(figure)
-    optimum = _policy_maps(findings, lambda panel, case: _optimum(findings, panel, case))
+    cvar = _contours(findings, "cost_cvar", 1, charts.VERMILION)
+    volatility = _contours(findings, "contribution_volatility", 100, charts.BLUE)
+    optimum = _policy_maps(findings, partial(_optimum, findings))
     return Section(
         "Every policy",
         [
@@ -109,9 +98,35 @@ def surfaces_section(findings: Findings) -> Section:
     )
 
 
+def _contours(findings: Findings, variable: str, scale: float, colour: str) -> Figure:
+    def draw(panel: Axes, case: str) -> None:
+        grid = findings.policies.sel(case=case)
+        axes, heights = (grid.contribution_rate, grid.equity_weight), grid[variable].values.T
+        lines = panel.contour(*axes, scale * heights, 7, colors=colour, linewidths=1)
+        for label in panel.clabel(lines, fmt="%g", fontsize=8, inline=False):
+            label.set(rotation=0, bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5})
+
+    figure = _policy_maps(findings, draw)
+    _drop_crowded_labels(figure)
+    return figure
+
+
+def _drop_crowded_labels(figure: Figure) -> None:
+    """Remove each text inside a panel that would cross its edge, or an earlier text."""
+    figure.draw_without_rendering()
+    for panel in figure.axes:
+        kept: list[Bbox] = []
+        for label in list(panel.texts):
+            box = label.get_window_extent().padded(2)
+            if box.count_overlaps(kept) or panel.bbox.count_contains(box.corners()) < 4:
+                label.remove()
+            else:
+                kept.append(box)
+
+
 def _policy_maps(findings: Findings, draw: Callable[[Axes, str], None]) -> Figure:
-    figure, axes = charts.panels([*map(findings.label, findings.cases)], _RATE, _WEIGHT)
-    for panel, case in zip(axes, findings.cases, strict=True):
+    figure, panels = findings.case_panels(_RATE, _WEIGHT)
+    for case, panel in panels.items():
         panel.grid(visible=False)
         draw(panel, case)
         panel.set(xlim=(0, findings.study.cases[case].funding.max_contribution_rate), ylim=(0, 1))
@@ -120,29 +135,21 @@ def _policy_maps(findings: Findings, draw: Callable[[Axes, str], None]) -> Figur
 
 
 def _optimum(findings: Findings, panel: Axes, case: str) -> None:
-    def value(metric: str) -> float:
-        return findings.summary.value(case, metric)
-
+    value = partial(findings.summary.value, case)
     safest = value("lowest_cvar_contribution_rate"), value("lowest_cvar_equity_weight")
     panel.plot(*safest, "x", color=charts.VERMILION, label="Lowest CVaR", clip_on=False)
     if not findings.is_met(case):
         return
     grid = findings.policies.sel(case=case)
-    for variable, level, colour, style, name in (
-        ("cost_cvar", "cost_limit", charts.VERMILION, "--", "CVaR at the limit"),
-        (
-            "contribution_volatility",
-            "contribution_volatility",
-            charts.BLUE,
-            "-",
-            "Equal volatility",
-        ),
-    ):
-        axes = grid.contribution_rate, grid.equity_weight
-        panel.contour(
-            *axes, grid[variable].values.T, [value(level)], colors=colour, linestyles=style
-        )
+    axes = grid.contribution_rate, grid.equity_weight
+
+    def contour(variable: str, level: float, colour: str, style: str, name: str) -> None:
+        panel.contour(*axes, grid[variable].values.T, [level], colors=colour, linestyles=style)
         panel.plot([], [], style, color=colour, label=name)
+
+    limit, volatility = value("cost_limit"), value("contribution_volatility")
+    contour("cost_cvar", limit, charts.VERMILION, style="--", name="CVaR at the limit")
+    contour("contribution_volatility", volatility, charts.BLUE, style="-", name="Equal volatility")
     best = value("optimal_contribution_rate"), value("optimal_equity_weight")
     panel.plot(*best, "o", color="black", markersize=5, label="Best policy", clip_on=False)
 
@@ -156,13 +163,11 @@ def _frontier(findings: Findings) -> Chart:
     x_label = f"Limit on worst-case cost, {findings.billions}"
     figure, axes = charts.panels(list(shown), x_label, "", share_y=False)
     for panel, variable in zip(axes, shown.values(), strict=True):
-        for case, (colour, marker) in zip(findings.cases, charts.series_styles(), strict=False):
-            best = findings.policies.sel(case=case)
-            line = best.frontier_limit, best[f"frontier_{variable}"]
-            panel.plot(
-                *line, color=colour, marker=marker, markersize=3.5, label=findings.label(case)
-            )
-        charts.in_percent(panel)
+        by_limit = [
+            pd.Series(best[f"frontier_{variable}"].values, best.frontier_limit.values)
+            for best in (findings.policies.sel(case=case) for case in findings.cases)
+        ]
+        charts.marked_lines(panel, [*map(findings.label, findings.cases)], by_limit, markersize=3.5)
     caption = (
         "The frontier: the best policy for each limit, from the lowest that can be met to one "
         "that no longer binds."

@@ -1,37 +1,51 @@
 """The report of an `optimal-funding` study, and what it rests on."""
 
-import matplotlib as mpl
 import numpy as np
 
 from pension.models.optimal_funding.report import answer, policies
 from pension.models.optimal_funding.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Report, Section, Table
+from pension.report.blocks import Chart, Report, Section, Table
 from pension.report.provenance import all_settings, source_tables
-from pension.report.replication import replication_section
+from pension.report.replication import Wording, replication_section
 from pension.report.words import number, percent
 
 
+class _Wording(Wording):
+    names = Wording.names | {
+        "cost_cvar": "Worst-case cost (CVaR)",
+        "lowest_cvar": "Lowest reachable CVaR",
+        "contribution_volatility": "Contribution volatility",
+        "expected_cost": "Expected cost",
+        "optimal_contribution_rate": "Best normal contribution rate",
+        "optimal_equity_weight": "Best share in stocks",
+    }
+
+    def unit(self, metric: str) -> str:
+        is_cost = metric.startswith(("cost_", "expected_cost", "lowest_cvar", "deterministic_"))
+        is_policy = "contribution_rate" in metric or "equity_weight" in metric
+        return "amount" if is_cost and not is_policy else "rate"
+
+    def decimals(self, metric: str) -> int:
+        return 2 if "volatility" in metric else 1
+
+
+@charts.styled
 def study_report(findings: Findings) -> Report:
-    study = findings.study
-    with mpl.rc_context(charts.STYLE):
-        sections = [
-            policies.best_section(findings),
-            policies.surfaces_section(findings),
-            policies.variations_section(findings),
-            replication_section(findings.replication, study, findings.billions),
-            _inputs(findings),
-        ]
-    return Report(study, answer.answers(findings), answer.caveats(findings), sections)
+    inputs = [_assumptions(findings), _obligations(findings), *source_tables(findings.sources)]
+    sections = [
+        policies.best_section(findings),
+        policies.surfaces_section(findings),
+        policies.variations_section(findings),
+        replication_section(findings, _Wording(), findings.billions),
+        Section("Data and settings", [*inputs, all_settings(findings.study)]),
+    ]
+    return Report(findings.study, answer.answers(findings), answer.caveats(findings), sections)
 
 
-def _inputs(findings: Findings) -> Section:
-    study, owed = findings.study, findings.obligations
+def _assumptions(findings: Findings) -> Table:
+    study, owed, market = findings.study, findings.obligations, findings.baseline
     people = owed.people.values
-
-    def market(metric: str) -> float:
-        return findings.summary.value(study.baseline, metric)
-
     members = study.workforce.members.file if study.workforce.members else "Synthetic"
     returns = "From given parameters"
     if study.markets.series:
@@ -55,19 +69,15 @@ def _inputs(findings: Findings) -> Section:
         ),
         ["Their correlation", number(market("stock_bond_correlation"), 2)],
     ]
-    titles = ["Yearly payments", "Projected benefit obligation"]
+    return Table("The workforce and the markets.", ["Item", "Value"], rows)
+
+
+def _obligations(findings: Findings) -> Chart:
+    owed, titles = findings.obligations, ["Yearly payments", "Projected benefit obligation"]
     figure, (flows, stock) = charts.panels(
         titles, "Year", findings.billions.capitalize(), share_y=False
     )
     charts.line(flows, owed.payroll.to_series(), charts.BLUE, "Payroll")
     charts.line(flows, owed.pensions.to_series(), charts.VERMILION, "Pensions", dashed=True)
     stock.plot(owed.date, owed.pbo, color=charts.GREEN)
-    return Section(
-        "Data and settings",
-        [
-            Table("The workforce and the markets.", ["Item", "Value"], rows),
-            charts.finish(figure, f"What the fund must pay for, in real terms.{findings.on}"),
-            *source_tables(findings.sources, lambda _: None),
-            all_settings(study),
-        ],
-    )
+    return charts.finish(figure, f"What the fund must pay for, in real terms.{findings.on}")

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 from pension.config.us_states import STATES
 from pension.models.state_debt.panel import VARIABLES
 from pension.models.state_debt.report.findings import Findings
-from pension.models.state_debt.report.metrics import SUFFIXES, metric_format
+from pension.models.state_debt.report.metrics import SUFFIXES, DebtWording
 from pension.models.state_debt.report.tiles import tile_maps
 from pension.models.state_debt.statistics import CHANGED, CORRELATED, DEBTS, change
 from pension.report import charts
@@ -16,11 +16,9 @@ from pension.report.words import number, percent
 
 def median_chart(findings: Findings, lines: dict[str, str], unit: str, caption: str) -> Chart:
     figure, (panel,) = charts.panels([""], "Fiscal year", unit)
-    for (name, label), (colour, marker) in zip(lines.items(), charts.series_styles(), strict=False):
-        medians = findings.panel[name].to_pandas().median()
-        panel.plot(medians.index, medians, color=colour, marker=marker, markersize=4, label=label)
+    medians = (findings.panel[name].to_pandas().median() for name in lines)
+    charts.marked_lines(panel, lines.values(), medians, markersize=4)
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    charts.in_percent(panel)
     return charts.finish(figure, caption)
 
 
@@ -45,13 +43,8 @@ def time_section(findings: Findings) -> Section:
         "Figure 2.2). Red is a rise and blue a fall. A state that lacks one of those years has "
         "its nearest."
     )
-    return Section(
-        "Over time",
-        [
-            median_chart(findings, lines, "Share of GSP", caption),
-            tile_maps(changes, findings.labelled(maps)),
-        ],
-    )
+    medians = median_chart(findings, lines, "Share of GSP", caption)
+    return Section("Over time", [medians, tile_maps(changes, findings.labelled(maps))])
 
 
 def final_year(findings: Findings) -> pd.DataFrame:
@@ -72,18 +65,25 @@ def state_section(findings: Findings) -> Section:
 
 
 def sample_section(findings: Findings) -> Section:
+    return Section("The sample", [_statistics(findings), _correlations(findings)])
+
+
+def _statistics(findings: Findings) -> Table:
     crisis = findings.study.crisis_year
     suffixes = [suffix for suffix in SUFFIXES if crisis or "crisis" not in suffix]
-    statistics = [
-        [title, *(metric_format(name + s)(findings.sample(name + s)) for s in suffixes)]
+    rows = [
+        [title, *(DebtWording().show(name + s, findings.sample(name + s)) for s in suffixes)]
         for name, title in VARIABLES.items()
         if name in findings.panel
     ]
     split = f" The crisis starts in {crisis}." if crisis else ""
     caption = f"All states and years, each with the same weight (the paper's Table 2.1).{split}"
+    return Table(findings.labelled(caption), ["", *(SUFFIXES[s] for s in suffixes)], rows)
 
+
+def _correlations(findings: Findings) -> Table:
     names = [name for name in CORRELATED if name in findings.panel]
-    correlations = [
+    rows = [
         [f"{row}. {VARIABLES[name]}"]
         + [
             number(findings.sample(f"correlation_{other}_with_{name}"), 2) if column < row else ""
@@ -91,18 +91,5 @@ def sample_section(findings: Findings) -> Section:
         ]
         for row, name in enumerate(names, start=1)
     ]
-    return Section(
-        "The sample",
-        [
-            Table(
-                findings.labelled(caption), ["", *map(SUFFIXES.__getitem__, suffixes)], statistics
-            ),
-            Table(
-                findings.labelled(
-                    "Correlations over all states and years (the paper's Table 2.2)."
-                ),
-                ["", *map(str, range(1, len(names)))],
-                correlations,
-            ),
-        ],
-    )
+    caption = findings.labelled("Correlations over all states and years (the paper's Table 2.2).")
+    return Table(caption, ["", *map(str, range(1, len(names)))], rows)

@@ -6,21 +6,18 @@ import pandas as pd
 import xarray as xr
 
 from pension.models.state_debt.settings import SAMPLE, StateDebtStudy
-from pension.report.summary import Summary
+from pension.report.findings import StudyFindings
 
 
-@dataclass(frozen=True)
-class Findings:
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
     name: str
     study: StateDebtStudy
-    summary: Summary
     panel: xr.Dataset
     gaps: pd.DataFrame
     not_estimated: dict[str, str]
     """The regressions that the data do not allow, and why."""
     yields: xr.Dataset | None
-    sources: dict[str, xr.Dataset]
-    replication: pd.DataFrame | None
 
     def sample(self, metric: str) -> float:
         return self.summary.value(SAMPLE, metric)

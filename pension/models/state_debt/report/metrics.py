@@ -1,11 +1,8 @@
 """The names and formats of a `state-debt` study's metrics."""
 
-from functools import partial
-
 from pension.models.state_debt.panel import VARIABLES
 from pension.models.state_debt.regressions import REGRESSORS
 from pension.report.replication import Wording
-from pension.report.words import Format, number, percent
 
 SUFFIXES = {
     "_count": "Observations",
@@ -41,29 +38,23 @@ _ESTIMATES = {
 }
 
 
-def _name(metric: str) -> str:
-    known = _OF_SAMPLE.get(metric) or _CORRELATIONS.get(metric) or _ESTIMATES.get(metric)
-    return known or metric.replace("_", " ").capitalize()
+class DebtWording(Wording):
+    excuse = (
+        "The paper has a duration for each plan and Barclays' yield indices, neither of which "
+        "ships here. A dash is a figure that this run cannot give."
+    )
+    names = _OF_SAMPLE | _CORRELATIONS | _ESTIMATES
+    panels = Wording.panels | {"correlation": "Correlations", "estimate": "Regression estimates"}
 
+    def name(self, metric: str) -> str:
+        return self.names.get(metric) or metric.replace("_", " ").capitalize()
 
-def _unit(metric: str) -> str:
-    if metric == "observations" or metric.endswith("_count"):
-        return "count"
-    if metric in _CORRELATIONS:
-        return "correlation"
-    return "rate" if metric in _OF_SAMPLE else "estimate"
+    def unit(self, metric: str) -> str:
+        if metric == "observations" or metric.endswith("_count"):
+            return "count"
+        if metric in _CORRELATIONS:
+            return "correlation"
+        return "rate" if metric in _OF_SAMPLE else "estimate"
 
-
-def metric_format(metric: str) -> Format:
-    if (unit := _unit(metric)) == "rate":
-        return partial(percent, decimals=1)
-    return partial(number, decimals={"count": 0, "correlation": 2, "estimate": 3}[unit])
-
-
-WORDING = Wording(
-    _name,
-    metric_format,
-    _unit,
-    "The paper has a duration for each plan and Barclays' yield indices, neither of which ships "
-    "here. A dash is a figure that this run cannot give.",
-)
+    def decimals(self, metric: str) -> int:
+        return {"count": 0, "rate": 1, "correlation": 2, "estimate": 3}[self.unit(metric)]

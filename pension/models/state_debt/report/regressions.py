@@ -74,7 +74,7 @@ def regression_section(findings: Findings) -> Section:
         tables = [_table(findings, *group, controls, _FIT) for group in groups.items()]
         blocks.append(Folded("Controls and fit", tables))
     blocks += [
-        Note(f"Not estimated: {findings.study.label(case)}, since {reason}.")
+        Note(f"Not estimated: {findings.label(case)}, since {reason}.")
         for case, reason in findings.not_estimated.items()
     ]
     return Section(TITLE, [*blocks, _left_undone(list(findings.study.regressions.values()))])
@@ -98,7 +98,7 @@ def _table(
         return f"{number(size, 3)}{stars} ({number(error, 3)})"
 
     rows = [
-        [findings.study.label(case)]
+        [findings.label(case)]
         + [estimate(case, name) for name in names]
         + [number(value(case, metric), decimals) for metric, (_, decimals) in more.items()]
         for case in cases

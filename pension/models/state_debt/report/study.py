@@ -2,21 +2,15 @@
 
 import json
 
-import matplotlib as mpl
 import pandas as pd
 
 from pension.config.us_states import STATES
-from pension.models.state_debt.report.debts import (
-    final_year,
-    sample_section,
-    state_section,
-    time_section,
-)
+from pension.models.state_debt.report import debts
 from pension.models.state_debt.report.findings import Findings
-from pension.models.state_debt.report.metrics import WORDING
+from pension.models.state_debt.report.metrics import DebtWording
 from pension.models.state_debt.report.regressions import regression_answer, regression_section
 from pension.report import charts
-from pension.report.blocks import Block, Folded, Note, Report, Section, Table
+from pension.report.blocks import Block, Folded, Report, Section, Table
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import replication_section
 from pension.report.words import NONE, listing, money, number, percent
@@ -24,17 +18,17 @@ from pension.report.words import NONE, listing, money, number, percent
 _NAMED_STATES = 3
 
 
+@charts.styled
 def study_report(findings: Findings) -> Report:
-    with mpl.rc_context(charts.STYLE):
-        sections = [
-            time_section(findings),
-            state_section(findings),
-            sample_section(findings),
-            regression_section(findings),
-            _gap_section(findings),
-            replication_section(findings.replication, findings.study, None, WORDING),
-            _inputs(findings),
-        ]
+    sections = [
+        debts.time_section(findings),
+        debts.state_section(findings),
+        debts.sample_section(findings),
+        regression_section(findings),
+        _gap_section(findings),
+        replication_section(findings, DebtWording()),
+        _inputs(findings),
+    ]
     answers = [
         Section("How large is the states' pension debt?", _size(findings)),
         Section("Does it raise their cost of borrowing?", [regression_answer(findings)]),
@@ -54,7 +48,7 @@ def _size(findings: Findings) -> list[str]:
     ranked = [
         f"{STATES[row.Index]} ({percent(row.implicit_debt_8pct, 1)}"
         f"{', an estimate' if row.estimated_share else ''})"
-        for row in final_year(findings).dropna(subset="implicit_debt_8pct").itertuples()
+        for row in debts.final_year(findings).dropna(subset="implicit_debt_8pct").itertuples()
     ]
     totals = f"No state has a figure for its explicit debt in fiscal {study.last_year}."
     if states := sample("final_states"):
@@ -73,7 +67,7 @@ def _size(findings: Findings) -> list[str]:
     ]
 
 
-def _caveats(findings: Findings) -> list[Note]:
+def _caveats(findings: Findings) -> list[str]:
     study, sample = findings.study, findings.sample
     notes = []
     if findings.invented:
@@ -97,7 +91,7 @@ def _caveats(findings: Findings) -> list[Note]:
             f"{estimated}“Gaps in the data” lists all {len(findings.gaps):,} missing or doubtful "
             "figures, and what was done about each."
         )
-    return [Note(text) for text in notes]
+    return notes
 
 
 def _gap_section(findings: Findings) -> Section:
@@ -121,21 +115,13 @@ def _gap_section(findings: Findings) -> Section:
         for (problem, treatment, state, plan), own in years
     ]
     caption = "Missing or doubtful figures. Each year of a plan or a state counts once."
-    return Section(
-        "Gaps in the data",
-        [
-            size,
-            Table(caption, ["Problem", "What was done", "Count"], totals, 2),
-            Folded(
-                "Every one of them",
-                [Table("Also in gaps.csv.", ["Plan", "State", "Years", "Problem"], listed, 4)],
-            ),
-        ],
-    )
+    table = Table(caption, ["Problem", "What was done", "Count"], totals, text_columns=2)
+    every = Table("Also in gaps.csv.", ["Plan", "State", "Years", "Problem"], listed, 4)
+    return Section("Gaps in the data", [size, table, Folded("Every one of them", [every])])
 
 
 def _inputs(findings: Findings) -> Section:
-    blocks: list[Block] = source_tables(findings.sources, lambda _: None)
+    blocks: list[Block] = source_tables(findings.sources)
     if findings.yields is not None and (own := findings.study.municipal_yields):
         first, last = findings.yields.indexes["date"][[0, -1]]
         checksum = json.loads(findings.yields.attrs["input_sha256"])["file"][:12]

@@ -2,28 +2,20 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
 import xarray as xr
 
 from pension.models.two_pillar.settings import TwoPillarStudy
 from pension.models.two_pillar.shocks import ShockModel
-from pension.report.summary import Summary
+from pension.report.findings import StudyFindings
 from pension.report.words import percent
 
 
-@dataclass(frozen=True)
-class Findings:
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
     study: TwoPillarStudy
-    summary: Summary
     cohorts: xr.Dataset
     model: ShockModel
     curve_origin: str
-    sources: dict[str, xr.Dataset]
-    replication: pd.DataFrame | None
-
-    @property
-    def cases(self) -> list[str]:
-        return list(self.study.cases)
 
     def label(self, case: str) -> str:
         return self.study.cases[case].label

@@ -1,17 +1,16 @@
 """The report of a `two-pillar` study: its answer, and what it rests on."""
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 
 from pension.models.two_pillar.report.findings import Findings
 from pension.models.two_pillar.report.fund import fund_section, policy_section
 from pension.models.two_pillar.report.welfare import welfare_section
-from pension.models.two_pillar.shocks import CURVES
+from pension.models.two_pillar.shocks import CURVES, ShockModel
 from pension.report import charts
-from pension.report.blocks import Note, Report, Section, Table
+from pension.report.blocks import Block, Chart, Report, Section, Table
 from pension.report.provenance import all_settings, source_tables
-from pension.report.replication import replication_section
+from pension.report.replication import Wording, replication_section
 from pension.report.words import listing, number, percent
 
 _NO_SHOCK = {
@@ -25,19 +24,36 @@ _NO_SHOCK = {
 }
 
 
+class _Wording(Wording):
+    names = Wording.names | {
+        "prob_intervention": "Years with a change of policy",
+        "prob_underfunded": "Years underfunded",
+        "prob_overfunded": "Years overfunded",
+        "funding_ratio_cv": "Variation of the funding ratio",
+        "assets_cv": "Variation of assets",
+        "liabilities_cv": "Variation of liabilities",
+        "no_shock": "Without shocks",
+    }
+
+    def decimals(self, metric: str) -> int:
+        return 2 if "gain" in metric else 1
+
+
+@charts.styled
 def study_report(findings: Findings) -> Report:
-    with mpl.rc_context(charts.STYLE):
-        sections = [
-            fund_section(findings),
-            policy_section(findings),
-            welfare_section(findings),
-            replication_section(findings.replication, findings.study, None),
-            _inputs(findings),
-        ]
+    own: list[Block] = [_assumptions(findings), _without_shocks(findings), _curves(findings.model)]
+    inputs = [*own, *source_tables(findings.sources)]
+    sections = [
+        fund_section(findings),
+        policy_section(findings),
+        welfare_section(findings),
+        replication_section(findings, _Wording()),
+        Section("Data and settings", [*inputs, all_settings(findings.study)]),
+    ]
     return Report(findings.study, _answers(findings), _caveats(findings), sections)
 
 
-def _caveats(findings: Findings) -> list[Note]:
+def _caveats(findings: Findings) -> list[str]:
     text = (
         "This is a stylised economy with Dutch pension rules and US shocks. Several inputs are "
         "assumptions, listed under “Data and settings”. Swap rates here move almost independently "
@@ -48,7 +64,7 @@ def _caveats(findings: Findings) -> list[Note]:
             f" Their volatility is set, not estimated: {1 / ratio:.1f} times that of bonds at "
             "30 years. The differences between the cases depend on it."
         )
-    return [Note(text)]
+    return [text]
 
 
 def _answers(findings: Findings) -> list[Section]:
@@ -84,18 +100,15 @@ def _answers(findings: Findings) -> list[Section]:
     ]
 
 
-def _inputs(findings: Findings) -> Section:
-    study, model = findings.study, findings.model
+def _assumptions(findings: Findings) -> Table:
+    study, model, gini = findings.study, findings.model, findings.study.households.gini
     households, sample = study.households, study.demography.mortality_sample
 
     def by_age(points: dict[int, float]) -> str:
         return listing([f"{share:g} at {age}" for age, share in sorted(points.items())])
 
     assumed = [
-        [
-            "Pay of the skill groups",
-            f"Assumed: lognormal, with a Gini index of {households.gini:g}.",
-        ],
+        ["Pay of the skill groups", f"Assumed: lognormal, with a Gini index of {gini:g}."],
         ["Pay by age", f"Assumed: {by_age(households.pay_scale)}."],
         ["Households' share in stocks", f"Assumed: {by_age(households.stock_share)}."],
         ["Households' share in housing", f"Assumed: {by_age(households.housing_share)}."],
@@ -111,23 +124,20 @@ def _inputs(findings: Findings) -> Section:
         ],
         ["Swap and bond curves", findings.curve_origin],
     ]
-    calm = [
-        [name, findings.rate(study.baseline, f"no_shock_{metric}")]
-        for metric, name in _NO_SHOCK.items()
-    ]
+    return Table("Inputs that the paper does not print.", ["Input", "Here"], assumed, 2)
+
+
+def _without_shocks(findings: Findings) -> Table:
+    base = findings.study.baseline
+    rows = [[name, findings.rate(base, f"no_shock_{metric}")] for metric, name in _NO_SHOCK.items()]
+    return Table("The baseline in year 1 if no shock has come.", ["Figure", "Value"], rows)
+
+
+def _curves(model: ShockModel) -> Chart:
     figure, (panel,) = charts.panels([""], "Maturity in years", "Rate a year")
     years, means = np.arange(1, 41), model.split(model.var.mean)
     for name, colour in zip(CURVES, (charts.BLUE, charts.VERMILION), strict=True):
         curve = pd.Series(model.by_maturity(name, means[name], years), years)
         charts.line(panel, curve, colour, f"{name.capitalize()}s", dashed=name == "bond")
     charts.in_percent(panel)
-    return Section(
-        "Data and settings",
-        [
-            Table("Inputs that the paper does not print.", ["Input", "Here"], assumed, 2),
-            Table("The baseline in year 1 if no shock has come.", ["Figure", "Value"], calm),
-            charts.finish(figure, "The long-run curves."),
-            *source_tables(findings.sources, lambda _: None),
-            all_settings(study),
-        ],
-    )
+    return charts.finish(figure, "The long-run curves.")

@@ -2,7 +2,7 @@
 
 from pension.models.two_pillar.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Block, Section, Table
+from pension.report.blocks import Block, Chart, Section
 from pension.report.words import NONE
 
 _COLUMNS = {
@@ -22,20 +22,19 @@ def welfare_section(findings: Findings) -> Section:
             return NONE
         return findings.rate(case, metric, 2 if "gain" in metric else 1)
 
-    rows = [[findings.label(c), *(cell(c, metric) for metric in _COLUMNS)] for c in findings.cases]
     section: list[Block] = [
         "Welfare is the constant consumption, as a share of average pay, that is worth as much as "
         f"the risky one. Gains are over “{findings.label(base)}”, on the same scenarios. Each fund "
         "starts at the same ratio by its own measure, so a lower discount rate gives it more "
         "assets, and part of its gain is that gift.",
-        Table("Welfare, ± one standard error.", ["Discounting", *_COLUMNS.values()], rows),
+        findings.case_table("Welfare, ± one standard error.", "Discounting", _COLUMNS, cell),
     ]
-    if not others:
-        return Section("Welfare", section)
-    figure, axes = charts.panels(
-        [*map(findings.label, others)], "Age in year 1", "Change in welfare"
-    )
-    for panel, case in zip(axes, others, strict=True):
+    return Section("Welfare", [*section, _by_cohort(findings, others)] if others else section)
+
+
+def _by_cohort(findings: Findings, cases: list[str]) -> Chart:
+    figure, panels = findings.case_panels("Age in year 1", "Change in welfare", cases)
+    for case, panel in panels.items():
         cohorts = findings.cohorts.sel(case=case)
         panel.axhline(0, color=charts.GREY, linewidth=0.8)
         for group, name, colour in (
@@ -48,5 +47,4 @@ def welfare_section(findings: Findings) -> Section:
             )
             charts.line(panel, change.to_series(), colour, name, dashed=group == 0)
         charts.in_percent(panel)
-    chart = charts.finish(figure, "Gain to each living cohort, in a band of two standard errors.")
-    return Section("Welfare", [*section, chart])
+    return charts.finish(figure, "Gain to each living cohort, in a band of two standard errors.")
