@@ -46,12 +46,8 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
     closure, years = setup.settings.closure, setup.years
     db = project_db(setup, paths)
     index, ndc, accounts = db.tiers[0].index.T, None, {}
-    benefits = CohortFlow(
-        [
-            Flow(tier.index[:-1].T, tier.base.T, schedule)
-            for tier, schedule in zip(db.tiers, setup.schedules, strict=True)
-        ]
-    )
+    tiers = zip(db.tiers, setup.schedules, strict=True)
+    benefits = CohortFlow([Flow(tier.index[:-1].T, tier.base.T, paid) for tier, paid in tiers])
 
     if closure and closure.successor == "dc":
         accounts["account"] = project_dc(setup, paths)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pension.actuarial.annuities import present_value
-from pension.arrays import Array, variable
+from pension.arrays import Array, Variable, variable
 from pension.plans.fund import Projection
 
 PARTS = ("db", "account")
@@ -15,11 +15,29 @@ _MONEY = "1e9 USD"
 
 
 def present_values(projection: Projection) -> xr.Dataset:
-    """Money that a group receives is positive, and money that it pays is negative."""
+    """Each group's cash flows, and the incomes by which taxpayers share theirs."""
     setup, paths = projection.setup, projection.paths
-    ages = setup.lives.initial_ages
+    pay = paths.wage_index[:, :-1].mean(axis=0)[:, None] * setup.payroll[: setup.years]
+    income = pay + sum(ledger.benefits.mean() for ledger in projection.ledgers.values())
+    entry_age = setup.settings.membership.entry_age
+    variables = _discounted(projection) | {
+        "mean_income": variable("year age", income, _MONEY, "pay and pensions of a cohort"),
+        "mean_remaining_income": variable(
+            "age", _remaining_income(projection), _MONEY, "discounted income past the horizon"
+        ),
+        "initial_assets": variable("", setup.initial_assets, _MONEY, "initial assets"),
+        "entry_age": variable("", entry_age, "year", "first age of the old"),
+    }
+    age = variable("age", setup.lives.initial_ages, "year", "age at the valuation date")
+    year = variable("year", np.arange(1, setup.years + 1), "year", "year of projection")
+    return xr.Dataset(variables, coords={"age": age, "year": year, "part": list(PARTS)})
+
+
+def _discounted(projection: Projection) -> dict[str, Variable]:
+    """Money that a group receives is positive, and money that it pays is negative."""
+    paths = projection.paths
     discount, final = paths.mid_year_discount, paths.discount[:, -1]
-    by_cohort = np.zeros((paths.count, len(ages)))
+    by_cohort = np.zeros((paths.count, len(projection.setup.lives.initial_ages)))
     by_year = np.zeros_like(discount)
     components: dict[str, Array] = {}
     for part, ledger in projection.ledgers.items():
@@ -40,32 +58,13 @@ def present_values(projection: Projection) -> xr.Dataset:
         for name, values in totals.items():
             components.setdefault(name, np.zeros((paths.count, len(PARTS))))
             components[name][:, PARTS.index(part)] = values
-
-    pay = paths.wage_index[:, :-1].mean(axis=0)[:, None] * setup.payroll[: setup.years]
-    income = pay + sum(ledger.benefits.mean() for ledger in projection.ledgers.values())
-    return xr.Dataset(
-        {
-            name: variable("scenario part", values, _MONEY, f"discounted {name.replace('_', ' ')}")
-            for name, values in components.items()
-        }
-        | {
-            "participants": variable("scenario age", by_cohort, _MONEY, "discounted net benefit"),
-            "taxpayers": variable("scenario year", by_year, _MONEY, "discounted employer payment"),
-            "mean_income": variable("year age", income, _MONEY, "pay and pensions of a cohort"),
-            "mean_remaining_income": variable(
-                "age", _remaining_income(projection), _MONEY, "discounted income past the horizon"
-            ),
-            "initial_assets": variable("", setup.initial_assets, _MONEY, "initial assets"),
-            "entry_age": variable(
-                "", setup.settings.membership.entry_age, "year", "first age of the old"
-            ),
-        },
-        coords={
-            "age": variable("age", ages, "year", "age at the valuation date"),
-            "year": variable("year", np.arange(1, setup.years + 1), "year", "year of projection"),
-            "part": list(PARTS),
-        },
-    )
+    return {
+        name: variable("scenario part", values, _MONEY, f"discounted {name.replace('_', ' ')}")
+        for name, values in components.items()
+    } | {
+        "participants": variable("scenario age", by_cohort, _MONEY, "discounted net benefit"),
+        "taxpayers": variable("scenario year", by_year, _MONEY, "discounted employer payment"),
+    }
 
 
 def _remaining_income(projection: Projection) -> Array:

@@ -44,7 +44,8 @@ def solve_rules(
     """`income` is by (age, skill group); `survival` and `risks` lead from each age to the next."""
     steps = np.linspace(0, np.log1p(np.log1p(np.log1p(_MOST_SAVED))), GRID_POINTS)
     grid = np.expm1(np.expm1(np.expm1(steps)))
-    rules = Rules(*np.zeros((2, *income.shape, GRID_POINTS + 1)))
+    shape = (*income.shape, GRID_POINTS + 1)
+    rules = Rules(cash=np.zeros(shape), consumption=np.zeros(shape))
     rules.cash[-1] = rules.consumption[-1] = np.arange(GRID_POINTS + 1)
     for age in reversed(range(len(income) - 1)):
         risk = risks[age]

@@ -13,6 +13,7 @@ from pension.arrays import Array, Variable, variable
 from pension.errors import PensionError
 from pension.models.two_pillar.consumption import Risk, Rules, normal_nodes, solve_rules
 from pension.models.two_pillar.discounting import portfolio
+from pension.models.two_pillar.instruments import Policy
 from pension.models.two_pillar.lives import live
 from pension.models.two_pillar.pillars import Pillars, pay_table, run_pillars
 from pension.models.two_pillar.population import Population
@@ -121,7 +122,7 @@ class TwoPillarEconomy:
             "market_funding_ratio": pillars.assets / pillars.market_liabilities,
             "assets_to_income": pillars.assets / pillars.income,
             "liabilities_to_income": pillars.liabilities / pillars.income,
-        } | {name: getattr(pillars, name) for name in _INSTRUMENTS}
+        } | {name: getattr(pillars, name) for name in ("first_pillar_rate", *Policy._fields)}
         shown = slice(start, start + settings.reporting_years)
         variables = {
             name: variable("scenario year", values[:, shown], "1", name.replace("_", " "))
@@ -175,12 +176,3 @@ class TwoPillarEconomy:
             "assets_to_income": calm.assets[0, year - 1] / calm.income[0, year - 1],
             "equivalent_flat_rate": brentq(lambda rate: owed(rate) - owed(mean_curve), -0.2, 0.5),
         }
-
-
-_INSTRUMENTS = (
-    "first_pillar_rate",
-    "contribution_rate",
-    "price_indexation",
-    "productivity_indexation",
-    "rights_factor",
-)

@@ -29,15 +29,19 @@ def fund_figures(cube: xr.Dataset, ladder: Ladder) -> Iterator[Figure]:
         ranked=dict.fromkeys([*_RATIOS, *_SIZES]),
         more_levels=(0.25, 0.75),
     )
+    for name in found:
+        if name.startswith(("prob_", "average_")):
+            yield from found[name].figures(name, [None])
+    yield from _swings(found, cube.year.values)
+
+
+def _swings(found: dict[str, Tally], years: Array) -> Iterator[Figure]:
+    """How the balance sheet and the policy vary, across paths and over the years."""
 
     def covariance(first: str, second: str) -> Array:
         means = (found[name].mean.value for name in (first, second))
         return found[f"{first} * {second}"].mean.value - np.multiply(*means)
 
-    years = cube.year.values
-    for name in found:
-        if name.startswith(("prob_", "average_")):
-            yield from found[name].figures(name, [None])
     variances = covariance("assets", "assets") * covariance("liabilities", "liabilities")
     correlations = covariance("assets", "liabilities") / np.sqrt(variances)
     yield single("asset_liability_correlation", np.median(correlations))

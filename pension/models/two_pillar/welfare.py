@@ -54,22 +54,19 @@ def welfare(
 ) -> tuple[list[Figure], xr.Dataset]:
     """The figures, and welfare by cohort."""
     ours, theirs, paths = _Utilities(case), _Utilities(baseline), case.sizes["scenario"]
-    cohorts, *social = (Comparison(risk_aversion) for _ in range(3))
+    comparisons = {name: Comparison(risk_aversion) for name in ("cohorts", "alive", "all")}
     batches = np.zeros((min(paths // 2, _BATCHES), *case.utility.shape[1:]))
     for chunk in split_chunks(paths, 2 * _BATCHES):
-        utilities = list(zip(ours.on(chunk), theirs.on(chunk), strict=True))
-        for comparison, pair in zip((cohorts, *social), utilities, strict=True):
-            comparison.add(*pair)
-        pairs = pair_means(np.subtract(*utilities[0]))
+        own, base = ours.on(chunk), theirs.on(chunk)
+        for name, comparison in comparisons.items():
+            comparison.add(own[name], base[name])
+        pairs = pair_means(own["cohorts"] - base["cohorts"])
         batches[: len(pairs)] += pairs
 
-    figures = [_majority(batches, ours.share)]
-    for name, comparison in zip(("alive", "all"), social, strict=True):
-        for metric, estimate in (
-            ("consumption_equivalent", comparison.consumption()),
-            ("welfare_gain", comparison.gain()),
-        ):
-            figures.append(single(f"{metric}_{name}", *estimate))
+    figures, cohorts = [_majority(batches, ours.share)], comparisons.pop("cohorts")
+    for name, comparison in comparisons.items():
+        figures.append(single(f"consumption_equivalent_{name}", *comparison.consumption()))
+        figures.append(single(f"welfare_gain_{name}", *comparison.gain()))
     level, (change, error) = cohorts.consumption().value, cohorts.gain()
     variables = {
         "consumption": variable("age skill", level, "1", "certainty-equivalent consumption"),
@@ -97,7 +94,7 @@ class _Utilities:
             for name in ("share", "lifespan")
         )
 
-    def on(self, paths: slice) -> tuple[Array, Array, Array]:
+    def on(self, paths: slice) -> dict[str, Array]:
         """Lifetime utility over expected discounted years, by (path, age, skill). Then by path the
         social welfare of the living, and of all, over the years left to one of mean age."""
         chunk = self.cube.isel(scenario=paths)
@@ -105,4 +102,5 @@ class _Utilities:
         living = np.vecdot(chunk.share.values.astype(float), utility.mean(axis=2))
         years = self.lifespan[int(self.share @ np.arange(len(self.share)))]
         everyone = living + chunk.unborn_utility.values
-        return utility / self.lifespan[:, None], living / years, everyone / years
+        by_cohort = utility / self.lifespan[:, None]
+        return {"cohorts": by_cohort, "alive": living / years, "all": everyone / years}
