@@ -91,7 +91,7 @@ def _optimum(
     yield single("optimal_contribution_rate", best.contribution_rate)
     yield single("optimal_equity_weight", best.equity_weight)
     yield single("contribution_volatility", *volatility)
-    yield single("contribution_rms_deviation", *np.sqrt(trial.years) * np.array(volatility))
+    yield single("contribution_rms_deviation", *np.multiply(np.sqrt(trial.years), volatility))
     yield single("cost_cvar", *trial.cvar(objective))
     yield single("cost_var", *np.ravel(montecarlo.quantiles(cost, np.array([1 - objective.tail]))))
     yield single("expected_cost", *montecarlo.mean(cost))

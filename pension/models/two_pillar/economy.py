@@ -33,9 +33,11 @@ class TwoPillarEconomy:
         calm = without_shocks(model, settings.demography)
         self.calm_population = Population(model, settings.demography, calm)
         # Up to year 1 neither the contribution rate nor the ladder affects anything used here.
-        self.calm = run_pillars(settings, model, calm, self.calm_population, discounting, 0)
-        ratios = self.calm.pensions[0] / self.calm.contribution_base[0]
-        self.contribution_rate = float(ratios[self.start])
+        self.calm = run_pillars(
+            settings, model, calm, self.calm_population, discounting, contribution_rate=0
+        )
+        pensions, base = self.calm.pensions[0], self.calm.contribution_base[0]
+        self.contribution_rate = float(pensions[self.start] / base[self.start])
         """The rate at which year 1's contributions equal its pensions."""
         if self.contribution_rate > (most := settings.second_pillar.ladder.max_contribution_rate):
             raise PensionError(
