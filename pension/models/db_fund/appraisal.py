@@ -12,7 +12,7 @@ from pension.config.valuation import AS_ASSUMED, StressTest, Valuation
 from pension.economy.paths import Paths
 from pension.plans.fund import Projection, project_fund
 from pension.plans.fund_setup import FundSetup
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 
 
 def appraise(
@@ -20,14 +20,14 @@ def appraise(
 ) -> Iterator[Figure]:
     """`treasury` holds continuously compounded zero yields by maturity in years."""
     for metric, value in (_initial(setup) | _at_other_rates(setup, treasury)).items():
-        yield Figure(metric, None, "mean", float(value))
+        yield single(metric, value)
     expected = _stressed(setup, StressTest())
     yield from _by_year(_maturity(expected), 0)
     for name, test in ({AS_ASSUMED: StressTest(), **stress_tests} if stress_tests else {}).items():
         projection = _stressed(setup, test)
-        paid = add(ledger.employer_payments for ledger in projection.ledgers.values())
+        paid = projection.total("employer_payments")
         yield from _by_year({f"funding_ratio_under_{name}": projection.db.funding_ratio}, 0)
-        yield from _by_year({f"employer_rate_under_{name}": paid / _payroll(projection)}, 1)
+        yield from _by_year({f"employer_rate_under_{name}": paid / projection.payroll}, 1)
 
 
 def _by_year(metrics: dict[str, Array], first: int) -> Iterator[Figure]:
@@ -36,7 +36,7 @@ def _by_year(metrics: dict[str, Array], first: int) -> Iterator[Figure]:
 
 
 def _initial(setup: FundSetup) -> dict[str, float]:
-    payroll, calibration = setup.payroll[0].sum(), setup.calibration
+    payroll, factors = setup.payroll[0].sum(), setup.factors
     figures = {
         "initial_assets": setup.initial_assets,
         "initial_payroll": payroll,
@@ -49,13 +49,13 @@ def _initial(setup: FundSetup) -> dict[str, float]:
     }
     if not setup.settings.tables and setup.settings.initial.payroll is None:
         return figures
-    raw = setup.scaled(1 / calibration.workers_benefits, 1 / calibration.leavers_benefits)
+    raw = setup.scaled(1 / factors.workers_benefits, 1 / factors.leavers_benefits)
     return figures | {
         "uncalibrated_liability": raw.initial_liability(),
         "uncalibrated_normal_cost_rate": raw.normal_cost[0].sum() / payroll,
-        "calibration_factor_workers": calibration.workers_benefits,
-        "calibration_factor_leavers": calibration.leavers_benefits,
-        "calibration_factor_pay": calibration.pay if setup.settings.tables else np.nan,
+        "calibration_factor_workers": factors.workers_benefits,
+        "calibration_factor_leavers": factors.leavers_benefits,
+        "calibration_factor_pay": factors.pay if setup.settings.tables else np.nan,
     }
 
 
@@ -99,14 +99,9 @@ def _stressed(setup: FundSetup, test: StressTest) -> Projection:
     return project_fund(setup, Paths.certain(returns, inflation, wage_growth, flat), Valuation())
 
 
-def _payroll(projection: Projection) -> Array:
-    setup = projection.setup
-    return projection.paths.wage_index[:, :-1] * setup.payroll[: setup.years].sum(axis=1)
-
-
 def _maturity(projection: Projection) -> dict[str, Array]:
     """Of the DB plan at the start of each year, if all assumptions come true."""
-    db, ledger, payroll = projection.db, projection.ledgers["db"], _payroll(projection)
+    db, ledger, payroll = projection.db, projection.ledgers["db"], projection.payroll
     assets, benefits = db.assets[:, :-1], ledger.benefits.total()
     open_plan = np.isfinite(db.funding_ratio[:, :-1])
     measures = {
