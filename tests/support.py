@@ -24,7 +24,7 @@ from pension.economy.diagnostics import calibrate
 from pension.economy.model import EconomicModel
 from pension.economy.paths import Paths
 from pension.economy.scenarios import ScenarioGenerator
-from pension.plans.calibration import People, set_up_fund
+from pension.plans.set_up import People, set_up_fund
 from pension.steps.data_jobs import locate
 from pension.studies import read_study
 

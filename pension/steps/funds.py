@@ -10,8 +10,8 @@ from pension.config.layers import validate
 from pension.config.merging import merge, nested
 from pension.config.yaml_file import Document
 from pension.pipeline.task import Task
-from pension.plans.calibration import People, set_up_fund
 from pension.plans.fund_setup import FundSetup
+from pension.plans.set_up import People, set_up_fund
 from pension.store import netcdf
 from pension.store.files import read_json
 

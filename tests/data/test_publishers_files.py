@@ -7,7 +7,7 @@ import xarray as xr
 
 from pension.data.cleaning import clean
 from pension.errors import PensionError
-from pension.models.db_fund.database_totals import plan_facts
+from pension.models.db_fund.database_totals import database_totals
 from tests.support import SHARED, needs_shared, project, shared, shared_files, snapshot, source
 
 pytestmark = needs_shared
@@ -84,10 +84,10 @@ def test_bootstrapped_par_yields_are_near_the_federal_reserves_zero_curve():
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_the_plan_database_gives_the_fund_of_lekniute_2020(suffix):
     plans = read("plans", f"plans/PPD_PlanLevel_2018-01-03.{suffix}")
-    facts = {name: fact["value"] for name, fact in plan_facts(plans, 2012).items()}
+    facts = {name: fact["value"] for name, fact in database_totals(plans, 2012).items()}
     assert (facts["discount_rate"], facts["salary_growth"]) == (0.0775, 0.0375)
     assert facts["liability"] == pytest.approx(3900, rel=0.03)
     assert facts["members"] == pytest.approx(26e6, rel=0.03)
     assert facts["funding_ratio"] == pytest.approx(0.71, abs=0.005)
     with pytest.raises(PensionError, match=r"too few .* for 2016.* 2015\.$"):
-        plan_facts(plans, 2016)
+        database_totals(plans, 2016)

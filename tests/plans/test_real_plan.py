@@ -55,7 +55,7 @@ def small_plan(folder, settings=None, **tables):
         initial={"liability": 1},
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pension.plans.calibration.MAX_FACTOR", np.inf)
+        patch.setattr("pension.plans.set_up.MAX_FACTOR", np.inf)
         setup = plan_setup(changed(fund, **settings or {}), years=5)
     return setup.scaled(*[1e9 / setup.factors.workers_benefits] * 2)  # in dollars
 

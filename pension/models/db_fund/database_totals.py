@@ -12,7 +12,7 @@ _MIN_SHARE_IN_TOTALS = 0.9
 _MIN_PLANS_IN_MEDIANS = 20
 
 
-def plan_facts(plans: xr.Dataset, year: int) -> dict[str, dict[str, float]]:
+def database_totals(plans: xr.Dataset, year: int) -> dict[str, dict[str, float]]:
     """For each fund setting, its `value` and the number of `plans` behind it.
 
     Members and liabilities are totals, the rest medians, which the database's few slips of unit

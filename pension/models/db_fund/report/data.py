@@ -23,8 +23,8 @@ def section(findings: Findings) -> Section:
     ]
     if findings.tables is None:
         blocks.append(_people_chart(findings))
-    if findings.plan_facts:
-        blocks.append(_plan_facts(findings.plan_facts, findings.study.database_year))
+    if findings.database_totals:
+        blocks.append(_database_totals(findings.database_totals, findings.study.database_year))
     return Section("Data", blocks)
 
 
@@ -81,7 +81,7 @@ def _people_chart(findings: Findings) -> Chart:
     return charts.finish(figure, "The people. Members have the population's ages and sexes.")
 
 
-def _plan_facts(facts: dict[str, dict[str, float]], year: int | None) -> Table:
+def _database_totals(facts: dict[str, dict[str, float]], year: int | None) -> Table:
     rows = [
         [
             name.replace("_", " ").capitalize() + (", billions" if name == "liability" else ""),

@@ -22,7 +22,7 @@ class Findings(StudyFindings):
     calibration: xr.Dataset
     martingale: xr.Dataset
     compared: dict[str, Summary]
-    plan_facts: dict[str, dict[str, float]] | None
+    database_totals: dict[str, dict[str, float]] | None
     tables: xr.Dataset | None
     sensitivity: pd.DataFrame
 

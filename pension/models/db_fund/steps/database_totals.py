@@ -1,11 +1,11 @@
 """The Public Plans Database into the settings of a fund."""
 
-from pension.models.db_fund.database_totals import plan_facts
+from pension.models.db_fund.database_totals import database_totals
 from pension.pipeline.task import Task
 from pension.store import netcdf
 from pension.store.files import write_json
 
 
 def run(task: Task) -> None:
-    totals = plan_facts(netcdf.read(task.inputs["plans"]), task.settings["year"])
+    totals = database_totals(netcdf.read(task.inputs["plans"]), task.settings["year"])
     write_json(task.outputs["totals"], {"totals": totals})

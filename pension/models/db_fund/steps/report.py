@@ -17,7 +17,7 @@ def run(task: Task) -> None:
         compared={
             name: Summary(tables.read(path)) for name, path in task.inputs_under("compared").items()
         },
-        plan_facts=read_json(inputs["totals"])["totals"] if "totals" in inputs else None,
+        database_totals=read_json(inputs["totals"])["totals"] if "totals" in inputs else None,
         tables=netcdf.read(inputs["tables"]) if "tables" in inputs else None,
         sensitivity=tables.read(inputs["sensitivity"]),
     )

@@ -6,7 +6,7 @@ from pension.errors import PensionError
 from pension.models.state_plans.profiles import Profile, aggregate, plan_profiles
 from pension.models.state_plans.settings import AGGREGATE
 from pension.pipeline.task import Task
-from pension.plans.calibration import People, set_up_fund
+from pension.plans.set_up import People, set_up_fund
 from pension.steps.funds import Funds, with_database
 from pension.store import netcdf
 from pension.store.files import write_json

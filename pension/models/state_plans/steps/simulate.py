@@ -7,7 +7,7 @@ from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.models.state_plans.outcomes import plan_outcomes
 from pension.pipeline.task import Task
-from pension.plans.calibration import set_up_fund
+from pension.plans.set_up import set_up_fund
 from pension.steps.funds import Funds
 from pension.store import netcdf
 from pension.store.files import read_json
