@@ -1,6 +1,5 @@
 """Carrying out one job's order, under Snakemake or without it."""
 
-import json
 from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
@@ -12,14 +11,10 @@ from threadpoolctl import threadpool_limits
 from pension import blocks
 from pension.errors import PensionError, file_error
 from pension.pipeline.fingerprint import code_hash
-from pension.pipeline.job import ORDER, RECORD
+from pension.pipeline.job import RECORD, read_order
 from pension.pipeline.record import Record, checksum_of
 from pension.pipeline.task import Task
 from pension.store.files import remove_partials, sha256
-
-
-def read_order(folder: Path) -> dict[str, Any]:
-    return json.loads((folder / ORDER).read_bytes())
 
 
 def carry_out(folder: Path, run: str, threads: int = 1, dask: dict[str, Any] | None = None) -> None:

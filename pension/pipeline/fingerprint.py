@@ -4,6 +4,7 @@ import hashlib
 import re
 from functools import cache
 from importlib.metadata import version
+from importlib.util import resolve_name
 from pathlib import Path
 
 from pension.shipped_files import PACKAGE
@@ -13,7 +14,8 @@ LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "statsmodels", "numba")
 
 # Reading import lines is much faster than parsing; a test holds it to the real import graph.
 _IMPORT = re.compile(
-    r"^\s*(?:from (pension[\w.]*) import (\([^)]*\)|.*)|import (pension[\w.]*))", re.MULTILINE
+    r"^\s*(?:from ((?:pension|\.)[\w.]*) import (\([^)]*\)|.*)|import (pension[\w.]*))",
+    re.MULTILINE,
 )
 
 
@@ -47,8 +49,9 @@ def _file(module: str) -> Path | None:
 
 @cache
 def _imports(path: Path) -> list[str]:
-    modules = []
-    for parent, names, module in _IMPORT.findall(_content(path).decode()):
+    package, modules = ".".join(path.parent.relative_to(PACKAGE.parent).parts), []
+    for origin, names, module in _IMPORT.findall(_content(path).decode()):
+        parent = resolve_name(origin, package)
         modules += [module or parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
     return modules
 

@@ -92,6 +92,10 @@ def hash_key(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:12]
 
 
+def read_order(folder: Path) -> dict[str, Any]:
+    return json.loads((folder / ORDER).read_bytes())
+
+
 def run_file(results: Path, run: str) -> Path:
     """It exists while that run's jobs may work, and holds the run's `dask` setting."""
     return results / CACHE / f"{run}.run"

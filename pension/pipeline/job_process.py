@@ -1,4 +1,4 @@
-"""The process that a rule starts: `python -m pension.pipeline.job_process ORDER THREADS`."""
+"""The process that a rule starts: `python -m pension.pipeline.job_process THREADS FILE...`."""
 
 import ctypes
 import gc
@@ -11,18 +11,21 @@ import threading
 import time
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
 from pension.errors import PensionError
-from pension.pipeline.execute import carry_out, read_order
-from pension.pipeline.job import LOCK, PROBLEM, RUN_VARIABLE, run_file
+from pension.pipeline.execute import carry_out
+from pension.pipeline.job import LOCK, PROBLEM, RUN_VARIABLE, read_order, run_file
 from pension.store.files import no_room, write_text
 
 _log = logging.getLogger("pension")
 
 
-def main(folder: Path, threads: int) -> int:
+def main(threads: int, files: list[Path]) -> int:
+    """The files are the rule's inputs and then its outputs, the last of which is the record."""
+    folder = files[-1].parent
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%H:%M:%S")
     logging.raiseExceptions = False  # a log on a full disk is no cause for a traceback
     _log.setLevel(logging.INFO)
@@ -38,6 +41,7 @@ def main(folder: Path, threads: int) -> int:
         threading.Thread(target=_end_with, args=[permit], daemon=True).start()
         try:
             _log.info("%s", order["label"])
+            _require_named(order, files)
             _keep_freed_memory()
             _import_quickly(order["modules"][0])
             carry_out(folder, run, threads, dask=json.loads(permit.read_bytes()))
@@ -51,6 +55,13 @@ def main(folder: Path, threads: int) -> int:
             return 1
     gc.freeze()  # or the collector would search all objects once more at exit
     return 0
+
+
+def _require_named(order: dict[str, Any], files: list[Path]) -> None:
+    """Snakemake neither waits for a file that the rule leaves out, nor reruns what follows it."""
+    used = [*(order["inputs"][name] for name in order["makers"]), *order["outputs"].values()]
+    if unnamed := set(map(Path, used)) - set(files):
+        raise PensionError(f"The rule of {order['modules'][0]} must name {min(unnamed)}.")
 
 
 def _end_with(permit: Path) -> None:
@@ -89,4 +100,4 @@ def _report(message: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]).parent, int(sys.argv[2])))
+    sys.exit(main(int(sys.argv[1]), [*map(Path, sys.argv[2:])]))

@@ -14,7 +14,7 @@ from rich.table import Table
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from pension.pipeline.job import PROBLEM
+from pension.pipeline.job import PROBLEM, read_order
 
 _MOST_JOBS_SHOWN = 8
 
@@ -51,6 +51,8 @@ class LogHandler(LogHandlerBase):
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
+        if event == LogEvent.JOB_INFO and record.log:
+            record.rule_msg = read_order(Path(record.log[0]).parent)["label"]
         if hasattr(record, "last_word"):
             self.last_word = record.last_word
         elif self.unabridged:

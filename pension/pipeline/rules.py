@@ -87,12 +87,8 @@ class StepJobs:
         # Not `script:`, which would import Snakemake in each job. -P keeps the user's folder off
         # the path.
         python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-        job = "pension.pipeline.job_process {input.order:q} {threads}"
+        job = "pension.pipeline.job_process {threads} {input:q} {output:q}"
         self.command = f"{python} -P -m {job} 2> {{log:q}}"
-        self.params = {
-            "recipe": lambda wildcards: self._job(wildcards).recipe,
-            "label": self._label,
-        }
         self.resources = {
             "mem_mb": lambda job, threads, attempt: self._needs(job).memory_mb(threads, attempt),
             "runtime": lambda job, attempt: self._needs(job).minutes(attempt),
@@ -133,11 +129,3 @@ class StepJobs:
 
     def _needs(self, wildcards: Any) -> Needs:
         return Needs(self._job(wildcards), self._graph.project)
-
-    def _label(self, wildcards: Any, input: Any, output: Any) -> str:
-        """It also holds the rule to its job: a file that only one of them names could go stale."""
-        job = self._job(wildcards)
-        made = {*job.outputs.values(), job.folder / RECORD} ^ set(map(Path, output))
-        if unmatched := made | set(job.inputs.values()) - set(map(Path, input)):
-            raise ValueError(f"rule {self._rule} and its job do not both name {min(unmatched)}")
-        return job.label

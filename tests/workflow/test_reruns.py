@@ -166,8 +166,8 @@ def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
 def test_a_rule_that_leaves_out_an_input_of_its_job_is_refused(checkout, edit):
     line = "        martingale=step.reads(rules.scenarios.output.martingale),\n"
     edit("workflow/rules/db_fund.smk", lambda text: text.replace(line, ""))
-    printed = run(checkout, "-n", pythonpath=checkout, ok=False, traceback=True)
-    assert re.search(r"rule db_fund_report and its job do not both name \S+martingale.nc", printed)
+    printed = snakemake(checkout, ok=False)
+    assert re.search(r"Error: The rule of \S+steps.report must name \S+martingale.nc", printed)
 
 
 def test_a_failed_martingale_check_stops_the_run(checkout, edit):

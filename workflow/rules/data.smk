@@ -2,7 +2,6 @@
 # makes, since those are judged by their content and not by their time stamps.
 
 step = jobs_in("pension.steps.download")
-
 rule download:
     """Fetch a publisher's file that is missing. Compute nodes often have no internet."""
     input: order=step.order
@@ -10,15 +9,12 @@ rule download:
         file=RAW / "{key}",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.steps.clean")
-
 rule clean:
     """Read one source, from the snapshot, a download or the user's own file."""
     input:
@@ -27,8 +23,6 @@ rule clean:
     output:
         table=step.folder / "table.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     localrule: True
@@ -36,15 +30,12 @@ rule clean:
 
 
 step = jobs_in("pension.steps.clean_tables")
-
 rule clean_tables:
     """Read a plan's own tables, by single years of age and service."""
     input: order=step.order
     output:
         tables=step.folder / "tables.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     localrule: True

@@ -1,7 +1,6 @@
 # A defined-benefit fund and its reforms.
 
 step = jobs_in("pension.models.db_fund.steps.database_totals")
-
 rule db_fund_database_totals:
     """Take a fund's size and assumptions from one year of the Public Plans Database."""
     input:
@@ -10,15 +9,12 @@ rule db_fund_database_totals:
     output:
         totals=step.folder / "totals.json",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.db_fund.steps.simulate")
-
 rule db_fund_simulate:
     """Project one case under both measures, and take the figures that need no other case."""
     input:
@@ -34,8 +30,6 @@ rule db_fund_simulate:
         risk=step.folder / "risk.csv",
         appraisal=step.folder / "appraisal.csv",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     benchmark: step.benchmark
@@ -45,7 +39,6 @@ rule db_fund_simulate:
 
 
 step = jobs_in("pension.models.db_fund.steps.parameter_draws")
-
 rule db_fund_parameter_draws:
     """Revalue all cases on a few paths, under 20 bootstrap draws of the economy's parameters."""
     input:
@@ -56,8 +49,6 @@ rule db_fund_parameter_draws:
     output:
         shifts=step.folder / "shifts.csv",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     benchmark: step.benchmark
@@ -67,7 +58,6 @@ rule db_fund_parameter_draws:
 
 
 step = jobs_in("pension.models.db_fund.steps.sweep")
-
 rule db_fund_sweep:
     """Revalue all cases on a few paths, under other values of one setting."""
     input:
@@ -77,8 +67,6 @@ rule db_fund_sweep:
     output:
         shifts=step.folder / "shifts.csv",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     benchmark: step.benchmark
@@ -88,7 +76,6 @@ rule db_fund_sweep:
 
 
 step = jobs_in("pension.models.db_fund.steps.summarise")
-
 rule db_fund_summarise:
     """Value each case against the baseline, by generation, and collect the study's figures."""
     input:
@@ -106,8 +93,6 @@ rule db_fund_summarise:
         sensitivity=RESULTS / "{key}/sensitivity.csv",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     benchmark: step.benchmark
@@ -117,7 +102,6 @@ rule db_fund_summarise:
 
 
 step = jobs_in("pension.models.db_fund.steps.report")
-
 rule db_fund_report:
     """Write the study's report and workbook."""
     input:
@@ -135,8 +119,6 @@ rule db_fund_report:
         workbook=RESULTS / "{key}/tables.xlsx",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     localrule: True

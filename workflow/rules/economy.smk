@@ -4,7 +4,6 @@
 # so new data that leave the sample as it was rerun nothing after it.
 
 step = jobs_in("pension.steps.sample")
-
 checkpoint sample:
     """Join the cleaned series into the sample that a study's economy is estimated on."""
     input:
@@ -13,8 +12,6 @@ checkpoint sample:
     output:
         sample=step.folder / "sample.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     localrule: True
@@ -22,7 +19,6 @@ checkpoint sample:
 
 
 step = jobs_in("pension.steps.calibrate")
-
 rule calibrate:
     """Estimate the economy, and fit its prices to the market's."""
     input:
@@ -31,8 +27,6 @@ rule calibrate:
     output:
         calibration=step.folder / "calibration.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     localrule: True
@@ -40,7 +34,6 @@ rule calibrate:
 
 
 step = jobs_in("pension.steps.scenarios")
-
 rule scenarios:
     """Draw both measures' paths, or read the user's. Stop unless they give back market prices."""
     input:
@@ -51,8 +44,6 @@ rule scenarios:
         risk_neutral=step.folder / "risk_neutral.nc",
         martingale=step.folder / "martingale.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     benchmark: step.benchmark

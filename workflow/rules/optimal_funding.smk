@@ -1,22 +1,18 @@
 # The steadiest contribution rate and equity weight under a limit on worst-case cost.
 
 step = jobs_in("pension.models.optimal_funding.steps.clean_members")
-
 rule optimal_funding_clean_members:
     """Read the user's member file into totals by age, sex, marital status and service."""
     input: order=step.order
     output:
         members=step.folder / "members.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.optimal_funding.steps.workforce")
-
 rule optimal_funding_workforce:
     """Project the workforce's payroll, pensions and benefit obligation."""
     input:
@@ -26,15 +22,12 @@ rule optimal_funding_workforce:
     output:
         obligations=step.folder / "obligations.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.optimal_funding.steps.scenarios")
-
 rule optimal_funding_scenarios:
     """Set up the VAR of returns, and draw paths to search on and fresh ones to check on."""
     input: order=step.order
@@ -43,8 +36,6 @@ rule optimal_funding_scenarios:
         real_world=step.folder / "real_world.nc",
         fresh=step.folder / "fresh.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -53,7 +44,6 @@ rule optimal_funding_scenarios:
 
 
 step = jobs_in("pension.models.optimal_funding.steps.optimise")
-
 rule optimal_funding_optimise:
     """Find one case's best policy, and its frontier."""
     input:
@@ -64,8 +54,6 @@ rule optimal_funding_optimise:
         figures=step.folder / "figures.csv",
         policies=step.folder / "policies.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -74,7 +62,6 @@ rule optimal_funding_optimise:
 
 
 step = jobs_in("pension.models.optimal_funding.steps.summarise")
-
 rule optimal_funding_summarise:
     """Collect the study's figures."""
     input:
@@ -87,15 +74,12 @@ rule optimal_funding_summarise:
         policies=RESULTS / "{key}/policies.nc",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.optimal_funding.steps.report")
-
 rule optimal_funding_report:
     """Write the study's report and workbook."""
     input:
@@ -110,8 +94,6 @@ rule optimal_funding_report:
         workbook=RESULTS / "{key}/tables.xlsx",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command

@@ -1,7 +1,6 @@
 # What all models end in.
 
 step = jobs_in("pension.steps.replicate")
-
 rule replicate:
     """Set a study's figures beside the published ones."""
     input:
@@ -11,8 +10,6 @@ rule replicate:
         table=RESULTS / "{key}/replication.csv",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     priority: step.priority
     localrule: True
@@ -20,7 +17,6 @@ rule replicate:
 
 
 step = jobs_in("pension.steps.index", only="index")
-
 rule index:
     """Write the page that links the reports."""
     input:
@@ -29,8 +25,6 @@ rule index:
     output:
         page=RESULTS / "index.html",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command

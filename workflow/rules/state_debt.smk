@@ -1,22 +1,18 @@
 # What states owe their pension plans, beside their bonds.
 
 step = jobs_in("pension.models.state_debt.steps.clean_yields")
-
 rule state_debt_clean_yields:
     """Read the user's municipal yields, by state and month."""
     input: order=step.order
     output:
         yields=step.folder / "yields.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.state_debt.steps.summarise")
-
 rule state_debt_summarise:
     """Build the panel of states, and run all regressions."""
     input:
@@ -32,15 +28,12 @@ rule state_debt_summarise:
         gaps=RESULTS / "{key}/gaps.csv",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.state_debt.steps.report")
-
 rule state_debt_report:
     """Write the study's report and workbook."""
     input:
@@ -54,8 +47,6 @@ rule state_debt_report:
         workbook=RESULTS / "{key}/tables.xlsx",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command

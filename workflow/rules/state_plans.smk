@@ -1,7 +1,6 @@
 # Each state-run plan of the Public Plans Database as a stylised fund.
 
 step = jobs_in("pension.models.state_plans.steps.profile")
-
 rule state_plans_profile:
     """Turn each plan's record into a fund's settings."""
     input:
@@ -10,15 +9,12 @@ rule state_plans_profile:
     output:
         profiles=step.folder / "profiles.json",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.state_plans.steps.simulate")
-
 rule state_plans_simulate:
     """Project every plan under both measures."""
     input:
@@ -30,8 +26,6 @@ rule state_plans_simulate:
     output:
         outcomes=step.folder / "outcomes.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -40,7 +34,6 @@ rule state_plans_simulate:
 
 
 step = jobs_in("pension.models.state_plans.steps.summarise")
-
 rule state_plans_summarise:
     """Take the figures of each plan, each state and their sum."""
     input:
@@ -54,8 +47,6 @@ rule state_plans_summarise:
         plans=RESULTS / "{key}/plans.json",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -64,7 +55,6 @@ rule state_plans_summarise:
 
 
 step = jobs_in("pension.models.state_plans.steps.report")
-
 rule state_plans_report:
     """Write the study's report and workbook."""
     input:
@@ -77,8 +67,6 @@ rule state_plans_report:
         workbook=RESULTS / "{key}/tables.xlsx",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command

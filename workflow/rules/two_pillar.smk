@@ -1,7 +1,6 @@
 # Overlapping generations with a pay-as-you-go pillar and a funded one.
 
 step = jobs_in("pension.models.two_pillar.steps.calibrate")
-
 rule two_pillar_calibrate:
     """Estimate the shocks to markets, births and mortality."""
     input:
@@ -10,15 +9,12 @@ rule two_pillar_calibrate:
     output:
         calibration=step.folder / "calibration.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command
 
 
 step = jobs_in("pension.models.two_pillar.steps.scenarios")
-
 rule two_pillar_scenarios:
     """Draw the paths of those shocks."""
     input:
@@ -27,8 +23,6 @@ rule two_pillar_scenarios:
     output:
         real_world=step.folder / "real_world.nc",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -37,7 +31,6 @@ rule two_pillar_scenarios:
 
 
 step = jobs_in("pension.models.two_pillar.steps.simulate")
-
 rule two_pillar_simulate:
     """Run the fund and all households under one case's discounting."""
     input:
@@ -48,8 +41,6 @@ rule two_pillar_simulate:
         outcomes=step.folder / "outcomes.nc",
         figures=step.folder / "figures.csv",
         record=step.record,
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -58,7 +49,6 @@ rule two_pillar_simulate:
 
 
 step = jobs_in("pension.models.two_pillar.steps.summarise")
-
 rule two_pillar_summarise:
     """Set each case's welfare against the baseline's, and collect the study's figures."""
     input:
@@ -71,8 +61,6 @@ rule two_pillar_summarise:
         cohorts=RESULTS / "{key}/cohorts.nc",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     benchmark: step.benchmark
     threads: step.threads
@@ -81,7 +69,6 @@ rule two_pillar_summarise:
 
 
 step = jobs_in("pension.models.two_pillar.steps.report")
-
 rule two_pillar_report:
     """Write the study's report and workbook."""
     input:
@@ -95,8 +82,6 @@ rule two_pillar_report:
         workbook=RESULTS / "{key}/tables.xlsx",
         record=step.record,
     wildcard_constraints: key=step.keys
-    params: **step.params
-    message: "{params.label}"
     log: step.log
     localrule: True
     shell: step.command

@@ -30,9 +30,6 @@ class Findings(StudyFindings):
         """For the end of a caption, so that no figure travels without the warning."""
         return " Synthetic workforce." if self.study.workforce.synthetic else ""
 
-    def label(self, case: str) -> str:
-        return self.study.cases[case].label
-
     def money(self, case: str, metric: str) -> str:
         amount = self.summary.value(case, metric)
         return ("minus " if amount < 0 else "") + money(amount, self.study.currency, decimals=1)

@@ -17,9 +17,6 @@ class Findings(StudyFindings):
     model: ShockModel
     curve_origin: str
 
-    def label(self, case: str) -> str:
-        return self.study.cases[case].label
-
     def rate(self, case: str, metric: str, decimals: int = 1) -> str:
         """In percent, with its Monte Carlo error if it has one."""
         text = percent(self.summary.value(case, metric), decimals)
