@@ -23,6 +23,8 @@ from pension.pipeline.record import Record, checksum_of, read_record
 from pension.pipeline.resources import Needs, require_room
 from pension.store.files import sha256, write_text
 
+_LONG_AGO = (1, 1)
+
 
 class Run(ExitStack):
     """From `begin` until it is closed, it holds the results folder."""
@@ -42,12 +44,11 @@ class Run(ExitStack):
         with writing_in(results):
             clear_up(results, self.graph.raw)
             for job in self._judge_all():
-                (job.folder / RECORD).unlink()  # or `--touch` would vouch for the damage
+                _blank_record(job)  # or `--touch` would vouch for the damage
             require_room(due := self.due(goals), self.graph.project)
             write_text(permit := run_file(results, self.id), json.dumps(self.dask))
         self.callback(permit.unlink, missing_ok=True)
-        records = {job: job.folder / RECORD for job in self.stale}
-        self._record_times = {j: p.stat().st_mtime_ns for j, p in records.items() if p.exists()}
+        self._record_times = {job: (job.folder / RECORD).stat().st_mtime_ns for job in self.stale}
         return due
 
     def look(self) -> None:
@@ -154,7 +155,15 @@ class Run(ExitStack):
         path, text = job.folder / ORDER, json.dumps(order, default=str)
         if not path.exists() or path.read_bytes() != text.encode():
             write_text(path, text)
-        if stale:
-            self.stale.add(job)
-        else:
-            os.utime(path, (1, 1))
+        if not stale:
+            os.utime(path, _LONG_AGO)
+            return
+        self.stale.add(job)
+        if not (job.folder / RECORD).exists():
+            _blank_record(job)
+
+
+def _blank_record(job: Job) -> None:
+    """Snakemake can overlook a job that has no output at all to compare its order with."""
+    (job.folder / RECORD).write_bytes(b"")
+    os.utime(job.folder / RECORD, _LONG_AGO)

@@ -10,7 +10,14 @@ from contextlib import suppress
 import pytest
 
 from pension.models.registry import MODELS, folder_of
-from tests.runs import STUDY, STUDY_FILE, copy_finished_project, has_expected_summary, trap_write
+from tests.runs import (
+    STUDY,
+    STUDY_FILE,
+    copy_finished_project,
+    has_expected_summary,
+    start_project,
+    trap_write,
+)
 from tests.support import ROOT, jobs_done, run
 
 SUMMARY = "results/tiny/summary.csv"
@@ -60,6 +67,11 @@ def test_a_forced_rule_reruns_with_what_follows_and_until_stops_before_that(fold
     assert "[1/4] Drawing the scenarios of tiny" in printed
     assert printed.endswith(f"Up to date: {SUMMARY}\n")
     assert has_expected_summary(folder)
+
+
+def test_until_works_from_nothing_too(tmp_path):
+    done = jobs_done(tmp_path, pension(start_project(tmp_path), "--until", "calibrate"))
+    assert done == {"clean": 5, "sample": 1, "calibrate": 1}
 
 
 def test_touch_vouches_for_the_files_asked_for_but_not_for_cases_that_never_ran(folder):
