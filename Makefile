@@ -25,9 +25,8 @@ bench: .venv/installed-dev  ## Time the kernels and whole runs; PARTS chooses so
 coverage: .venv/installed-dev  ## See how often the parameter intervals hold the truth.
 	$(BIN)/python -m tests.models.db_fund.coverage
 
-docs: .venv/installed  ## Write docs/settings.md and the rule graph from the code.
+docs: .venv/installed  ## Write docs/settings.md from the code.
 	$(BIN)/python tools/settings_reference.py > docs/settings.md
-	$(BIN)/python tools/rule_graph.py
 
 figure: run  ## Copy the README's figure from the us-2015 report.
 	$(BIN)/python tools/readme_figure.py

@@ -13,12 +13,7 @@ from pension.errors import PensionError, suggest
 from pension.pipeline.run import Run
 from pension.store.files import read_json
 from pension.store.results import Results
-from pension.studies import (
-    SHIPPED_STUDIES,
-    read_study,
-    resolve_study,
-    study_paths,
-)
+from pension.studies import SHIPPED_STUDIES, read_study, resolve_study, study_paths
 from pension.workflow import studies_graph
 
 __all__ = ["PensionError", "Results", "export_scenarios", "open_results", "run_study"]

@@ -4,8 +4,6 @@ import argparse
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 
 from pension import __version__
@@ -16,8 +14,6 @@ from pension.errors import PensionError
 from pension.shipped_files import SHIPPED
 
 # Each command imports what it alone needs, so that all start fast.
-
-_PROFILES = SHIPPED / "workflow" / "profiles"
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -89,20 +85,10 @@ def _init(options: argparse.Namespace) -> None:
 def _run(arguments: list[str]) -> int:
     if config_folder() == SHIPPED_CONFIG:
         print("There is no config/studies here, so the shipped studies run.", file=sys.stderr)
-    # The user's options come last, and so win.
-    options = ["--workflow-profile", str(_PROFILES / "default")]
-    options += ["--snakefile", str(SHIPPED / "Snakefile"), *_with_profiles(arguments)]
+    # The user's options come last, and so win. Snakemake finds other profiles beside the Snakefile.
+    options = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
+    options += ["--snakefile", str(SHIPPED / "Snakefile"), *arguments]
     return subprocess.call([sys.executable, "-m", "snakemake", *options])
-
-
-def _with_profiles(arguments: list[str]) -> Iterator[str]:
-    """The arguments, with a shipped profile's path for its name, unless the user has their own."""
-    for before, argument in pairwise(["", *arguments]):
-        name = argument.removeprefix("--workflow-profile=")
-        names_one = before == "--workflow-profile" or name != argument
-        if names_one and (_PROFILES / name).is_dir() and not Path("profiles", name).is_dir():
-            argument = argument.removesuffix(name) + str(_PROFILES / name)
-        yield argument
 
 
 def _plan(options: argparse.Namespace) -> None:

@@ -36,7 +36,7 @@ needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the publishers' files are not in ../shared/data"
 )
 
-# Quick to run, yet it passes through every stage.
+# Quick to run, yet it passes through every step.
 TINY_STUDY = """\
 extends: us-2015
 scenarios: {paths: 200, years: 30}

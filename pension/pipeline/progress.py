@@ -1,7 +1,7 @@
 """A run as a person can follow it: Snakemake's logger `pension`. Its full log stays in a file."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
@@ -80,23 +80,22 @@ class LogHandler(LogHandlerBase):
 
     def close(self) -> None:
         self.bar.stop()
-        last_word, self.last_word = (
-            self.last_word,
-            None,
-        )  # logging closes its handlers again at exit
+        for line in self._ending():
+            self._say(line)
+        self.failed, self.errors, self.notes, self.last_word = {}, [], [], None  # it closes twice
+        super().close()
+
+    def _ending(self) -> Iterator[str]:
         for job in self.failed.values():
             if not (job.log and job.log.with_name(PROBLEM).exists()):  # the run itself tells those
-                self._say("\n".join(job.log_lines()[1:]))
-                self._say(f"\nError: this job failed or was killed: {job.label}. See {job.log}.")
-        if not self.failed and self.errors:
-            self._say("\n".join(self.errors))
-        elif not self.failed and last_word and not self.common_settings.quiet:
-            self._say("Nothing to be done." if self.started and not self.total else "")
-            self._say(last_word())
-        elif not self.started and last_word is None and not self.errors:
-            self._say("\n".join(self.notes))
-        self.failed, self.errors, self.notes = {}, [], []
-        super().close()
+                yield from job.log_lines()[1:]
+                yield f"\nError: this job failed or was killed: {job.label}. See {job.log}."
+        if self.failed or self.errors:
+            yield from () if self.failed else self.errors
+        elif not self.started:
+            yield from self.notes
+        elif self.last_word and not self.common_settings.quiet:
+            yield ("" if self.total else "Nothing to be done. ") + self.last_word()
 
     def _finish(self, number: int) -> None:
         self.failed.pop(number, None)  # a retry has mended it

@@ -7,6 +7,7 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Collection, Sequence
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ class Session:
             rules, needed = command_line.until(arguments), graph.leading_to(self.goals)
             due = self.run.begin([job for job in needed if job.rule in rules] or self.goals)
             os.environ[RUN_VARIABLE] = self.run.id
-            atexit.register(self._end)
+            atexit.register(self._end, Path.cwd())
             logger.info(f"{len(due)} jobs may be due.", extra={"last_word": self._last_word})
         self.checkpoints = [job for job in self.run.due(graph.jobs.values()) if job.step.checkpoint]
 
@@ -51,8 +52,8 @@ class Session:
             return f"Up to date: {files}"
         return f"More jobs are due before this is up to date: {files}"
 
-    def _end(self) -> None:
-        with self.run:
+    def _end(self, folder: Path) -> None:
+        with chdir(folder), self.run:  # Snakemake has left its `--directory` by now
             if accepted := self.run.accept_touched():
                 print(f"{accepted} jobs now count as up to date, but did not run.", file=sys.stderr)
             for problem in self.run.problems():
@@ -74,12 +75,10 @@ class StepJobs:
     ) -> None:
         self._session, self._graph, self._only = session, session.graph, only
         self._checkpoints, self._cores, self._first = checkpoints, cores, first
-        self._rule = rule_name(module)
-        self._jobs = {
-            key: job for (rule, key), job in self._graph.jobs.items() if rule == self._rule
-        }
+        rule = rule_name(module)
+        self._jobs = {job.key: job for job in self._graph.jobs.values() if job.rule == rule}
         self.keys = "|".join(map(re.escape, self._jobs)) or "(?!)"
-        self.folder = self._graph.folder(self._rule, only or "{key}")
+        self.folder = self._graph.folder(rule, only or "{key}")
         # Snakemake touches a finished job's outputs in order. The record must be the last, since a
         # file that is newer than its record has to be checked.
         self.record = self.folder / RECORD
@@ -89,10 +88,7 @@ class StepJobs:
         python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
         job = "pension.pipeline.job_process {threads} {input:q} {output:q}"
         self.command = f"{python} -P -m {job} 2> {{log:q}}"
-        self.resources = {
-            "mem_mb": lambda job, threads, attempt: self._needs(job).memory_mb(threads, attempt),
-            "runtime": lambda job, attempt: self._needs(job).minutes(attempt),
-        }
+        self.resources = {"mem_mb": self._memory, "runtime": self._minutes}
 
     def order(self, wildcards: Any) -> str:
         """The job's settings. After a checkpoint that is due, a job that seems current waits."""
@@ -129,3 +125,9 @@ class StepJobs:
 
     def _needs(self, wildcards: Any) -> Needs:
         return Needs(self._job(wildcards), self._graph.project)
+
+    def _memory(self, wildcards: Any, threads: int, attempt: int) -> int:
+        return self._needs(wildcards).memory_mb(threads, attempt)
+
+    def _minutes(self, wildcards: Any, attempt: int) -> int:
+        return self._needs(wildcards).minutes(attempt)

@@ -10,7 +10,6 @@ from itertools import cycle
 from typing import Any
 
 import pandas as pd
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -25,7 +24,7 @@ YEARS_AHEAD = "Years after the valuation date"
 BILLIONS = "Billions of dollars"
 
 _WIDTH_INCHES = 9.6
-_STYLE: Any = {
+STYLE: Any = {
     "axes.axisbelow": True,
     "axes.edgecolor": GREY,
     "axes.grid": True,
@@ -43,8 +42,6 @@ _STYLE: Any = {
     "svg.hashsalt": "pension",  # the same figures give the same file
     "text.parse_math": False,  # a dollar sign in a label is a dollar sign
 }
-# Decorates the function that draws a report's charts.
-styled = rc_context(_STYLE)
 
 
 def panels(

@@ -1,30 +1,45 @@
 """What every kind of report reads and writes."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
 
 import yaml
+from matplotlib import rc_context
 
-from pension.config.study import Study
 from pension.pipeline.task import Task
 from pension.report.blocks import Report
+from pension.report.charts import STYLE
+from pension.report.findings import StudyFindings
 from pension.report.html import render_report
 from pension.report.summary import Summary
 from pension.report.workbook import workbook
 from pension.store import netcdf, tables
 from pension.store.files import replacing, write_text
 
+Found = TypeVar("Found", bound=StudyFindings)
 
-def report_inputs(task: Task, model: type[Study], *datasets: str) -> dict[str, Any]:
-    inputs = task.inputs
-    return {
-        "study": model.model_validate(yaml.safe_load(inputs["config"].read_bytes())),
-        "summary": Summary(tables.read(inputs["summary"])),
+
+def read_findings(task: Task, kind: type[Found], **given: Any) -> Found:
+    """A field that is not `given` is the table or dataset among the inputs of that name, if any."""
+    settings = yaml.safe_load(task.inputs["config"].read_bytes())
+    known: dict[str, Any] = given | {
+        "study": get_type_hints(kind)["study"].model_validate(settings),
+        "summary": Summary(tables.read(task.inputs["summary"])),
         "sources": {name: netcdf.read(path) for name, path in task.inputs_under("source").items()},
-        "replication": tables.read(inputs["replication"]) if "replication" in inputs else None,
-    } | {name: netcdf.read(inputs[name]) for name in datasets}
+    }
+    rest = {field.name for field in fields(kind)} - set(known)
+    return kind(**known, **{name: _read(task.inputs.get(name)) for name in rest})
 
 
-def write_report(task: Task, report: Report) -> None:
+def _read(path: Path | None) -> Any:
+    return path and (netcdf.read(path) if path.suffix == ".nc" else tables.read(path))
+
+
+def write_report(task: Task, compose: Callable[[Found], Report], findings: Found) -> None:
+    with rc_context(STYLE):
+        report = compose(findings)
     write_text(task.outputs["report"], render_report(report))
     with replacing(task.outputs["workbook"]) as partial:
         partial.write_bytes(workbook(report, tables.read(task.inputs["summary"])))

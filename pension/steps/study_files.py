@@ -20,11 +20,6 @@ def read_by_case(task: Task, group: str) -> pd.DataFrame:
     return by_case({case: tables.read(path) for case, path in task.inputs_under(group).items()})
 
 
-def in_order_of_cases(task: Task, *parts: pd.DataFrame) -> pd.DataFrame:
-    order = {case: place for place, case in enumerate(task.settings["study"]["cases"])}
-    return pd.concat(parts).sort_values("case", key=lambda case: case.map(order), kind="stable")
-
-
 def write_by_case(task: Task, output: str, datasets: Mapping[str, xr.Dataset]) -> None:
     study = task.settings["study"]
     joined = xr.concat(list(datasets.values()), "case").assign_coords(case=list(datasets))
@@ -32,10 +27,12 @@ def write_by_case(task: Task, output: str, datasets: Mapping[str, xr.Dataset]) -
     netcdf.write(task.outputs[output], joined, attributes)
 
 
-def write_study_files(task: Task, summary: pd.DataFrame, **entries: Any) -> None:
-    """With the job's settings `study` and `manifest`, and more `entries` for the manifest."""
+def write_study_files(task: Task, *parts: pd.DataFrame, **entries: Any) -> None:
+    """From parts of the summary, the job's settings `study` and `manifest`, and more `entries`."""
     study = task.settings["study"]
-    tables.write(task.outputs["summary"], summary)
+    rows = pd.concat(parts)
+    case_by_case = rows.case.factorize()[0].argsort(kind="stable")
+    tables.write(task.outputs["summary"], rows.iloc[case_by_case])
     settings = yaml.safe_dump(study, sort_keys=False, allow_unicode=True)
     write_text(task.outputs["config"], f"# Format version {FORMAT_VERSION}\n{settings}")
     head = {"model": study["model"], "files": [path.name for path in task.outputs.values()]}

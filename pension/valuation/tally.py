@@ -34,8 +34,8 @@ class Tally(NamedTuple):
             yield Figure(metric, year, "mean", *(np.ravel(part)[place] for part in self.mean))
 
 
-def split_chunks(paths: int, size: int | None = None) -> list[slice]:
-    return split_paths(paths, size or CHUNK_PATHS)
+def split_chunks(paths: int) -> list[slice]:
+    return split_paths(paths, CHUNK_PATHS)
 
 
 def tally(

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from pension import cli
 from pension.config.project import Project
 from pension.errors import PensionError
 from pension.pipeline.graph import Graph
@@ -83,16 +82,3 @@ def test_a_stated_limit_is_kept(limits, message, monkeypatch):
     begin("big")
     with pytest.raises(PensionError, match=message):
         begin("big", limits=limits)
-
-
-@pytest.mark.parametrize(
-    "option", [["--workflow-profile", "slurm"], ["--workflow-profile=slurm"]], ids=" ".join
-)
-def test_pension_run_finds_the_slurm_profile_outside_a_checkout(option, tmp_path, monkeypatch):
-    commands = []
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("subprocess.call", commands.append)
-    cli.main(["run", *option, "slurm"])
-    *_, profile, target = commands[0]
-    assert "executor: slurm" in Path(profile.rpartition("=")[2], "config.yaml").read_text()
-    assert target == "slurm"

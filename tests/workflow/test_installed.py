@@ -26,6 +26,8 @@ def test_a_wheel_runs_a_users_own_study(tmp_path):
     assert str(site) in printed
     assert printed.endswith("Up to date: out put/index.html\n")
     assert (site / "snakemake_logger_plugin_pension").is_dir()
+    on_slurm = pension("run", "--workflow-profile", "slurm", "--list-target-rules")
+    assert str(site / "pension/shipped/profiles/slurm") in on_slurm
 
     page = (folder / "out put/mine/report.html").read_text("utf-8")
     assert "A &lt;b&gt;bold&lt;/b&gt; plan" in page

@@ -94,6 +94,12 @@ def test_a_fault_in_the_code_ends_the_run_with_its_traceback_and_its_log(folder)
     assert re.search(r"Error: .*Valuing the cases of tiny. See \S+job.log.\n$", printed)
 
 
+def test_a_fault_in_the_input_is_told_last_in_another_directory_and_when_quiet(folder):
+    (folder / STUDY_FILE).write_text(f"{STUDY}economy: {{sample: {{end: 2150Q4}}}}\n")
+    printed = pension(folder.parent, "--directory", folder, "--quiet", "all", ok=False)
+    assert re.search(r"\nError: .*but it covers only.*\n$", printed)
+
+
 def test_a_terminal_shows_a_bar_and_the_work_in_hand(folder):
     (folder / SUMMARY).unlink()
     ours, theirs = pty.openpty()

@@ -1,19 +1,5 @@
 # A defined-benefit fund and its reforms.
 
-step = jobs_in("pension.models.db_fund.steps.database_totals")
-rule db_fund_database_totals:
-    """Take a fund's size and assumptions from one year of the Public Plans Database."""
-    input:
-        order=step.order,
-        plans=step.reads(rules.clean.output.table),
-    output:
-        totals=step.folder / "totals.json",
-        record=step.record,
-    log: step.log
-    localrule: True
-    shell: step.command
-
-
 step = jobs_in("pension.models.db_fund.steps.simulate")
 rule db_fund_simulate:
     """Project one case under both measures, and take the figures that need no other case."""
@@ -21,8 +7,7 @@ rule db_fund_simulate:
         order=step.order,
         real_world=step.reads(rules.scenarios.output.real_world),
         risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
-        people=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
-        totals=step.reads(rules.db_fund_database_totals.output.totals),
+        data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
         sample=ancient(step.reads(rules.sample.output.sample)),
     output:
         outcomes=step.folder / "outcomes.nc",
@@ -44,8 +29,7 @@ rule db_fund_parameter_draws:
     input:
         order=step.order,
         sample=ancient(step.reads(rules.sample.output.sample)),
-        people=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
-        totals=step.reads(rules.db_fund_database_totals.output.totals),
+        data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
     output:
         shifts=step.folder / "shifts.csv",
         record=step.record,
@@ -63,7 +47,6 @@ rule db_fund_sweep:
     input:
         order=step.order,
         data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
-        totals=step.reads(rules.db_fund_database_totals.output.totals),
     output:
         shifts=step.folder / "shifts.csv",
         record=step.record,
@@ -83,7 +66,7 @@ rule db_fund_summarise:
         cases=step.reads(*rules.db_fund_simulate.output),
         draws=step.reads(rules.db_fund_parameter_draws.output.shifts),
         sweeps=step.reads(rules.db_fund_sweep.output.shifts),
-        totals=step.reads(rules.db_fund_database_totals.output.totals),
+        plans=step.reads(rules.clean.output.table),
     output:
         summary=report(RESULTS / "{key}/summary.csv", category="{key}"),
         config=RESULTS / "{key}/config.yaml",
@@ -110,7 +93,6 @@ rule db_fund_report:
         replication=step.reads(RESULTS / "{key}/replication.csv"),
         sources=step.reads(rules.clean.output.table),
         tables=step.reads(rules.clean_tables.output.tables),
-        totals=step.reads(rules.db_fund_database_totals.output.totals),
         sample=ancient(step.reads(rules.sample.output.sample)),
         calibration=step.reads(rules.calibrate.output.calibration),
         martingale=step.reads(rules.scenarios.output.martingale),

@@ -17,7 +17,7 @@ _YOUNGEST, _OLDEST = 15, 100
 
 
 def read_members(path: Path, spelling: Spelling) -> xr.Dataset:
-    """Totals by (age, sex, married, service). No later stage sees an individual."""
+    """Totals by (age, sex, married, service). No later step sees an individual."""
     expected = "'age', 'sex', 'marital_status', 'salary' and 'service'"
     table = read_table(path, {"age", "salary"}.issubset, expected, spelling)
     age = whole(table, table.column("age"), _YOUNGEST, _OLDEST, "an age")

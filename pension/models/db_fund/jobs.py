@@ -18,7 +18,6 @@ from pension.steps.site_jobs import report_step, summarise_step
 STUDY = DbFundStudy
 
 _STEPS = f"{__package__}.steps"
-DATABASE_TOTALS = Step(f"{_STEPS}.database_totals", {"totals": "totals.json"})
 SIMULATE = Step(
     f"{_STEPS}.simulate",
     {"outcomes": "outcomes.nc", "present_values": "present_values.nc"}
@@ -42,16 +41,14 @@ File = StudyFile[DbFundStudy]
 def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     name, study = file.name, file.study
     economy, people = add_economy(graph, name, study), add_people(graph, study)
-    if year := study.database_year:
-        label = f"Summing up the plans of {year}"
-        people |= graph.add(DATABASE_TOTALS, label, {"year": year}, cleaned(graph, ["plans"]))
+    parts = cleaned(graph, ["plans"] if study.database_year else [])
+    people |= parts
     fund_inputs = people | {"sample": economy["sample"]}
     scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
 
     shared = _shared_settings(file) | study.model_dump(mode="json", include={"stress_tests"})
     shared["years"] = study.scenarios.years
     shared["valuation"] = study.valuation.model_dump(mode="json", exclude={"residual"})
-    parts = {key: path for key, path in people.items() if key == "totals"}
     cubes = {}
     for case, own in _cases(file, study).items():
         label = f"Simulating case {case} of {name}"
@@ -65,20 +62,22 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     relative = partial(graph.relative, name)
     settings = {
         "study": study.plain(),
+        "database_year": study.database_year,
         "from_database": [file.study_from_database, *file.from_database.values()],
         "manifest": relative({"calibration": economy["calibration"]})
         | {"scenarios": relative(scenarios), "cases": {c: relative(f) for c, f in cubes.items()}},
     }
     results = graph.add(SUMMARISE, f"Valuing the cases of {name}", settings, parts, key=name)
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
-    return results | shown | {key: people[key] for key in ("totals", "tables") if key in people}
+    return results | shown | ({"tables": people["tables"]} if "tables" in people else {})
 
 
 def _shared_settings(file: File) -> dict[str, Any]:
     study = file.study
     basis = study.cases[study.baseline].fund.basis
     left = [key for key in file.from_database[study.baseline] if key.split(".")[0] in basis]
-    return {"baseline": {"fund": basis, "from_database": left}, "first_year": study.first_year}
+    years = {"first_year": study.first_year, "database_year": study.database_year}
+    return years | {"baseline": {"fund": basis, "from_database": left}}
 
 
 def _cases(file: File, study: DbFundStudy, swept: str = "") -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import variable
+from pension.blocks import split_paths
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.montecarlo import Estimate, RunningMean
@@ -15,7 +16,6 @@ from pension.plans.fund_setup import FundSetup
 from pension.valuation.figures import Figure, single
 from pension.valuation.generations import generational_accounts, require_balance
 from pension.valuation.present_values import present_values
-from pension.valuation.tally import split_chunks
 
 _VALUES = ("value_taxpayers", "value_taxpayer_payments", "value_participants", "value_residual")
 _CHUNK_PATHS = 5000
@@ -58,7 +58,7 @@ def group_figures(
     assets, liability = cube.initial_assets.values, cube.initial_accrued_liability.values
     share = member * liability[:, None] / (liability @ member)
     means: dict[str, RunningMean] = defaultdict(RunningMean)
-    for paths in split_chunks(cube.sizes["scenario"], _CHUNK_PATHS):
+    for paths in split_paths(cube.sizes["scenario"], _CHUNK_PATHS):
         chunk = cube.isel(scenario=paths)
         depleted = chunk.depleted.values.swapaxes(1, 2)
         means["depleted_by"].add(depleted @ member > 0)

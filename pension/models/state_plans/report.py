@@ -33,7 +33,6 @@ class Findings(StudyFindings):
         return -self.summary.value(case, "value_taxpayers")
 
 
-@charts.styled
 def study_report(findings: Findings) -> Report:
     study = findings.study
     sections = [

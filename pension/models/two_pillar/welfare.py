@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, add, variable
+from pension.blocks import split_paths
 from pension.montecarlo import Estimate, RunningMean, pair_means, paired_error
 from pension.valuation.figures import Figure, single
 from pension.valuation.tally import split_chunks
@@ -56,7 +57,7 @@ def welfare(
     ours, theirs, paths = _Utilities(case), _Utilities(baseline), case.sizes["scenario"]
     comparisons = {name: Comparison(risk_aversion) for name in ("cohorts", "alive", "all")}
     batches = np.zeros((min(paths // 2, _BATCHES), *case.utility.shape[1:]))
-    for chunk in split_chunks(paths, 2 * _BATCHES):
+    for chunk in split_paths(paths, 2 * _BATCHES):
         own, base = ours.on(chunk), theirs.on(chunk)
         for name, comparison in comparisons.items():
             comparison.add(own[name], base[name])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pension.actuarial.pay import relative_pay
+from pension.models.db_fund.database_totals import database_totals
 from pension.models.db_fund.report.checks import state_names
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
@@ -23,8 +24,8 @@ def section(findings: Findings) -> Section:
     ]
     if findings.tables is None:
         blocks.append(_people_chart(findings))
-    if findings.database_totals:
-        blocks.append(_database_totals(findings.database_totals, findings.study.database_year))
+    if year := findings.study.database_year:
+        blocks.append(_database_totals(database_totals(findings.sources["plans"], year), year))
     return Section("Data", blocks)
 
 
@@ -81,7 +82,7 @@ def _people_chart(findings: Findings) -> Chart:
     return charts.finish(figure, "The people. Members have the population's ages and sexes.")
 
 
-def _database_totals(facts: dict[str, dict[str, float]], year: int | None) -> Table:
+def _database_totals(facts: dict[str, dict[str, float]], year: int) -> Table:
     rows = [
         [
             name.replace("_", " ").capitalize() + (", billions" if name == "liability" else ""),

@@ -22,7 +22,6 @@ class Findings(StudyFindings):
     calibration: xr.Dataset
     martingale: xr.Dataset
     compared: dict[str, Summary]
-    database_totals: dict[str, dict[str, float]] | None
     tables: xr.Dataset | None
     sensitivity: pd.DataFrame
 

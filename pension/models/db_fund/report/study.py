@@ -12,12 +12,10 @@ from pension.models.db_fund.report import (
     values,
 )
 from pension.models.db_fund.report.findings import Findings, FundWording
-from pension.report import charts
 from pension.report.blocks import Report
 from pension.report.replication import replication_section
 
 
-@charts.styled
 def study_report(findings: Findings) -> Report:
     sections = [
         risk.section(findings),

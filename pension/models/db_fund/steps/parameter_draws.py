@@ -2,9 +2,9 @@
 
 from pension.config.economy import Economy, Scenarios
 from pension.config.valuation import Valuation
+from pension.models.db_fund.steps.funds import Funds
 from pension.models.db_fund.uncertainty import parameter_draws
 from pension.pipeline.task import Task
-from pension.steps.funds import Funds
 from pension.store import netcdf, tables
 
 

@@ -2,23 +2,12 @@
 
 from pension.models.db_fund.report.findings import Findings
 from pension.models.db_fund.report.study import study_report
-from pension.models.db_fund.settings import DbFundStudy
 from pension.pipeline.task import Task
 from pension.report.summary import Summary
-from pension.steps.report_files import report_inputs, write_report
-from pension.store import netcdf, tables
-from pension.store.files import read_json
+from pension.steps.report_files import read_findings, write_report
+from pension.store import tables
 
 
 def run(task: Task) -> None:
-    inputs = task.inputs
-    findings = Findings(
-        **report_inputs(task, DbFundStudy, "cohorts", "sample", "calibration", "martingale"),
-        compared={
-            name: Summary(tables.read(path)) for name, path in task.inputs_under("compared").items()
-        },
-        database_totals=read_json(inputs["totals"])["totals"] if "totals" in inputs else None,
-        tables=netcdf.read(inputs["tables"]) if "tables" in inputs else None,
-        sensitivity=tables.read(inputs["sensitivity"]),
-    )
-    write_report(task, study_report(findings))
+    compared = {n: Summary(tables.read(path)) for n, path in task.inputs_under("compared").items()}
+    write_report(task, study_report, read_findings(task, Findings, compared=compared))

@@ -10,10 +10,10 @@ from pension.economy.paths import Paths
 from pension.models.db_fund.appraisal import appraise
 from pension.models.db_fund.outcomes import outcomes
 from pension.models.db_fund.risk import risk_figures
+from pension.models.db_fund.steps.funds import Funds
 from pension.models.db_fund.steps.values import market_values
 from pension.pipeline.task import Task
 from pension.plans.fund import Projection, project_fund
-from pension.steps.funds import Funds
 from pension.store import netcdf, tables
 from pension.valuation.figures import as_table
 from pension.valuation.present_values import present_values
@@ -22,7 +22,7 @@ from pension.valuation.present_values import present_values
 def run(task: Task) -> None:
     settings, outputs = task.settings, task.outputs
     valuation = Valuation.model_validate(settings["valuation"])
-    setup = Funds(task).set_up(settings["case"], settings["years"])
+    (setup,) = Funds(task).set_up_all({"case": settings["case"]}, settings["years"]).values()
 
     def project(measure: str, output: str, reduce: Callable[[Projection], xr.Dataset]) -> None:
         cube = netcdf.Cube(task.inputs[measure])

@@ -3,17 +3,11 @@
 import pandas as pd
 
 from pension.config.valuation import Valuation
+from pension.models.db_fund.steps.funds import Funds
 from pension.models.db_fund.steps.values import market_values
 from pension.models.db_fund.uncertainty import intervals, shifted
 from pension.pipeline.task import Task
-from pension.steps.funds import completed_fund
-from pension.steps.study_files import (
-    by_case,
-    in_order_of_cases,
-    read_by_case,
-    write_by_case,
-    write_study_files,
-)
+from pension.steps.study_files import by_case, read_by_case, write_by_case, write_study_files
 from pension.store import tables
 from pension.valuation.figures import as_table
 
@@ -24,9 +18,9 @@ _SHIFTED = {
 
 
 def run(task: Task) -> None:
-    study, left = task.settings["study"], task.settings["from_database"]
+    study, left, funds = task.settings["study"], task.settings["from_database"], Funds(task)
     for owner, keys in zip([study, *study["cases"].values()], left, strict=True):
-        owner["fund"] = completed_fund(task, {"fund": owner["fund"], "from_database": keys}).plain()
+        owner["fund"] = funds.fund({"fund": owner["fund"], "from_database": keys}).plain()
 
     valuation, cubes = Valuation(**study["valuation"]), task.inputs_under("present_values")
     baseline = next(iter(cubes))
@@ -43,4 +37,4 @@ def run(task: Task) -> None:
         tables.write(task.outputs[name], rows[columns])
         if name == "draws" and files:
             parts.append(intervals(rows, baseline))
-    write_study_files(task, in_order_of_cases(task, *parts))
+    write_study_files(task, *parts)

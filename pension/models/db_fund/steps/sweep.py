@@ -10,8 +10,8 @@ from pension.data.sample import build_sample
 from pension.economy.calibration import fit_model
 from pension.errors import PensionError
 from pension.models.db_fund.headlines import headlines
+from pension.models.db_fund.steps.funds import Funds
 from pension.pipeline.task import Task
-from pension.steps.funds import Funds
 from pension.store import netcdf, tables
 
 

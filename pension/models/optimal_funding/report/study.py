@@ -30,7 +30,6 @@ class _Wording(Wording):
         return 2 if "volatility" in metric else 1
 
 
-@charts.styled
 def study_report(findings: Findings) -> Report:
     inputs = [_assumptions(findings), _obligations(findings), *source_tables(findings.sources)]
     sections = [

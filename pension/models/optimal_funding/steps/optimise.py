@@ -11,7 +11,7 @@ from pension.models.optimal_funding.spread_fund import SpreadFund, SpreadFundPat
 from pension.models.optimal_funding.workforce import Obligations
 from pension.pipeline.task import Task
 from pension.store import netcdf, tables
-from pension.valuation.figures import Figure, as_table
+from pension.valuation.figures import as_table, single
 
 # The search goes over all paths for each policy. More than these chunks are read anew each time.
 _CHUNKS_KEPT = 5
@@ -46,7 +46,7 @@ def run(task: Task) -> None:
             {name: Objective(**given) for name, given in settings["variations"].items() if given},
             {name: Policy(**given) for name, given in settings["policies"].items() if given},
         )
-    multiplier = Figure("mortality_multiplier", None, "mean", float(owed.mortality_multiplier))
+    multiplier = single("mortality_multiplier", float(owed.mortality_multiplier))
     tables.write(task.outputs["figures"], as_table([multiplier, *figures]))
     surfaces.attrs["members"] = owed.members
     netcdf.write(task.outputs["policies"], surfaces, task.provenance)

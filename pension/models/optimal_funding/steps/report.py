@@ -2,11 +2,9 @@
 
 from pension.models.optimal_funding.report.findings import Findings
 from pension.models.optimal_funding.report.study import study_report
-from pension.models.optimal_funding.settings import OptimalFundingStudy
 from pension.pipeline.task import Task
-from pension.steps.report_files import report_inputs, write_report
+from pension.steps.report_files import read_findings, write_report
 
 
 def run(task: Task) -> None:
-    inputs = report_inputs(task, OptimalFundingStudy, "policies", "obligations", "calibration")
-    write_report(task, study_report(Findings(**inputs)))
+    write_report(task, study_report, read_findings(task, Findings))

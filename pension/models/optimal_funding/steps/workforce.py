@@ -37,5 +37,4 @@ def run(task: Task) -> None:
         coords={"year": np.arange(1, len(owed.pbo)), "date": np.arange(len(owed.pbo))},
         attrs={"members": "synthetic" if settings.synthetic else "own file"},
     )
-    provenance = task.provenance
-    netcdf.write(task.outputs["obligations"], obligations, provenance)
+    netcdf.write(task.outputs["obligations"], obligations, task.provenance)

@@ -9,7 +9,6 @@ from pension.models.state_debt.report import debts
 from pension.models.state_debt.report.findings import Findings
 from pension.models.state_debt.report.metrics import DebtWording
 from pension.models.state_debt.report.regressions import regression_answer, regression_section
-from pension.report import charts
 from pension.report.blocks import Block, Folded, Report, Section, Table
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import replication_section
@@ -18,7 +17,6 @@ from pension.report.words import NONE, listing, money, number, percent
 _NAMED_STATES = 3
 
 
-@charts.styled
 def study_report(findings: Findings) -> Report:
     sections = [
         debts.time_section(findings),

@@ -2,10 +2,9 @@
 
 from pension.models.state_debt.report.findings import Findings
 from pension.models.state_debt.report.study import study_report
-from pension.models.state_debt.settings import StateDebtStudy
 from pension.pipeline.task import Task
-from pension.steps.report_files import report_inputs, write_report
-from pension.store import netcdf, tables
+from pension.steps.report_files import read_findings, write_report
+from pension.store import netcdf
 from pension.store.files import read_json
 
 
@@ -13,12 +12,6 @@ def run(task: Task) -> None:
     panel = netcdf.read(task.inputs["panel"])
     if "invented_municipal_yield" in panel:  # the report labels it in words
         panel = panel.rename(invented_municipal_yield="municipal_yield")
-    findings = Findings(
-        **report_inputs(task, StateDebtStudy),
-        name=task.outputs["report"].parent.name,
-        panel=panel,
-        gaps=tables.read(task.inputs["gaps"]),
-        not_estimated=read_json(task.inputs["manifest"])["not_estimated"],
-        yields=netcdf.read(task.inputs["yields"]) if "yields" in task.inputs else None,
-    )
-    write_report(task, study_report(findings))
+    name, manifest = task.outputs["report"].parent.name, read_json(task.inputs["manifest"])
+    own = {"name": name, "panel": panel, "not_estimated": manifest["not_estimated"]}
+    write_report(task, study_report, read_findings(task, Findings, **own))

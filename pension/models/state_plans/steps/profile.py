@@ -7,7 +7,7 @@ from pension.models.state_plans.profiles import Profile, aggregate, plan_profile
 from pension.models.state_plans.settings import AGGREGATE
 from pension.pipeline.task import Task
 from pension.plans.set_up import People, set_up_fund
-from pension.steps.funds import Funds, with_database
+from pension.steps.funds import read_people, with_database
 from pension.store import netcdf
 from pension.store.files import write_json
 
@@ -15,7 +15,7 @@ _NORMAL_COST = "initial.normal_cost_rate"
 
 
 def run(task: Task) -> None:
-    settings, people = task.settings, Funds(task).people
+    settings, people = task.settings, read_people(task)
     cases, template = settings["cases"], settings["template"]
     database = netcdf.read(task.inputs["plans"])
     profiles = plan_profiles(database, settings["year"], template["from_database"])

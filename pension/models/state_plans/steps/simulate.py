@@ -8,13 +8,13 @@ from pension.economy.paths import Paths
 from pension.models.state_plans.outcomes import plan_outcomes
 from pension.pipeline.task import Task
 from pension.plans.set_up import set_up_fund
-from pension.steps.funds import Funds
+from pension.steps.funds import read_people
 from pension.store import netcdf
 from pension.store.files import read_json
 
 
 def run(task: Task) -> None:
-    valuation, people = Valuation.model_validate(task.settings["valuation"]), Funds(task).people
+    valuation, people = Valuation.model_validate(task.settings["valuation"]), read_people(task)
     funds = {
         name: set_up_fund(Fund.model_validate(plan["fund"]), people, task.settings["years"])
         for name, plan in read_json(task.inputs["profiles"])["plans"].items()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import xarray as xr
 
 from pension.models.two_pillar.settings import TwoPillarStudy
-from pension.models.two_pillar.shocks import ShockModel
 from pension.report.findings import StudyFindings
 from pension.report.words import percent
 
@@ -14,8 +13,7 @@ from pension.report.words import percent
 class Findings(StudyFindings):
     study: TwoPillarStudy
     cohorts: xr.Dataset
-    model: ShockModel
-    curve_origin: str
+    calibration: xr.Dataset
 
     def rate(self, case: str, metric: str, decimals: int = 1) -> str:
         """In percent, with its Monte Carlo error if it has one."""

@@ -39,9 +39,8 @@ class _Wording(Wording):
         return 2 if "gain" in metric else 1
 
 
-@charts.styled
 def study_report(findings: Findings) -> Report:
-    own: list[Block] = [_assumptions(findings), _without_shocks(findings), _curves(findings.model)]
+    own: list[Block] = [_assumptions(findings), _without_shocks(findings), _curves(findings)]
     inputs = [*own, *source_tables(findings.sources)]
     sections = [
         fund_section(findings),
@@ -101,8 +100,9 @@ def _answers(findings: Findings) -> list[Section]:
 
 
 def _assumptions(findings: Findings) -> Table:
-    study, model, gini = findings.study, findings.model, findings.study.households.gini
-    households, sample = study.households, study.demography.mortality_sample
+    study, model = findings.study, ShockModel.from_dataset(findings.calibration)
+    households, gini = study.households, study.households.gini
+    sample = study.demography.mortality_sample
 
     def by_age(points: dict[int, float]) -> str:
         return listing([f"{share:g} at {age}" for age, share in sorted(points.items())])
@@ -122,7 +122,7 @@ def _assumptions(findings: Findings) -> Table:
             f"drifts by {number(float(model.mortality.drift), 2)} a year. Year 1 has the trend of "
             f"{study.demography.calendar_year}.",
         ],
-        ["Swap and bond curves", findings.curve_origin],
+        ["Swap and bond curves", findings.calibration.attrs["curves"]],
     ]
     return Table("Inputs that the paper does not print.", ["Input", "Here"], assumed, 2)
 
@@ -133,7 +133,8 @@ def _without_shocks(findings: Findings) -> Table:
     return Table("The baseline in year 1 if no shock has come.", ["Figure", "Value"], rows)
 
 
-def _curves(model: ShockModel) -> Chart:
+def _curves(findings: Findings) -> Chart:
+    model = ShockModel.from_dataset(findings.calibration)
     figure, (panel,) = charts.panels([""], "Maturity in years", "Rate a year")
     years, means = np.arange(1, 41), model.split(model.var.mean)
     for name, colour in zip(CURVES, (charts.BLUE, charts.VERMILION), strict=True):

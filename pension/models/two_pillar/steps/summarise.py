@@ -2,13 +2,7 @@
 
 from pension.models.two_pillar.welfare import welfare
 from pension.pipeline.task import Task
-from pension.steps.study_files import (
-    by_case,
-    in_order_of_cases,
-    read_by_case,
-    write_by_case,
-    write_study_files,
-)
+from pension.steps.study_files import by_case, read_by_case, write_by_case, write_study_files
 from pension.store import netcdf
 from pension.valuation.figures import as_table
 
@@ -22,4 +16,4 @@ def run(task: Task) -> None:
                 figures, cohorts[case] = welfare(outcomes, baseline, risk_aversion)
             gains[case] = as_table(figures)
     write_by_case(task, "cohorts", cohorts)
-    write_study_files(task, in_order_of_cases(task, by_case(gains), read_by_case(task, "figures")))
+    write_study_files(task, by_case(gains), read_by_case(task, "figures"))

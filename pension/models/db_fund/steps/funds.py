@@ -1,0 +1,26 @@
+"""A job's cases as funds, with the figures that they leave to the Public Plans Database."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pension.config.fund import Fund
+from pension.models.db_fund.database_totals import database_totals
+from pension.pipeline.task import Task
+from pension.plans.fund_setup import FundSetup
+from pension.plans.set_up import set_up_fund
+from pension.steps.funds import read_people, with_database
+from pension.store import netcdf
+
+
+class Funds:
+    def __init__(self, task: Task) -> None:
+        self.task, year = task, task.settings["database_year"]
+        self.totals = database_totals(netcdf.read(task.inputs["plans"]), year) if year else {}
+
+    def fund(self, case: Mapping[str, Any]) -> Fund:
+        left = case["from_database"]
+        return with_database(case, {k: self.totals[k.rpartition(".")[2]]["value"] for k in left})
+
+    def set_up_all(self, cases: Mapping[str, Any], years: int) -> dict[str, FundSetup]:
+        people, baseline = read_people(self.task), self.fund(self.task.settings["baseline"])
+        return {n: set_up_fund(self.fund(c), people, years, baseline) for n, c in cases.items()}
