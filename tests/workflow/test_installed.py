@@ -26,8 +26,6 @@ def test_a_wheel_runs_a_users_own_study(tmp_path):
     assert str(site) in printed
     assert printed.endswith("Up to date: out put/index.html\n")
     assert (site / "snakemake_logger_plugin_pension").is_dir()
-    on_slurm = pension("run", "--workflow-profile", "slurm", "--list-target-rules")
-    assert str(site / "pension/shipped/profiles/slurm") in on_slurm
 
     page = (folder / "out put/mine/report.html").read_text("utf-8")
     assert "A &lt;b&gt;bold&lt;/b&gt; plan" in page
@@ -35,6 +33,8 @@ def test_a_wheel_runs_a_users_own_study(tmp_path):
     assert not re.search(r'(src|href)="(?!data:|#|tables.xlsx)', page)
     assert 'href="mine/report.html"' in (folder / "out put/index.html").read_text("utf-8")
     assert not (folder / "results").exists()
+    on_slurm = pension("run", "--workflow-profile", "slurm", "--list-target-rules")
+    assert str(site / "pension/shipped/profiles/slurm") in on_slurm
 
     results = open_results(folder / "out put/mine")
     assert list(results.summary()) == ["case", "metric", "year", "statistic", "value", "std_error"]

@@ -166,7 +166,7 @@ def test_changes_are_seen_without_snakemakes_own_records(checkout, edit):
 def test_a_rule_that_leaves_out_an_input_of_its_job_is_refused(checkout, edit):
     line = "        martingale=step.reads(rules.scenarios.output.martingale),\n"
     edit("workflow/rules/db_fund.smk", lambda text: text.replace(line, ""))
-    printed = snakemake(checkout, ok=False)
+    printed = snakemake(checkout, "--forcerun", "db_fund_report", ok=False)
     assert re.search(r"Error: The rule of \S+steps.report must name \S+martingale.nc", printed)
 
 
