@@ -9,6 +9,7 @@ import platform
 import sys
 import threading
 import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from filelock import FileLock
 from pension.errors import PensionError
 from pension.pipeline.execute import carry_out
 from pension.pipeline.job import LOCK, PROBLEM, RUN_VARIABLE, read_order, run_file
-from pension.store.files import no_room, write_text
+from pension.store.files import no_room
 
 _log = logging.getLogger("pension")
 
@@ -93,10 +94,8 @@ def _import_quickly(step: str) -> None:
 
 def _report(message: str, folder: Path) -> None:
     _log.error("%s", message)
-    try:
-        write_text(folder / PROBLEM, message)
-    except PensionError:  # the disk has no room even for this, nor for the log
-        print(f"\nError: {message}\n")
+    with suppress(OSError):  # a full disk still leaves it there, empty
+        (folder / PROBLEM).write_text(message, "utf-8")
 
 
 if __name__ == "__main__":

@@ -35,6 +35,7 @@ class LogHandler(LogHandlerBase):
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
 
     def __post_init__(self) -> None:
+        logging.raiseExceptions = False  # a log on a full disk is no cause for a traceback
         settings = self.common_settings
         self.console = Console(stderr=not settings.stdout, no_color=settings.nocolor or None)
         self.unabridged = settings.dryrun or settings.verbose or settings.debug_dag
@@ -88,7 +89,7 @@ class LogHandler(LogHandlerBase):
     def _ending(self) -> Iterator[str]:
         for job in self.failed.values():
             if not (job.log and job.log.with_name(PROBLEM).exists()):  # the run itself tells those
-                yield from job.log_lines()[1:]
+                yield from job.log_lines()[1:] or self.errors
                 yield f"\nError: this job failed or was killed: {job.label}. See {job.log}."
         if self.failed or self.errors:
             yield from () if self.failed else self.errors

@@ -12,6 +12,7 @@ import uuid
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from errno import ENOSPC
 
 from pension.blocks import usable_cores
 from pension.pipeline.execute import carry_out
@@ -21,7 +22,7 @@ from pension.pipeline.job import ORDER, PROBLEM, RECORD, Job, run_file
 from pension.pipeline.lock import Busy, clear_up, lock_results, writing_in
 from pension.pipeline.record import Record, checksum_of, read_record
 from pension.pipeline.resources import Needs, require_room
-from pension.store.files import sha256, write_text
+from pension.store.files import no_room, sha256, write_text
 
 _LONG_AGO = (1, 1)
 
@@ -114,7 +115,8 @@ class Run(ExitStack):
     def problems(self) -> list[str]:
         """The faults that jobs have found in their input, each once."""
         files = (job.folder / PROBLEM for job in self.graph.jobs.values())
-        return list(dict.fromkeys(file.read_text("utf-8") for file in files if file.exists()))
+        full = str(no_room(self.graph.results, OSError(ENOSPC, os.strerror(ENOSPC))))
+        return list(dict.fromkeys(f.read_text("utf-8") or full for f in files if f.exists()))
 
     def _would_read(self, job: Job, record: Record) -> dict[str, str]:
         made = {n: checksum_of(p, self.graph.makers[p].folder) for n, p in job.inputs.items()}
