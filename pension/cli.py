@@ -88,7 +88,11 @@ def _run(arguments: list[str]) -> int:
     # The user's options come last, and so win. Snakemake finds other profiles beside the Snakefile.
     options = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
     options += ["--snakefile", str(SHIPPED / "Snakefile"), *arguments]
-    return subprocess.call([sys.executable, "-m", "snakemake", *options])
+    snakemake = subprocess.Popen([sys.executable, "-m", "snakemake", *options])
+    try:
+        return snakemake.wait()
+    finally:
+        snakemake.wait()  # after Ctrl-C it stops its jobs, and gives the terminal back
 
 
 def _plan(options: argparse.Namespace) -> None:

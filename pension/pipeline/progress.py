@@ -76,7 +76,7 @@ class LogHandler(LogHandlerBase):
             self.errors.append(self.format(record))
         elif record.levelno >= logging.WARNING or event == LogEvent.SHELLCMD:
             self._say(self.format(record))
-        elif not self.started:
+        else:
             self.notes.append(self.format(record))
 
     def close(self) -> None:
@@ -87,6 +87,9 @@ class LogHandler(LogHandlerBase):
         super().close()
 
     def _ending(self) -> Iterator[str]:
+        if any("user request" in note for note in self.notes):
+            yield "Stopped. Run again to go on: finished jobs are kept."
+            return
         for job in self.failed.values():
             if not (job.log and job.log.with_name(PROBLEM).exists()):  # the run itself tells those
                 yield from job.log_lines()[1:] or self.errors
