@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from pension.config.catalogue import own_choices
 from pension.config.layers import validate
 from pension.config.project import Project
 from pension.config.yaml_file import Document, read_yaml
@@ -21,16 +22,17 @@ def config_folder() -> Path:
 def read_project(overrides: Mapping[str, Any], extra_files: list[Path] | None = None) -> Project:
     """Later settings win: the shipped sources, `config/`, `extra_files`, then `overrides`."""
     local = Path("config")
-    catalogues = [read_yaml(SHIPPED_CONFIG / "sources.yaml")]
-    if (local / "sources.yaml").is_file():
-        catalogues.append(read_yaml(local / "sources.yaml"))
     files = [local / "config.yaml"] if (local / "config.yaml").is_file() else []
-    layers = [
-        *map(_under_sources, catalogues),
+    later = [
         *map(read_yaml, [*files, *(extra_files or [])]),
         Document("--config or --configfile", dict(overrides)),
     ]
-    known = list(catalogues[0].values)
+    shipped = read_yaml(SHIPPED_CONFIG / "sources.yaml")
+    catalogues = [shipped]
+    if (local / "sources.yaml").is_file():
+        catalogues.append(own_choices(read_yaml(local / "sources.yaml"), shipped, later))
+    layers = [*map(_under_sources, catalogues), *later]
+    known = list(shipped.values)
     for layer in layers:
         for name in layer.part("sources").values:
             if name not in known:
