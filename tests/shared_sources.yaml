@@ -6,9 +6,11 @@ sources:
   wages: ../shared/data/markets/derived/WASCUR.csv
   stock_returns: ../shared/data/markets/french/F-F_Research_Data_Factors_CSV.zip
   zero_curve: ../shared/data/markets/derived/feds200628_monthend.csv
-  real_yield_5: ../shared/data/markets/fred_resaved/FII5.csv
-  real_yield_7: ../shared/data/markets/fred_resaved/FII7.csv
-  real_yield_10: ../shared/data/markets/fred_resaved/FII10.csv
+  real_yield_5: ../shared/data/markets/fred_txt/DFII5.txt
+  real_yield_7: ../shared/data/markets/fred_txt/DFII7.txt
+  real_yield_10: ../shared/data/markets/fred/DFII10.csv
+  real_yield_20: {file: ../shared/data/recent/curves/DFII20_resaved.csv, unit: percent}
+  real_yield_30: {file: ../shared/data/recent/curves/DFII30_resaved.csv, unit: percent}
   survey: ../shared/data/markets/spf/medianLevel.xlsx
   population: ../shared/data/people/nc-est2019-agesex-res.csv
   life_table_male: ../shared/data/people/CohLifeTables_M_Alt2_TR2025.csv

@@ -59,10 +59,14 @@ def snapshot(name):
     return clean(locate(name, project()).path, source(name))
 
 
+def shared_sources():
+    entries = yaml.safe_load((ROOT / "tests" / "shared_sources.yaml").read_text())["sources"]
+    return {name: {"file": e} if isinstance(e, str) else e for name, e in entries.items()}
+
+
 def shared_files(folders=False):
     """With `folders`, also the sources that are a folder of yearly files."""
-    files = yaml.safe_load((ROOT / "tests" / "shared_sources.yaml").read_text())["sources"]
-    paths = {name: (ROOT / path).resolve() for name, path in files.items()}
+    paths = {name: (ROOT / entry["file"]).resolve() for name, entry in shared_sources().items()}
     return {name: path for name, path in paths.items() if folders or not path.is_dir()}
 
 
@@ -70,7 +74,7 @@ def shared_files(folders=False):
 def shared(name):
     if (path := shared_files(folders=True)[name]).is_dir():
         return clean_parts(tables_in(path), source(name))
-    return clean(path, source(name))
+    return clean(path, source(name, **shared_sources()[name]))
 
 
 @cache

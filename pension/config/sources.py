@@ -76,12 +76,14 @@ class Source(Spelling):
     filename: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
     """Its name in `raw_dir` and on a mirror."""
     parts: list[Annotated[str, Field(pattern=r"^\S*[A-Za-z0-9]$")]] = []
-    """For a source that is published as a file a year: their addresses, relative to `url`.
-    `filename` is then their folder."""
+    """For a source that is published as several files, each for other years: their addresses,
+    relative to `url`. `filename` is then their folder."""
     sha256: str | None = Field(None, pattern=r"^[0-9a-fA-F]{64}$")
     """Checksum that the publisher's file must have."""
     columns: list[str] = []
     """The publisher's names for the series. The first that a file has is read."""
+    daily: Literal["mean", "last"] = "mean"
+    """What a rate that comes by the day gives for a month: its mean, or its last trading day."""
     sex: Literal["male", "female"] | None = None
     """Whose life table it is."""
     snapshot: Snapshot | None = None
@@ -100,7 +102,10 @@ class Source(Spelling):
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
-        if bool(self.parts) != (self.kind in _YEARLY_KINDS):
+        if self.kind == "population":
+            if self.parts and not self.url.endswith("/"):
+                raise Conflict("url", "with parts it is a folder: end it in /, or set 'parts: []'")
+        elif bool(self.parts) != (self.kind in _YEARLY_KINDS):
             raise Conflict("parts", "sources with a file a year need it, and no other takes it")
         if self.parts and len(self.downloads("")) < len(self.parts):
             raise Conflict("parts", "two of them have the same file name: keep one")
@@ -108,6 +113,8 @@ class Source(Spelling):
             raise Conflict("sha256", "one checksum cannot fit a file for each year: remove it")
         if self.unit and self.kind not in ("rate", "returns", "curve"):
             raise Conflict("unit", "it applies to rates, returns and yield curves only: remove it")
+        if self.daily != "mean" and self.kind != "rate":
+            raise Conflict("daily", "it applies to rates only: remove it")
         if self.day_first is not None and self.kind not in _DATED_KINDS:
             raise Conflict("day_first", "this source has no dates: remove it")
         if self.sheet and self.kind == "survey":

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pandas.tseries.holiday import GoodFriday, USMemorialDay
 
 from pension.arrays import Array, variable
 from pension.config.sources import Source
@@ -88,12 +89,16 @@ def by_period(
     if frame.isna().all(axis=None):
         raise file_error(table.place, table.header_line, "the series has no values.")
     months = frame.index.to_period("M")
-    if daily and len(frame) > 2 * months.nunique():
+    if daily and is_daily(days):
         return _unbroken(_from_days(table, frame, daily), "M"), "monthly"
     table.refuse_repeats(list(days.to_period("M")), date_column, "month")
     if len(frame) > 1 and len(set(months.month % 3)) == 1:
         return _unbroken(frame.set_axis(months.asfreq("Q")), "Q"), "quarterly"
     return _unbroken(frame.set_axis(months), "M"), "monthly"
+
+
+def is_daily(days: pd.DatetimeIndex) -> bool:
+    return len(days) > 2 * days.to_period("M").nunique()
 
 
 def _from_days(table: Table, frame: pd.DataFrame, daily: str) -> pd.DataFrame:
@@ -102,9 +107,19 @@ def _from_days(table: Table, frame: pd.DataFrame, daily: str) -> pd.DataFrame:
     last_days = pd.Series(frame.index.days_in_month - frame.index.day).groupby(months).min()
     grouped = frame.groupby(months)
     monthly = grouped.mean() if daily == "mean" else grouped.last(skipna=False)
-    if not (whole := last_days <= _DAYS_SHORT).any():
+    whole = last_days <= _DAYS_SHORT
+    if daily == "last" and _trading_goes_on(frame.index[-1]):
+        whole.iloc[-1] = False
+    if not whole.any():
         raise file_error(table.place, table.header_line, "the days do not cover a whole month.")
     return monthly[whole]
+
+
+def _trading_goes_on(day: pd.Timestamp) -> bool:
+    """Whether the month has a later trading day. Only these two US holidays can end a month."""
+    end = day + pd.offsets.MonthEnd(0)
+    closed = GoodFriday.dates(day, end).union(USMemorialDay.dates(day, end))
+    return not pd.bdate_range(day + pd.Timedelta(days=1), end).difference(closed).empty
 
 
 def _unbroken(frame: pd.DataFrame, frequency: str) -> pd.DataFrame:

@@ -5,12 +5,19 @@ from pathlib import Path
 import xarray as xr
 
 from pension.config.sources import Source
-from pension.data.dates import DATE_COLUMNS
-from pension.data.series import by_period, rates, read_series, series_dataset
+from pension.data.dates import DATE_COLUMNS, dates
+from pension.data.series import by_period, is_daily, rates, read_series, series_dataset
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
     table, column, from_publisher = read_series(path, source)
     values = rates(table, [column], from_publisher)
-    frame, frequency = by_period(table, values, "mean", table.column(*DATE_COLUMNS))
-    return series_dataset(table, column, frame, frequency, "1/year", source.title)
+    date_column = table.column(*DATE_COLUMNS)
+    frame, frequency = by_period(table, values, source.daily, date_column)
+    series = series_dataset(table, column, frame, frequency, "1/year", source.title)
+    if is_daily(dates(table, date_column)):
+        timing: str = source.daily
+    else:
+        # FRED's monthly rates are means. Of a plain file, only its author knows.
+        timing = "mean" if from_publisher else "as given"
+    return series.assign_attrs(timing=timing)
