@@ -106,6 +106,9 @@ class TermStructure(Settings):
 
 
 class Economy(Settings):
+    model: Literal["var"] = "var"
+    """The [VAR of the papers](db-fund.md#the-economy). It is for replication: for a real plan,
+    write `market`."""
     sample: Sample = Sample()
     means: Forecasts | Literal["historical", "survey"] = "historical"
     """The VAR's long-run means: as estimated, from the latest Survey of Professional Forecasters
@@ -118,6 +121,14 @@ class Economy(Settings):
         real = [f"real_yield_{years}" for years in self.term_structure.real_maturities]
         survey = ["survey"] if self.means == "survey" else []
         return ["bill_rate", "stock_returns", "cpi", "wages", "zero_curve", *real, *survey]
+
+    @property
+    def holdings(self) -> list[str]:
+        """What a fund's `weights` can name: nothing, since `equity_weight` says it all."""
+        return []
+
+    def fill_of(self, source: str) -> str | None:
+        return self.sample.fill_of(source)
 
     @model_validator(mode="after")
     def _fills_are_used(self) -> Self:

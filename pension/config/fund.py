@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pension.config.asset_classes import CASH
 from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
 from pension.config.benefits import Benefits, Indexation, Tier
 from pension.config.funding_policy import FundingPolicy
@@ -163,8 +164,15 @@ class Fund(Settings):
     funding: FundingPolicy = FundingPolicy()
     equity_weight: Share = 0.5
     """Share of assets in stocks, restored each year. The rest is in bonds."""
+    weights: dict[str, Annotated[float, Field(ge=-1, le=1)]] | None = None
+    """In its place, with the market model: the share of each asset class, and of `cash`, which
+    alone can be negative. They add up to 1, and replace any earlier mix as a whole."""
     closure: Closure | None = None
     """Closes a stylised DB plan in favour of individual accounts."""
+
+    @property
+    def mix(self) -> float | dict[str, float]:
+        return self.equity_weight if self.weights is None else self.weights
 
     @property
     def all_tiers(self) -> dict[str, Tier]:
@@ -195,6 +203,18 @@ class Fund(Settings):
             if tier is not None
         }
         return values | {"tiers": tiers}
+
+    @model_validator(mode="after")
+    def _weights_add_up(self) -> Self:
+        if self.weights is None:
+            return self
+        if self.equity_weight != Fund.model_fields["equity_weight"].default:
+            raise Conflict("equity_weight", "it has no effect beside weights: remove one of them")
+        if short := [name for name, weight in self.weights.items() if weight < 0 and name != CASH]:
+            raise Conflict(f"weights.{short[0]}", "only cash can be negative, for borrowing")
+        if abs((total := sum(self.weights.values())) - 1) > 1e-9:
+            raise Conflict("weights", f"they add up to {total:.10g}: make that 1")
+        return self
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

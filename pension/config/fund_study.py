@@ -1,15 +1,20 @@
 """What studies of funds share: one economy, one set of scenarios, and cases that change a fund."""
 
+from datetime import date
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from pension.config.base import CalendarYear, Conflict
+from pension.config.dates import MonthEnd, in_words, last_day, quarter_of
+from pension.config.economic_model import AnyEconomy
 from pension.config.economy import Economy, Scenarios
 from pension.config.fund import Fund
+from pension.config.market import MarketEconomy
 from pension.config.merging import value_at
 from pension.config.study import Case, Study
 from pension.config.valuation import Valuation
+from pension.errors import suggest
 
 
 class FundCase(Case):
@@ -27,13 +32,16 @@ class FundsOnScenarios(Study):
         *(f"assumptions.{key}" for key in ("discount_rate", "salary_growth", "inflation")),
     )
 
+    valuation_date: MonthEnd | None = None
+    """The day whose prices the market model takes, such as `2026-06-30`: a month's last. The VAR
+    takes those of `economy.sample.end`, and a date given here must be that quarter's last."""
     valuation_year: CalendarYear | None = None
-    """Calendar year of the valuation date, which fixes birth years. The default is the year in
-    which the sample ends."""
+    """Calendar year in which the members have their ages, which fixes birth years. The default is
+    that of the day on which markets are priced."""
     database_year: CalendarYear | None = None
     """Takes the fund's size, funding ratio and assumed rates from the Public Plans Database for
     this fiscal year, except any that the same file, a study that extends it, or a case sets."""
-    economy: Economy = Economy()
+    economy: AnyEconomy = Economy()
     scenarios: Scenarios = Scenarios()
     valuation: Valuation = Valuation()
     fund: Fund = Fund()
@@ -41,8 +49,15 @@ class FundsOnScenarios(Study):
     """The cases by name. The first is the baseline. A case set to `null` is dropped."""
 
     @property
+    def priced_on(self) -> date:
+        if isinstance(self.economy, Economy):
+            return last_day(self.economy.sample.end)
+        assert self.valuation_date is not None
+        return self.valuation_date
+
+    @property
     def first_year(self) -> int:
-        return self.valuation_year or int(self.economy.sample.end[:4])
+        return self.valuation_year or self.priced_on.year
 
     @property
     def size(self) -> tuple[int, int]:
@@ -66,15 +81,50 @@ class FundsOnScenarios(Study):
                 f"year {last} lies past the horizon of {self.scenarios.years} years: list "
                 "earlier years, or none with []",
             )
-        if self.economy.term_structure.market_curve and self.scenarios.start == "mean":
-            raise Conflict("scenarios.start", "market_curve needs paths from last_observed")
+        if isinstance(self.economy, Economy):
+            self._check_var(self.economy)
+        else:
+            self._check_market(self.economy)
         if self.scenarios.files.real_world and self.scenarios.files.risk_neutral:
             unused = [f"scenarios.{key}" for key in ("seed", "start", "bonds")]
             self.refuse_changed(unused, "it has no effect on scenarios from files")
         return self
 
+    def _check_var(self, economy: Economy) -> None:
+        if economy.term_structure.market_curve and self.scenarios.start == "mean":
+            raise Conflict("scenarios.start", "market_curve needs paths from last_observed")
+        if (day := self.valuation_date) and day != self.priced_on:
+            quarter, fix = quarter_of(day), "Set economy.model to market"
+            if day == last_day(quarter):
+                fix += f", or economy.sample.end to {quarter}"
+            problem = f"the VAR prices markets at the end of its sample, {in_words(self.priced_on)}"
+            raise Conflict("valuation_date", f"{problem}. {fix}")
+
+    def _check_market(self, economy: MarketEconomy) -> None:
+        if self.valuation_date is None:
+            raise Conflict("valuation_date", "the market model needs it: add one, as in 2026-06-30")
+        self.refuse_changed(["scenarios.start"], "the market model starts from the day's prices")
+        self.refuse_changed(["scenarios.bonds"], "the market model's are in economy.asset_classes")
+        if economy.history.end and last_day(economy.history.end) > self.valuation_date:
+            raise Conflict("economy.history.end", "it lies after valuation_date: move it back")
+
+    def _check_weights(self, fund: Fund) -> None:
+        if all(self.scenarios.files.plain().values()):  # the files say which classes there are
+            return
+        holdings = self.economy.holdings
+        if fund.weights and not holdings:
+            raise Conflict(
+                "fund.weights",
+                "the VAR has only stocks and bonds: set equity_weight, or economy.model to market",
+            )
+        for name in fund.weights or {}:
+            if name not in holdings:
+                hint = suggest(name, holdings).rstrip(".")
+                raise Conflict(f"fund.weights.{name}", f"there is no such asset class. {hint}")
+
     def check_case(self, name: str) -> None:
         fund, baseline = self.cases[name].fund, self.cases[self.baseline].fund
+        self._check_weights(fund)
         if fund.closure and fund.closure.year >= self.scenarios.years:
             raise Conflict(
                 "fund.closure.year",
