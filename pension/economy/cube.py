@@ -17,9 +17,12 @@ BY_YEAR = {
     "bond_return": ("1/year", "total return on bonds"),
     "inflation": ("1/year", "price inflation"),
     "wage_growth": ("1/year", "growth of nominal wages"),
-    "mid_year_discount": ("1", "short-rate discount factor to mid-year"),
-    "discount": ("1", "short-rate discount factor to year-end"),
+    "mid_year_discount": ("1", "discount factor to mid-year"),
+    "discount": ("1", "discount factor to year-end"),
 }
+# Not every cube has these.
+CLASS_PREFIX = "return_"
+RATIO = "likelihood_ratio"
 
 
 def scenario_frame(
@@ -58,3 +61,25 @@ def with_paths(frame: xr.Dataset, by_year: Sequence[Array] | Array, states: Arra
     }
     variables["states"] = variable("scenario year state", states, "1", "state at year-end")
     return frame.assign(variables)
+
+
+def with_classes(cube: xr.Dataset, returns: Mapping[str, Array]) -> xr.Dataset:
+    """`returns` holds an array by (path, year) for each asset class."""
+    return cube.assign(
+        {
+            CLASS_PREFIX + name: variable("scenario year", values, "1/year", f"return on {name}")
+            for name, values in returns.items()
+        }
+    )
+
+
+def classes_in(cube: xr.Dataset) -> dict[str, str]:
+    """The variable of each asset class."""
+    names = (name for name in map(str, cube.data_vars) if name.startswith(CLASS_PREFIX))
+    return {name.removeprefix(CLASS_PREFIX): name for name in names}
+
+
+def with_ratio(cube: xr.Dataset, ratio: Array) -> xr.Dataset:
+    """For paths that are not drawn under the risk-neutral measure itself."""
+    meaning = "risk-neutral weight of the path up to year-end; the discount factors include it"
+    return cube.assign({RATIO: variable("scenario year", ratio, "1", meaning)})

@@ -4,11 +4,12 @@ import numpy as np
 import xarray as xr
 from statsmodels.tsa.vector_ar import var_model
 
-from pension.arrays import Variable, variable
-from pension.config.economy import MEASURES, Economy
+from pension.arrays import Array, Variable, variable
+from pension.config.economy import MAX_YEARS, MEASURES, Economy
 from pension.economy.calibration import fit_model
 from pension.economy.estimation import estimate
 from pension.economy.model import EconomicModel
+from pension.economy.sharpe import sharpe_variable, squared_prices_of_risk
 from pension.economy.term_structure import INFLATION, bond_prices
 
 AUTOCORRELATION_LAGS = 4
@@ -26,6 +27,7 @@ def calibrate(sample: xr.Dataset, economy: Economy) -> xr.Dataset:
             "state": sample.state.values,
             "lagged_state": sample.state.values,
             "lag": np.arange(1, AUTOCORRELATION_LAGS + 1),
+            "year": np.arange(1, MAX_YEARS + 1),
             "curve_maturity": _CURVE_QUARTERS / 4,
             "maturity": sample.market_maturity.values,
             "real_maturity": sample.real_maturity.values,
@@ -65,4 +67,20 @@ def _diagnostics(model: EconomicModel, sample: xr.Dataset) -> dict[str, Variable
         "real_yield": variable(
             "real_maturity", sample.real_yield.values[-1], "1/year", "last observed real yield"
         ),
+        "sharpe_ratio": sharpe_variable(_squared_sharpe_ratios(model)),
     }
+
+
+def _squared_sharpe_ratios(model: EconomicModel) -> Array:
+    """By year, as the sum of its quarters'."""
+    real, pricing, shift = model.real_world, model.risk_neutral, model.shift[: 4 * MAX_YEARS + 1]
+    intercepts = pricing.intercept + shift[1:] - shift[:-1] @ pricing.transition.T
+    squares = squared_prices_of_risk(
+        model.last_state,
+        np.broadcast_to(real.intercept, intercepts.shape),
+        real.transition,
+        real.covariance,
+        real.intercept - intercepts,
+        real.transition - pricing.transition,
+    )
+    return squares.reshape(-1, 4).sum(axis=1)

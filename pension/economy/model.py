@@ -39,6 +39,11 @@ class EconomicModel:
         unshifted = prices.constant - self.shift[: last_date + 1] @ prices.loading.T
         return Affine(unshifted - (ahead - ahead[:, :1]), prices.loading)
 
+    @property
+    def pricing_root(self) -> float:
+        """Below 1, shocks to the pricing paths die out."""
+        return float(self.risk_neutral.roots[0])
+
     def real_shift(self, quarters: int) -> Array:
         """What the shift adds to the log prices of real bonds at the valuation date."""
         gains = self.shift[1 : quarters + 1, INFLATION] - self.shift[:quarters, SHORT_RATE]

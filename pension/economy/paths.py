@@ -1,6 +1,7 @@
 """A block of scenarios as plans and valuations use it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -8,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, compound
-from pension.economy.cube import TERMS
+from pension.economy.cube import RATIO, TERMS, classes_in
 from pension.economy.term_structure import Affine
+from pension.errors import PensionError
 
 Curve = Literal["bond_price", "price_outlook", "wage_outlook"]
 
@@ -34,6 +36,10 @@ class Paths:
     """By (path, t, state) at the end of year t."""
     curves: dict[Curve, Affine]
     """With constants by (date, term), where dates are years and terms half years."""
+    classes: Mapping[str, Array] | None = field(default_factory=dict)
+    """Net returns by asset class, as stored. None if all assets earn the same."""
+    likelihood_ratio: Array | float = 1.0
+    """A path's weight in a risk-neutral mean of year t. The discount factors include it."""
 
     @classmethod
     def from_dataset(cls, cube: xr.Dataset) -> "Paths":
@@ -55,6 +61,8 @@ class Paths:
             curves={
                 c: Affine(read(f"{c}_constant"), read(f"{c}_loading")) for c in get_args(Curve)
             },
+            classes={name: cube.variables[key].values for name, key in classes_in(cube).items()},
+            likelihood_ratio=read(RATIO) if RATIO in cube else 1.0,
         )
 
     @classmethod
@@ -71,7 +79,7 @@ class Paths:
         }
         discount = 1 / np.cumprod(returns, axis=1)
         rates = (returns, returns, inflation, wage_growth, discount * returns**0.5, discount)
-        return cls(*rates, np.empty(0), np.empty((paths, years, 0)), curves)
+        return cls(*rates, np.empty(0), np.empty((paths, years, 0)), curves, classes=None)
 
     @property
     def count(self) -> int:
@@ -89,8 +97,21 @@ class Paths:
     def wage_index(self) -> Array:
         return compound(self.wage_growth)
 
-    def portfolio_return(self, equity_weight: float) -> Array:
-        return equity_weight * self.stock_return + (1 - equity_weight) * self.bond_return
+    def portfolio_return(self, mix: float | Mapping[str, float]) -> Array:
+        """`mix` is the share of stocks beside bonds, or the weight of each asset class."""
+        if not isinstance(mix, Mapping):
+            return mix * self.stock_return + (1 - mix) * self.bond_return
+        if self.classes is None:
+            return self.stock_return
+        total = np.ones_like(self.stock_return)
+        for name, weight in mix.items():
+            if name not in self.classes:
+                raise PensionError(
+                    f"fund.weights names {name}, but the scenarios have no return_{name}. Add it "
+                    "to the files in scenarios.files, or set fund.equity_weight."
+                )
+            total += weight * self.classes[name].astype(float)
+        return total
 
     def state(self, date: int) -> Array:
         """By (path, state), that many years after the valuation date."""

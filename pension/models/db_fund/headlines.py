@@ -9,9 +9,8 @@ import xarray as xr
 from pension.blocks import split_paths
 from pension.config.economy import MEASURES, Scenarios
 from pension.config.valuation import Valuation
-from pension.economy.model import EconomicModel
+from pension.economy import models
 from pension.economy.paths import Paths
-from pension.economy.scenarios import ScenarioGenerator
 from pension.plans.fund import project_fund
 from pension.plans.fund_setup import FundSetup
 from pension.valuation.generations import generational_accounts
@@ -19,13 +18,13 @@ from pension.valuation.present_values import present_values
 
 
 def headlines(
-    model: EconomicModel, scenarios: Scenarios, valuation: Valuation, funds: Mapping[str, FundSetup]
+    model: models.Model, scenarios: Scenarios, valuation: Valuation, funds: Mapping[str, FundSetup]
 ) -> pd.Series:
     """By (case, metric): the odds of depletion, values, and changes from the first case.
 
     Each block of paths shares taxpayers' costs by its own mean incomes.
     """
-    generators = [ScenarioGenerator(model, scenarios, measure) for measure in MEASURES]
+    generators = [models.generator(model, scenarios, measure) for measure in MEASURES]
     sums: dict[tuple[str, str], float] = defaultdict(float)
     for block in split_paths(scenarios.paths):
         real_world, risk_neutral = (Paths.from_dataset(g.block(block)) for g in generators)

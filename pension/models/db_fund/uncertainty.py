@@ -13,11 +13,10 @@ import xarray as xr
 from pension.arrays import Array
 from pension.config.economy import Economy, Scenarios
 from pension.config.valuation import Valuation
-from pension.economy.calibration import History, fit_model
+from pension.economy import models
 from pension.economy.estimation import NotStationary
 from pension.errors import PensionError
 from pension.models.db_fund.headlines import headlines
-from pension.models.db_fund.resampling import resample
 from pension.plans.fund_setup import FundSetup
 
 INTERVAL = {"p05": 0.05, "p95": 0.95}
@@ -37,13 +36,13 @@ def parameter_draws(
     draws: Iterable[int],
 ) -> pd.DataFrame:
     """Rows of `draw, status, case, metric, shift`. A draw that cannot be valued has one row."""
-    history, rows = History.of(sample), []
-    reference = headlines(fit_model(sample, economy), scenarios, valuation, funds)
+    rows = []
+    reference = headlines(models.fit(sample, economy), scenarios, valuation, funds)
     for draw in draws:
         generator = np.random.default_rng([scenarios.seed, _STREAM, draw])
         try:
-            model = fit_model(sample, economy, resample(history, generator))
-            status = USED if model.risk_neutral.roots[0] < 1 else "pricing_not_stationary"
+            model = models.refit(sample, economy, generator)
+            status = USED if model.pricing_root < 1 else "pricing_not_stationary"
         except PensionError as error:
             status = "not_stationary" if isinstance(error, NotStationary) else "not_fitted"
         shifts = pd.DataFrame(index=[0], columns=["case", "metric", "shift"])

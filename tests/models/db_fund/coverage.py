@@ -11,10 +11,10 @@ import pandas as pd
 from pension.data.sample import build_sample
 from pension.economy.calibration import History, fit_model
 from pension.economy.estimation import NotStationary, regress
+from pension.economy.resampling import resample
 from pension.economy.term_structure import bond_prices
 from pension.economy.var import VAR
 from pension.models.db_fund.headlines import headlines
-from pension.models.db_fund.resampling import resample
 from pension.models.db_fund.uncertainty import percentile_interval
 from tests.support import changed, economic_model, fund_setup, snapshot, study
 

@@ -6,9 +6,9 @@ from pension.api import run_study
 from pension.data.sample import build_sample
 from pension.economy.calibration import History
 from pension.economy.estimation import regress
+from pension.economy.resampling import resample
 from pension.economy.var import VAR
 from pension.models.db_fund import uncertainty
-from pension.models.db_fund.resampling import resample
 from pension.store import tables
 from tests.models.db_fund import coverage
 from tests.support import changed, economic_model, fund_setup, snapshot, study

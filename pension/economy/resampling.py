@@ -1,4 +1,4 @@
-"""Other histories that the estimated economy could have had: a residual bootstrap."""
+"""Other histories that the estimated VAR could have had: a residual bootstrap."""
 
 import numpy as np
 

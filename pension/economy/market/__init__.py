@@ -1,0 +1,1 @@
+"""The market model: one affine economy that reprices the curves of the valuation date."""
