@@ -1,0 +1,95 @@
+"""A board's asset classes: a row for each, with a column of correlations for each."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pension.arrays import Array
+from pension.config.asset_classes import MAX_CLASSES
+from pension.config.sources import Spelling
+from pension.data.numbers import choices, numbers, refuse
+from pension.data.table import Table, has_any, read_table
+from pension.errors import file_error, suggest
+
+_NAMES = ("class", "asset_class")
+_FRACTIONS = "Write fractions (0.05), or add a % sign."
+# For each column: its range, and what a cell outside it is not.
+_FIGURES = {
+    "compound_return": (-0.05, 0.25, f"a return from -5% to 25%. {_FRACTIONS}"),
+    "volatility": (0.005, 0.6, f"a volatility from 0.5% to 60%. {_FRACTIONS}"),
+    "duration": (1, 30, "a duration from 1 to 30 years. Correct it, or leave it blank."),
+}
+_CORRELATION = (-1, 1, "a correlation from -1 to 1. Correct it.")
+_INDEXED = {"yes": 1, "true": 1, "no": 0, "false": 0, "": 0}
+
+
+def read_asset_classes(path: Path) -> dict[str, dict[str, Any]]:
+    """As `economy.asset_classes` holds them. One triangle of the correlations will do."""
+    expected = "'class', 'compound_return' and 'volatility'"
+    table = read_table(path, lambda header: has_any(header, _NAMES), expected, Spelling())
+    names = _names(table)
+    ranges = {
+        table.column(key): limits
+        for key, limits in _FIGURES.items()
+        if key != "duration" or key in table.header
+    }
+    keys, others = {column: table.header[column] for column in ranges}, _others(table, names)
+    ranges |= dict.fromkeys(others, _CORRELATION)
+    cells = dict(zip(ranges, numbers(table, list(ranges)).T, strict=True))
+    for column, (low, high, what) in ranges.items():
+        blank = np.isnan(cells[column]) & (column in others or keys[column] == "duration")
+        inside = (cells[column] >= low) & (cells[column] <= high)
+        refuse(table, column, ~(inside | blank), f"is not {what}")
+
+    def row(number: int, columns: dict[int, str]) -> dict[str, Any]:
+        given = {key: float(cells[column][number]) for column, key in columns.items()}
+        return {key: round(value, 12) for key, value in given.items() if not np.isnan(value)}
+
+    return {
+        name: row(number, keys) | {"indexed": bool(indexed), "correlations": row(number, others)}
+        for number, (name, indexed) in enumerate(zip(names, _indexed(table), strict=True))
+    }
+
+
+def _plain(name: str) -> str:
+    """`US Equity (large cap)` is the class `us_equity_large_cap`."""
+    return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+
+
+def _names(table: Table) -> list[str]:
+    if len(table.rows) > MAX_CLASSES:
+        problem = f"it has more than {MAX_CLASSES} classes, the limit. Combine some."
+        raise file_error(table.place, table.rows[MAX_CLASSES][0], problem)
+    column = table.column(*_NAMES)
+    names = [_plain(cell) for cell in table.cells(column)]
+    refuse(table, column, np.array(names) == "", "is not a name. Fill it in.")
+    table.refuse_repeats(names, column, "class")
+    return names
+
+
+def _others(table: Table, names: list[str]) -> dict[int, str]:
+    """The class of each column of correlations. No column is ignored, since it may be misspelt."""
+    known, columns = [*_NAMES, *_FIGURES, "indexed"], {}
+    for column, heading in enumerate(table.header):
+        if heading in known or not (heading or any(table.cells(column))):
+            continue
+        if (name := _plain(heading)) not in names:
+            problem = f"column '{heading}' is neither a figure nor a class of the table."
+            raise file_error(
+                table.place, table.header_line, f"{problem} {suggest(name, [*known, *names])}"
+            )
+        if name in columns.values():
+            raise file_error(table.place, table.header_line, f"two columns are '{name}'. Keep one.")
+        columns[column] = name
+    if not columns:
+        problem = "it has no correlations. Add a column for each class, under its name."
+        raise file_error(table.place, table.header_line, problem)
+    return columns
+
+
+def _indexed(table: Table) -> Array:
+    if (column := table.find("indexed")) is None:
+        return np.zeros(len(table.rows))
+    return choices(table, column, _INDEXED, "yes or no")
