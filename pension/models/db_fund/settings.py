@@ -20,7 +20,17 @@ _NEVER_SWEPT = (
     "valuation.risk_limits",
     "valuation.reporting_years",
     "fund.tables",
+    "economy.model",
 )
+
+# What no traded price tells, yet the values of the young rest on.
+JUDGEMENTS = {
+    "real_wage_growth": "Real wage growth",
+    "ultimate_rate": "Ultimate forward rate",
+    "ultimate_break_even": "Ultimate break-even inflation",
+}
+_STEP = 0.005
+_MIX = ("fund.equity_weight", "fund.weights")
 
 
 class Sweep(Settings):
@@ -38,6 +48,9 @@ class Uncertainty(Settings):
     """Bootstrap draws of the economy's parameters: 0 for none, or 20 and more."""
     sweeps: dict[Name, Sweep] = Field({}, max_length=30)
     """Settings to vary one at a time, by name."""
+    default_sweeps: bool = True
+    """With the market model: whether real wage growth and the two ultimate rates are each moved
+    by half a point, where `sweeps` do not vary them."""
     paths: int = Field(500, ge=200, le=100_000, multiple_of=2)
     """Paths for each draw and each swept value, or the study's if it has fewer."""
 
@@ -45,8 +58,6 @@ class Uncertainty(Settings):
     def _nothing_ignored(self) -> Self:
         if 0 < self.draws < 20:
             self.refuse_changed(["draws"], "fewer than 20 give no 90% interval. Raise it, or else")
-        if not self.draws and not self.sweeps:
-            self.refuse_changed(["paths"], "it has no effect without draws or sweeps")
         return self
 
 
@@ -64,6 +75,29 @@ class DbFundStudy(FundsOnScenarios):
     def compared_studies(self) -> list[str]:
         return self.compare_with
 
+    @property
+    def sweeps(self) -> dict[str, Sweep]:
+        """The study's own, after the default ones, whose names no study can give."""
+        own = self.uncertainty.sweeps
+        if not (self._has_default_sweeps and self.uncertainty.default_sweeps):
+            return own
+        swept = {sweep.setting for sweep in own.values()}
+        return {
+            f"_{key}": Sweep(label=label, setting=f"economy.{key}", values=self._either_side(key))
+            for key, label in JUDGEMENTS.items()
+            if f"economy.{key}" not in swept
+        } | own
+
+    @property
+    def _has_default_sweeps(self) -> bool:
+        return self.economy.model == "market" and not any(self.scenarios.files.plain().values())
+
+    def _either_side(self, key: str) -> list[float]:
+        """Those of the two values that the setting can take."""
+        low, high = type(self.economy).model_fields[key].metadata
+        values = (round(getattr(self.economy, key) + step, 10) for step in (-_STEP, _STEP))
+        return [value for value in values if low.ge <= value <= high.le]
+
     @model_validator(mode="after")
     def _extras_fit(self) -> Self:
         for name, test in self.stress_tests.items():
@@ -73,6 +107,10 @@ class DbFundStudy(FundsOnScenarios):
                 raise Conflict(f"stress_tests.{name}.returns", "they go on past the horizon")
         if any(self.scenarios.files.plain().values()):
             self.refuse_changed(["uncertainty"], "scenarios from files have no parameters to vary")
+        if not self._has_default_sweeps:
+            self.refuse_changed(["uncertainty.default_sweeps"], "only the market model has them")
+        if not self.uncertainty.draws and not self.sweeps:
+            self.refuse_changed(["uncertainty.paths"], "it has no effect without draws or sweeps")
         return self
 
     def check_whole(self) -> None:
@@ -81,6 +119,8 @@ class DbFundStudy(FundsOnScenarios):
             if setting.split(".")[0] not in _SWEPT_GROUPS or setting.startswith(_NEVER_SWEPT):
                 groups = ", ".join(_SWEPT_GROUPS)
                 raise Conflict(key, f"name a setting under {groups} that moves headline figures")
+            if setting == "fund.equity_weight" and self.cases[self.baseline].fund.weights:
+                raise Conflict(key, "the baseline has weights: sweep fund.weights")
             try:
                 variants = [self.variant(sweep, value) for value in sweep.values]
             except (PensionError, Conflict) as error:
@@ -90,12 +130,11 @@ class DbFundStudy(FundsOnScenarios):
 
     def variant(self, sweep: Sweep, value: Any) -> "DbFundStudy":
         values, change = self.plain(), nested(sweep.setting, value)
-        before = value_at(values["cases"][self.baseline], sweep.setting)
         if "fund" in change:
-            cases = values["cases"].items()
-            change["cases"] = {
-                n: dict(change) for n, c in cases if value_at(c, sweep.setting) == before
-            }
+            # Either setting of the asset mix replaces the other, so a case must share both.
+            keys = _MIX if sweep.setting in _MIX else (sweep.setting,)
+            own = {name: [value_at(c, key) for key in keys] for name, c in values["cases"].items()}
+            change["cases"] = {n: dict(change) for n in own if own[n] == own[self.baseline]}
         variant = validate(
             DbFundStudy, [Document(f"with the value {value}", merge(values, change))]
         )
