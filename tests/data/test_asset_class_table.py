@@ -32,6 +32,7 @@ def test_a_table_gives_the_classes_that_could_be_typed(tmp_path):
     economy = MarketEconomy(asset_classes=classes, stock_class="us_equity_all", bond_class="core")
     assert economy.holdings == ["us_equity_all", "core", "tips", "cash"]
     assert read(tmp_path, TABLE.replace(",", ";").replace(".", ",")) == classes
+    assert read(tmp_path, TABLE.replace("TIPS\n", "TIPS,Remarks\n")) == classes
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_a_table_gives_the_classes_that_could_be_typed(tmp_path):
         ("6.8%", "6.8", "line 3: '6.8' in column compound_return is not a return.*fractions"),
         ("5.5%", "", "line 4: '' in column volatility is not a volatility"),
         ("0.7,", "70,", "line 5: '70' in column core is not a correlation"),
-        ("Duration", "Duraton", "line 2: column 'duraton' is neither.*Did you mean 'duration'"),
+        ("Duration", "Duraton", "line 2: column 'duraton' looks like 'duration'"),
         ("TIPS,4.4%", "core,4.4%", "line 5: 'core' in column class repeats the class of line 4"),
         ("Yes", "maybe", "line 5: 'maybe' in column indexed is not understood"),
     ],

@@ -1,6 +1,7 @@
 """A board's asset classes: a row for each, with a column of correlations for each."""
 
 import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from pension.config.asset_classes import MAX_CLASSES
 from pension.config.sources import Spelling
 from pension.data.numbers import choices, numbers, refuse
 from pension.data.table import Table, has_any, read_table
-from pension.errors import file_error, suggest
+from pension.errors import file_error
 
 _NAMES = ("class", "asset_class")
 _FRACTIONS = "Write fractions (0.05), or add a % sign."
@@ -70,16 +71,15 @@ def _names(table: Table) -> list[str]:
 
 
 def _others(table: Table, names: list[str]) -> dict[int, str]:
-    """The class of each column of correlations. No column is ignored, since it may be misspelt."""
-    known, columns = [*_NAMES, *_FIGURES, "indexed"], {}
+    """The class of each column of correlations. Others are ignored, unless they look misspelt."""
+    columns: dict[int, str] = {}
+    absent = [key for key in (*_FIGURES, "indexed") if key not in table.header]
     for column, heading in enumerate(table.header):
-        if heading in known or not (heading or any(table.cells(column))):
-            continue
         if (name := _plain(heading)) not in names:
-            problem = f"column '{heading}' is neither a figure nor a class of the table."
-            raise file_error(
-                table.place, table.header_line, f"{problem} {suggest(name, [*known, *names])}"
-            )
+            if meant := [k for k in absent if k in name] or get_close_matches(name, absent, 1, 0.8):
+                problem = f"column '{heading}' looks like '{meant[0]}'. Rename it."
+                raise file_error(table.place, table.header_line, problem)
+            continue
         if name in columns.values():
             raise file_error(table.place, table.header_line, f"two columns are '{name}'. Keep one.")
         columns[column] = name
