@@ -8,28 +8,37 @@ import numpy as np
 from pension.arrays import Array, add
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
-from pension.plans.db import DbPlan, project_db
+from pension.plans.db import DbProjection, project_db
 from pension.plans.dc import market_annuities, project_dc
 from pension.plans.fund_setup import FundSetup
 from pension.plans.ledger import CohortFlow, Flow, Ledger
-from pension.plans.ndc import NdcPlan, project_ndc
+from pension.plans.ndc import NdcProjection, project_ndc
 
 
 @dataclass(frozen=True)
 class Projection:
     setup: FundSetup
     paths: Paths
-    db: DbPlan
-    ndc: NdcPlan | None
+    db: DbProjection
+    ndc: NdcProjection | None
     pension_index: Array
     """Indexation of the first tier's pensions by (path, t), whichever plan grants it."""
     ledgers: dict[str, Ledger]
     """Under `db`, and under `account` if there are accounts."""
 
+    def total(self, flow: str) -> Array:
+        """One of a ledger's flows by (path, t), over both parts of the fund."""
+        return add(getattr(ledger, flow) for ledger in self.ledgers.values())
+
+    @property
+    def payroll(self) -> Array:
+        """By (path, t)."""
+        return self.paths.wage_index[:, :-1] * self.setup.payroll[: self.setup.years].sum(axis=1)
+
     @property
     def depleted(self) -> Array:
         """By path, whether sponsor support is ever needed."""
-        return add(ledger.sponsor_support for ledger in self.ledgers.values()).sum(axis=1) > 0
+        return self.total("sponsor_support").sum(axis=1) > 0
 
 
 def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projection:
@@ -37,19 +46,15 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
     closure, years = setup.settings.closure, setup.years
     db = project_db(setup, paths)
     index, ndc, accounts = db.tiers[0].index.T, None, {}
-    benefits = CohortFlow(
-        [
-            Flow(tier.index[:-1].T, tier.base.T, schedule)
-            for tier, schedule in zip(db.tiers, setup.schedules, strict=True)
-        ]
-    )
+    tiers = zip(db.tiers, setup.schedules, strict=True)
+    benefits = CohortFlow([Flow(tier.index[:-1].T, tier.base.T, paid) for tier, paid in tiers])
 
     if closure and closure.successor == "dc":
         accounts["account"] = project_dc(setup, paths)
     elif closure:
         converts, year = closure.to == "all_rights", closure.year
         inherited = _accrued_pensions(db, year) * converts
-        ndc = project_ndc(setup, paths, closure, db.assets[:, year] * converts, inherited)
+        ndc = project_ndc(setup, paths, buffer=db.assets[:, year] * converts, inherited=inherited)
         accounts["account"] = ndc.ledger
         if converts:
             # Inherited rights still count as DB benefits, but now follow the NDC index.
@@ -77,10 +82,11 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
         final_assets=db.assets[:, -1],
         final_liabilities=final_liabilities,
     )
-    return Projection(setup, paths, db, ndc, index, {"db": ledger} | accounts)
+    ledgers = {"db": ledger} | accounts
+    return Projection(setup, paths, db=db, ndc=ndc, pension_index=index, ledgers=ledgers)
 
 
-def _accrued_pensions(db: DbPlan, year: int) -> Array:
+def _accrued_pensions(db: DbProjection, year: int) -> Array:
     """One member's pension in payment, or earned so far on pay so far, by (path, cohort)."""
     streams = db.setup.earned_at_closure
     wages = db.setup.with_history(db.paths.wage_index)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from pension.arrays import Array, add, variable
 from pension.montecarlo import Estimate, RunningMean, pair_means, paired_error
-from pension.valuation.figures import Figure
+from pension.valuation.figures import Figure, single
 from pension.valuation.tally import split_chunks
 
 _RESAMPLES = 200
@@ -54,22 +54,19 @@ def welfare(
 ) -> tuple[list[Figure], xr.Dataset]:
     """The figures, and welfare by cohort."""
     ours, theirs, paths = _Utilities(case), _Utilities(baseline), case.sizes["scenario"]
-    cohorts, *social = (Comparison(risk_aversion) for _ in range(3))
+    comparisons = {name: Comparison(risk_aversion) for name in ("cohorts", "alive", "all")}
     batches = np.zeros((min(paths // 2, _BATCHES), *case.utility.shape[1:]))
     for chunk in split_chunks(paths, 2 * _BATCHES):
-        utilities = list(zip(ours.on(chunk), theirs.on(chunk), strict=True))
-        for comparison, pair in zip((cohorts, *social), utilities, strict=True):
-            comparison.add(*pair)
-        pairs = pair_means(np.subtract(*utilities[0]))
+        own, base = ours.on(chunk), theirs.on(chunk)
+        for name, comparison in comparisons.items():
+            comparison.add(own[name], base[name])
+        pairs = pair_means(own["cohorts"] - base["cohorts"])
         batches[: len(pairs)] += pairs
 
-    figures = [_majority(batches, ours.share)]
-    for name, comparison in zip(("alive", "all"), social, strict=True):
-        for metric, estimate in (
-            ("consumption_equivalent", comparison.consumption()),
-            ("welfare_gain", comparison.gain()),
-        ):
-            figures.append(Figure(f"{metric}_{name}", None, "mean", *map(float, estimate)))
+    figures, cohorts = [_majority(batches, ours.share)], comparisons.pop("cohorts")
+    for name, comparison in comparisons.items():
+        figures.append(single(f"consumption_equivalent_{name}", *comparison.consumption()))
+        figures.append(single(f"welfare_gain_{name}", *comparison.gain()))
     level, (change, error) = cohorts.consumption().value, cohorts.gain()
     variables = {
         "consumption": variable("age skill", level, "1", "certainty-equivalent consumption"),
@@ -80,12 +77,12 @@ def welfare(
 
 
 def _majority(gains: Array, shares: Array) -> Figure:
-    """A count of signs has no useful derivative, so its error is bootstrapped over the batches."""
+    """A count of signs has no useful derivative, so its error comes from resampling batches."""
     count = len(gains)
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     support = (np.tensordot(draws, gains, 1) > 0).mean(axis=-1) @ shares
     majority = (gains.sum(axis=0) > 0).mean(axis=-1) @ shares
-    return Figure("majority_support", None, "mean", majority, support.std(ddof=1))
+    return single("majority_support", majority, support.std(ddof=1))
 
 
 class _Utilities:
@@ -97,7 +94,7 @@ class _Utilities:
             for name in ("share", "lifespan")
         )
 
-    def on(self, paths: slice) -> tuple[Array, Array, Array]:
+    def on(self, paths: slice) -> dict[str, Array]:
         """Lifetime utility over expected discounted years, by (path, age, skill). Then by path the
         social welfare of the living, and of all, over the years left to one of mean age."""
         chunk = self.cube.isel(scenario=paths)
@@ -105,4 +102,5 @@ class _Utilities:
         living = np.vecdot(chunk.share.values.astype(float), utility.mean(axis=2))
         years = self.lifespan[int(self.share @ np.arange(len(self.share)))]
         everyone = living + chunk.unborn_utility.values
-        return utility / self.lifespan[:, None], living / years, everyone / years
+        by_cohort = utility / self.lifespan[:, None]
+        return {"cohorts": by_cohort, "alive": living / years, "all": everyone / years}

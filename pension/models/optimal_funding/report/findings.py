@@ -2,23 +2,19 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
 import xarray as xr
 
 from pension.models.optimal_funding.settings import OptimalFundingStudy
-from pension.report.summary import Summary
+from pension.report.findings import StudyFindings
 from pension.report.words import money
 
 
-@dataclass(frozen=True)
-class Findings:
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
     study: OptimalFundingStudy
-    summary: Summary
     policies: xr.Dataset
     obligations: xr.Dataset
     calibration: xr.Dataset
-    sources: dict[str, xr.Dataset]
-    replication: pd.DataFrame | None
 
     @property
     def cases(self) -> list[str]:
@@ -33,9 +29,6 @@ class Findings:
     def on(self) -> str:
         """For the end of a caption, so that no figure travels without the warning."""
         return " Synthetic workforce." if self.study.workforce.synthetic else ""
-
-    def label(self, case: str) -> str:
-        return self.study.cases[case].label
 
     def money(self, case: str, metric: str) -> str:
         amount = self.summary.value(case, metric)
