@@ -2,9 +2,11 @@
 
 import re
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from pension.config.base import NAME_PATTERN, NAME_RULE, Conflict
+from pension.config.inheritance import without_superseded, written_for_var
 from pension.config.layers import blame, validate
 from pension.config.load_project import config_folder
 from pension.config.merging import merge, nested
@@ -16,7 +18,13 @@ from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
 _NOT_INHERITED = ("title", "description", "published", "compare_with", "uncertainty")
-_PAY_SCALES = (("fund", "membership"), ("workforce",), ("households",))
+# Settings that can be a file's path, and their readers, which are slow to import and seldom needed.
+_TABLES = {
+    "fund.membership.pay_scale": "pay_scale:read_pay_scale",
+    "workforce.pay_scale": "pay_scale:read_pay_scale",
+    "households.pay_scale": "pay_scale:read_pay_scale",
+    "economy.asset_classes": "asset_classes:read_asset_classes",
+}
 
 
 def study_paths(folder: Path) -> dict[str, Path]:
@@ -46,9 +54,9 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
     """Validate a study and every merged case. It can extend those in `folder`, or shipped ones."""
     if not _is_study_name(name):
         raise document.error((), f"rename the study: {NAME_RULE}.")
-    files, origin = _lineage(document, folder), document.origin
+    files, origin = without_superseded(_lineage(document, folder)), document.origin
     shared = [
-        _with_pay_scale(file.without("extends", "inherit_cases", "cases", *_NOT_INHERITED))
+        _with_tables(file.without("extends", "inherit_cases", "cases", *_NOT_INHERITED))
         for file in files
     ]
     heading = {key: files[-1].values[key] for key in _NOT_INHERITED if key in files[-1].values}
@@ -68,7 +76,7 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
         for file in shared
     ]
     changes = {
-        case: [_with_pay_scale(layer) for layer in own] for case, own in _case_layers(files).items()
+        case: [_with_tables(layer) for layer in own] for case, own in _case_layers(files).items()
     }
     study = with_cases(
         {
@@ -113,8 +121,16 @@ def _lineage(document: Document, folder: Path) -> list[Document]:
             raise files[0].error(("extends",), problem)
         if str(known[parent]) in (file.origin for file in files):
             raise files[0].error(("extends",), f"'{parent}' ends up extending itself.")
-        files.insert(0, read_yaml(known[parent]))
+        files[:0] = _parent(known[parent], files)
     return files
+
+
+def _parent(path: Path, children: list[Document]) -> list[Document]:
+    """A study that has moved to the market model keeps its VAR for those written against that."""
+    parent, on_var = read_yaml(path), path.parent / "on-var" / path.name
+    if on_var.is_file() and written_for_var(children):
+        return [parent.without("economy", "valuation_date"), read_yaml(on_var)]
+    return [parent]
 
 
 def _case_layers(files: list[Document]) -> dict[str, list[Document]]:
@@ -156,17 +172,16 @@ def _case_lineage(
     return [*(layer.without("label") for layer in inherited), *own]
 
 
-def _with_pay_scale(layer: Document) -> Document:
-    """The layer with the table in place of a pay scale's path."""
-    for group in _PAY_SCALES:
-        if isinstance(scale := layer.part(*group).values.get("pay_scale"), str):
-            if not Path(scale).is_file():
-                problem = f"pay_scale: there is no file '{scale}'. Check the path."
-                raise layer.error((*group, "pay_scale"), problem)
-            from pension.data.readers.pay_scale import read_pay_scale  # slow, and seldom needed
-
-            table = nested(".".join((*group, "pay_scale")), read_pay_scale(Path(scale)))
-            layer = Document(layer.origin, merge(layer.values, table), layer.lines)
+def _with_tables(layer: Document) -> Document:
+    """The layer with each table in place of its path."""
+    for key, reader in _TABLES.items():
+        *group, name = key.split(".")
+        if isinstance(path := layer.part(*group).values.get(name), str):
+            if not Path(path).is_file():
+                problem = f"{name}: there is no file '{path}'. Check the path."
+                raise layer.error((*group, name), problem)
+            table = resolve_name(f"pension.data.readers.{reader}")(Path(path))
+            layer = Document(layer.origin, merge(layer.values, nested(key, table)), layer.lines)
     return layer
 
 

@@ -29,6 +29,8 @@ def whole_graph(config: Mapping[str, Any], named_paths: Iterable[Path] = ()) -> 
     results = Path(project.results_dir).resolve()
     asked_for = [path.parent.name for path in named_paths if path.parent.parent == results]
     required = [name for name in (*(project.studies or []), *asked_for) if name != CACHE]
+    # A study that lacks only what it could state is incomplete, and is not passed over.
+    required = required or [name for name, file in files.items() if file.study.in_place_of_data]
     graph = studies_graph(project, files, required)
     reports = {name: graph.results / name / "report.html" for name in project.studies or files}
     reports = {name: path for name, path in reports.items() if path in graph.makers}
@@ -55,10 +57,11 @@ def studies_graph(project: Project, files: Files, required: Iterable[str] = ()) 
         if name not in files:
             raise PensionError(f"There is no study '{name}'. {suggest(name, files)}")
         if missing[name]:
-            raise PensionError(
+            problem = (
                 f"Study {name} needs {', '.join(missing[name])}, which the snapshot lacks. Run "
                 "with --config data=publishers, or give files of your own under 'sources'."
             )
+            raise PensionError(f"{problem} {files[name].study.in_place_of_data}".rstrip())
     runnable, graph = (
         {name: file for name, file in files.items() if not missing[name]},
         Graph(project),

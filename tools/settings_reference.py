@@ -3,7 +3,9 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import groupby
+from operator import attrgetter
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -30,6 +32,7 @@ _WORDS = {
     float: "number",
     str: "text",
     bool: "true or false",
+    date: "date",
     NoneType: "null",
     Any: "any value",
 }
@@ -45,6 +48,8 @@ class Setting:
     field: FieldInfo
     as_in: str | None
     """Where the settings under it are listed already, if they are."""
+    model: str | None
+    """The value of `model` beside it, in a group whose settings depend on that."""
 
     @property
     def key(self) -> str:
@@ -56,14 +61,14 @@ def documented() -> Iterator[Setting]:
     listed: dict[type[BaseModel], str] = {}
 
     def under(owner: str, model: type[BaseModel], group: str) -> Iterator[Setting]:
-        inner = []
+        inner, choice = [], model.model_fields.get("model") if group else None
         for name, field in model.model_fields.items():
             key = f"{group}.{name}".lstrip(".") + ".<name>" * (get_origin(field.annotation) is dict)
             found = [] if issubclass(model, Case) else models_in(field.annotation)
             repeats = owner == "state-plans" or group.startswith("fund.tiers")
             as_in = next((listed[one] for one in found if one in listed and repeats), None)
             if field.description or as_in:
-                yield Setting(owner, group, name, field, as_in)
+                yield Setting(owner, group, name, field, as_in, choice.default if choice else None)
             if not as_in:
                 inner += [(one, key) for one in found]
                 listed.update({one: f"`{key}` of `{owner}`" for one in found if one not in listed})
@@ -77,9 +82,12 @@ def documented() -> Iterator[Setting]:
 
 def reference() -> str:
     parts = [_INTRODUCTION]
-    for (owner, group), settings in groupby(documented(), lambda one: (one.owner, one.group)):
+    for (owner, group, model), settings in groupby(
+        documented(), attrgetter("owner", "group", "model")
+    ):
         title = "`config/config.yaml`" if owner == PROJECT else f"A study of model `{owner}`"
-        parts.append(f"### `{group}`\n" if group else f"## {title}\n")
+        which = f", with `model: {model}`" if model else ""
+        parts.append(f"### `{group}`{which}\n" if group else f"## {title}\n")
         rows = "".join(map(_row, settings))
         parts.append(f"| Key | Values | Default | Meaning |\n|---|---|---|---|\n{rows}")
     return "\n".join(parts)
@@ -87,7 +95,8 @@ def reference() -> str:
 
 def _row(setting: Setting) -> str:
     field, default = setting.field, ""
-    if not field.is_required() and not isinstance(field.default, BaseModel) and field.default != "":
+    parts = field.default.values() if isinstance(field.default, dict) else [field.default]
+    if not field.is_required() and not any(isinstance(p, BaseModel) or p == "" for p in parts):
         default = f"`{json.dumps(field.default, ensure_ascii=False).replace(chr(34), '')}`"
     meaning = (field.description or "").split()
     meaning += [f"Its keys are those of {setting.as_in}."] if setting.as_in else []

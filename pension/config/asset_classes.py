@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from pension.arrays import Array
 from pension.config.base import Conflict, Rate, Settings
+from pension.config.merging import merge, value_at
 from pension.errors import suggest
 
 CASH = "cash"
@@ -69,11 +70,20 @@ DEFAULT_CLASSES = _surveyed(
 
 
 def with_defaults(classes: dict[str, Any]) -> dict[str, Any]:
-    """Classes that come without any correlation cannot stand alone: they amend the default set."""
-    if any(not isinstance(one, dict) or one.get("correlations") for one in classes.values()):
-        return classes
-    defaults = {name: one.plain() for name, one in DEFAULT_CLASSES.items()}
-    return defaults | {name: defaults.get(name, {}) | one for name, one in classes.items()}
+    """Classes that come without any correlation cannot stand alone: they amend the default set.
+
+    A class that is null is dropped, and so are the others' correlations with it.
+    """
+    if not any(value_at(one, "correlations") for one in classes.values()):
+        classes = merge({name: one.plain() for name, one in DEFAULT_CLASSES.items()}, classes)
+    dropped = {name for name, one in classes.items() if one is None}
+
+    def without_dropped(one: Any) -> Any:
+        if not isinstance(given := value_at(one, "correlations"), dict):
+            return one
+        return one | {"correlations": {n: value for n, value in given.items() if n not in dropped}}
+
+    return {name: without_dropped(one) for name, one in classes.items() if name not in dropped}
 
 
 def correlation_matrix(classes: Mapping[str, AssetClass]) -> Array:

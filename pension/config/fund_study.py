@@ -73,6 +73,15 @@ class FundsOnScenarios(Study):
         plans = ["plans"] if self.database_year else []
         return [*self.economy.sources, *self.people_sources, *plans]
 
+    @property
+    def in_place_of_data(self) -> str:
+        if isinstance(self.economy, Economy) or not self.economy.real_sources:
+            return ""
+        return (
+            f"Or state the real par yields of {in_words(self.priced_on)} as economy.real_yields, "
+            "such as {5: 0.0193, 10: 0.022}, or that day's economy.break_even."
+        )
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if (last := max(self.valuation.reporting_years, default=0)) > self.scenarios.years:

@@ -93,16 +93,15 @@ def _hint(kind: str, text: str, context: dict[str, Any]) -> str:
 
 
 def _suggest_key(model: type[BaseModel], key: Key) -> str:
-    owner = model
+    owners = [model]
     for step in key[:-1]:
-        if step in owner.model_fields:
-            owner = next(iter(models_in(owner.model_fields[step].annotation)), owner)
+        fields = [owner.model_fields[step] for owner in owners if step in owner.model_fields]
+        owners = [inner for field in fields for inner in models_in(field.annotation)] or owners
     if elsewhere := next(_paths_to(model, key[-1]), None):
         return f"It belongs at '{elsewhere}'."
-    inheritance = (
-        ["extends"] if len(key) == 1 and {"cases", "label"} & {*owner.model_fields} else []
-    )
-    return suggest(key[-1], [*owner.model_fields, *inheritance])
+    names = dict.fromkeys(name for owner in owners for name in owner.model_fields)
+    inheritance = ["extends"] if len(key) == 1 and {"cases", "label"} & {*names} else []
+    return suggest(key[-1], [*names, *inheritance])
 
 
 def _paths_to(model: type[BaseModel], name: str, prefix: str = "") -> Iterator[str]:

@@ -3,12 +3,18 @@
 from typing import Any
 
 # A table of points makes sense only as a whole.
-_REPLACED_WHOLE = ("pay_scale", "stock_share", "housing_share")
+_REPLACED_WHOLE = ("pay_scale", "stock_share", "housing_share", "weights", "real_yields")
+# Two ways to say one thing, of which the later counts.
+_ALTERNATIVES = (("equity_weight", "weights"), ("real_yields", "break_even"))
 
 
 def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Mappings merge key by key; any other value replaces the one before."""
     merged = dict(base)
+    for pair in _ALTERNATIVES:
+        for given, other in (pair, pair[::-1]):
+            if changes.get(given) is not None:
+                merged.pop(other, None)
     for key, value in changes.items():
         both_mappings = isinstance(value, dict) and isinstance(base.get(key), dict)
         merged[key] = (

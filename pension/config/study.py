@@ -42,6 +42,11 @@ class Study(Settings):
         raise NotImplementedError
 
     @property
+    def in_place_of_data(self) -> str:
+        """A sentence on what the study could state so as to do without a source, if anything."""
+        return ""
+
+    @property
     def size(self) -> tuple[int, int]:
         """The paths and years of its scenarios, if it has any."""
         return 0, 0
