@@ -46,8 +46,16 @@ class DbProjection:
 
     def economic_liabilities(self, year: int, valuation: Valuation) -> Array:
         """By (path, cohort), on each path's own yield curve and expected growth."""
-        setup = self.setup
-        bonds, prices, wages = self.paths.outlook(year, setup.lives.lifespan)
+        setup, outlooks = self.setup, self.market_outlooks(year, valuation)
+        benefits, costs = self._values(year, setup.run_offs(year), outlooks)
+        if valuation.future_normal_cost == "market":
+            worth, charged = self._values(year, setup.run_offs(year, entrants=True), outlooks)
+            costs = costs * ratio(worth.sum(axis=1), charged.sum(axis=1), 1)[:, None]
+        return benefits - costs
+
+    def market_outlooks(self, year: int, valuation: Valuation) -> list[Outlook]:
+        """By tier."""
+        bonds, prices, wages = self.paths.outlook(year, self.setup.lives.lifespan)
         outlooks = []
         for tier in self.tiers:
             index = prices
@@ -55,11 +63,7 @@ class DbProjection:
                 inflation, funded = index[:, 1:] / index[:, :-1] - 1, self.funding_ratio[:, [year]]
                 index = compound(1 + indexation(inflation, funded, tier.rule))
             outlooks.append(Outlook(discount=bonds, indexation=index, wages=wages))
-        benefits, costs = self._values(year, setup.run_offs(year), outlooks)
-        if valuation.future_normal_cost == "market":
-            worth, charged = self._values(year, setup.run_offs(year, entrants=True), outlooks)
-            costs = costs * ratio(worth.sum(axis=1), charged.sum(axis=1), 1)[:, None]
-        return benefits - costs
+        return outlooks
 
     def actuarial_liabilities(self, year: int) -> Array:
         """The accrued liability by (path, cohort)."""
@@ -110,7 +114,7 @@ class _Contributions:
 def project_db(setup: FundSetup, paths: Paths) -> DbProjection:
     """Run the plan to the horizon, or to its conversion."""
     fund, years = setup.settings, setup.years
-    returns = paths.portfolio_return(fund.equity_weight).T
+    returns = paths.portfolio_return(fund.mix).T
     liabilities = setup.weigh_wages(setup.workers_liabilities, paths.wage_index)
     tiers = [Pensions(promise, setup, paths) for promise in setup.promises]
     contributions = _Contributions(setup, paths)

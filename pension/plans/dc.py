@@ -15,7 +15,7 @@ from pension.plans.ledger import CohortFlow, Ledger
 
 def project_dc(setup: FundSetup, paths: Paths) -> Ledger:
     members = setup.stylised
-    returns = paths.portfolio_return(setup.settings.equity_weight)
+    returns = paths.portfolio_return(setup.settings.mix)
     accounts, pensions = (np.zeros((paths.count, len(members.initial_ages))) for _ in range(2))
     for t in range(setup.years):
         paid_in = paths.wage_index[:, t, None] * setup.account_contributions[t]

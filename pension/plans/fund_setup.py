@@ -115,6 +115,18 @@ class FundSetup:
         return whole.by_cohort(whole.normal_cost * ~closed.accruing)[: self.years]
 
     @cached_property
+    def earned(self) -> list[tuple[Array, Array]]:
+        """By tier, on service and pay up to the valuation date: the year from which each stream is
+        indexed, and its payments by (t, stream) before that indexation."""
+        history, tiers = self.with_history(np.ones((1, 1)))[0], []
+        for promise in self.open_promises:
+            streams = promise.streams_of(promise.careers.hires.entry_year < 0, earned_by=0)
+            first = history @ streams.on_wages[: len(history)]
+            payments, owed = streams.schedule.by_stream[: self.lives.lifespan], first > 0
+            tiers.append((streams.start[owed].clip(0), payments[:, owed] * first[owed]))
+        return tiers
+
+    @cached_property
     def earned_at_closure(self) -> Streams:
         (closed,), closure = self.promises, self.settings.closure
         assert closure is not None

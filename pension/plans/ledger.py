@@ -39,13 +39,13 @@ class CohortFlow:
         """By (path, cohort), for discount factors by (path, t)."""
         return add(f.schedule.value(f.by_stream, f.by_year * discount) for f in self.flows)
 
-    def mean(self) -> Array:
-        """Over paths, by (t, cohort)."""
+    def mean(self, weights: Array | float = 1) -> Array:
+        """Over paths, by (t, cohort). `weights` are by (path, t), and have a mean of 1."""
 
         def mean(flow: Flow) -> Array:
             schedule, paths = flow.schedule, len(flow.by_year)
             by_stream = np.broadcast_to(flow.by_stream, (paths, schedule.streams))
-            amounts = (flow.by_year.T @ by_stream / paths)[:, schedule.stream]
+            amounts = ((flow.by_year * weights).T @ by_stream / paths)[:, schedule.stream]
             return sum_by(amounts * schedule.weights, schedule.cohort, schedule.cohorts)
 
         return add(map(mean, self.flows))

@@ -46,7 +46,7 @@ def project_ndc(
     members, years, closure = setup.stylised, setup.years, setup.settings.closure
     assert closure is not None
     assert closure.damping is not None
-    returns = paths.portfolio_return(setup.settings.equity_weight)
+    returns = paths.portfolio_return(setup.settings.mix)
     income_growth = paths.wage_growth
     if closure.income_index == "payroll":
         payroll = setup.payroll[: years + 1].sum(axis=1)

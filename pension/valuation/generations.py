@@ -55,6 +55,8 @@ def generational_accounts(cube: xr.Dataset, baseline: xr.Dataset, valuation: Val
         totals |= {f"value_{group}_young": young, f"value_{group}_old": old}
         totals[f"value_{group}"] = young + old
     totals |= {"value_taxpayer_payments": payments.sum(axis=1), "value_residual": residual}
+    if "earned_rights" in cube:
+        totals["value_earned_rights"] = read("earned_rights")
     components = {
         f"value_{name}_{part}": values
         for name, stored in cube.data_vars.variables.items()

@@ -1,6 +1,6 @@
 """Discounted cash flows on each path: the input of value-based ALM.
 
-Their means are market values when the paths are risk-neutral: (3.8) to (3.10).
+Their means are market values on the pricing paths: (3.8) to (3.10).
 """
 
 import numpy as np
@@ -11,21 +11,22 @@ from pension.arrays import Array, Variable, variable
 from pension.plans.fund import Projection
 
 PARTS = ("db", "account")
-_MONEY = "1e9 USD"
+MONEY = "1e9 USD"
 
 
 def present_values(projection: Projection) -> xr.Dataset:
     """Each group's cash flows, and the incomes by which taxpayers share theirs."""
     setup, paths = projection.setup, projection.paths
-    pay = paths.wage_index[:, :-1].mean(axis=0)[:, None] * setup.payroll[: setup.years]
-    income = pay + sum(ledger.benefits.mean() for ledger in projection.ledgers.values())
+    weights = paths.likelihood_ratio  # so that no share depends on how the paths were drawn
+    pay = (weights * paths.wage_index[:, :-1]).mean(axis=0)[:, None] * setup.payroll[: setup.years]
+    income = pay + sum(ledger.benefits.mean(weights) for ledger in projection.ledgers.values())
     entry_age = setup.settings.membership.entry_age
     variables = _discounted(projection) | {
-        "mean_income": variable("year age", income, _MONEY, "pay and pensions of a cohort"),
+        "mean_income": variable("year age", income, MONEY, "pay and pensions of a cohort"),
         "mean_remaining_income": variable(
-            "age", _remaining_income(projection), _MONEY, "discounted income past the horizon"
+            "age", _remaining_income(projection), MONEY, "discounted income past the horizon"
         ),
-        "initial_assets": variable("", setup.initial_assets, _MONEY, "initial assets"),
+        "initial_assets": variable("", setup.initial_assets, MONEY, "initial assets"),
         "entry_age": variable("", entry_age, "year", "first age of the old"),
     }
     age = variable("age", setup.lives.initial_ages, "year", "age at the valuation date")
@@ -59,11 +60,11 @@ def _discounted(projection: Projection) -> dict[str, Variable]:
             components.setdefault(name, np.zeros((paths.count, len(PARTS))))
             components[name][:, PARTS.index(part)] = values
     return {
-        name: variable("scenario part", values, _MONEY, f"discounted {name.replace('_', ' ')}")
+        name: variable("scenario part", values, MONEY, f"discounted {name.replace('_', ' ')}")
         for name, values in components.items()
     } | {
-        "participants": variable("scenario age", by_cohort, _MONEY, "discounted net benefit"),
-        "taxpayers": variable("scenario year", by_year, _MONEY, "discounted employer payment"),
+        "participants": variable("scenario age", by_cohort, MONEY, "discounted net benefit"),
+        "taxpayers": variable("scenario year", by_year, MONEY, "discounted employer payment"),
     }
 
 

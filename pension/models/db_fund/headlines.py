@@ -13,8 +13,8 @@ from pension.economy import models
 from pension.economy.paths import Paths
 from pension.plans.fund import project_fund
 from pension.plans.fund_setup import FundSetup
+from pension.valuation.earned_rights import with_earned_rights
 from pension.valuation.generations import generational_accounts
-from pension.valuation.present_values import present_values
 
 
 def headlines(
@@ -33,7 +33,7 @@ def headlines(
             sums[case, "depletion_probability"] += project_fund(
                 setup, real_world, valuation
             ).depleted.sum()
-            cube = present_values(project_fund(setup, risk_neutral, valuation))
+            cube = with_earned_rights(project_fund(setup, risk_neutral, valuation), valuation)
             baseline = cube if baseline is None else baseline
             for metric, values in generational_accounts(cube, baseline, valuation).totals.items():
                 sums[case, metric] += values.sum()

@@ -15,8 +15,8 @@ from pension.pipeline.task import Task
 from pension.plans.fund import Projection, project_fund
 from pension.steps.funds import Funds
 from pension.store import netcdf, tables
+from pension.valuation.earned_rights import with_earned_rights
 from pension.valuation.figures import as_table
-from pension.valuation.present_values import present_values
 
 
 def run(task: Task) -> None:
@@ -37,7 +37,7 @@ def run(task: Task) -> None:
     with netcdf.open_lazily(outputs["outcomes"]) as cube:
         tables.write(outputs["risk"], as_table(risk_figures(cube, valuation.risk_limits)))
 
-    project("risk_neutral", "present_values", present_values)
+    project("risk_neutral", "present_values", partial(with_earned_rights, valuation=valuation))
     market_values(outputs["present_values"], outputs["present_values"], valuation).require_balance()
 
     treasury = netcdf.read(task.inputs["sample"]).market_yield.to_series()
