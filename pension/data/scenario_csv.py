@@ -24,6 +24,7 @@ MAX_BYTES = 300 * MEGABYTE
 _HEAD_LINES = 100
 _READ = re.compile(
     r"scenario|year|\w+_return|\w*(inflation|wage_growth|discount)|real_bond_price|(zero|state)_[\d.]+"
+    r"|return_\w+|likelihood_ratio"
 )
 
 

@@ -19,6 +19,8 @@ _ZERO = re.compile(r"zero_\d{1,3}(\.\d+)?")
 # Wide enough for any model's tails, and too narrow for figures in percent.
 _RANGES = {
     "_return": (-1, 20),
+    "return_": (-1, 20),
+    "likelihood_ratio": (0, 1e6),
     "discount": (0, 1e4),
     "real_bond_price": (0, 1e4),
     "state_": (-np.inf, np.inf),
@@ -62,8 +64,9 @@ def _open_netcdf(path: Path) -> xr.Dataset:
 def _by_path(path: Path, table: xr.Dataset, measure: Measure) -> list[str]:
     """The variables by scenario and year that are read."""
     names = [*_RATES, *(["discount"] if measure == "risk_neutral" else [])]
-    if "discount" in names and "mid_year_discount" in table:
-        names.append("mid_year_discount")
+    if "discount" in names:
+        names += [name for name in ("mid_year_discount", "likelihood_ratio") if name in table]
+    names += [name for name in map(str, table.data_vars) if name.startswith("return_")]
     shapes = {"real_bond_price": {"year"}} if "real_bond_price" in table else {}
     if "term" in table.coords:
         names += [f"state_{number + 1}" for number in range(table.sizes.get("state", 1))]

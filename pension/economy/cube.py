@@ -80,6 +80,14 @@ def classes_in(cube: xr.Dataset) -> dict[str, str]:
 
 
 def with_ratio(cube: xr.Dataset, ratio: Array) -> xr.Dataset:
-    """For paths that are not drawn under the risk-neutral measure itself."""
+    """For pricing paths that are not drawn under the risk-neutral measure itself."""
     meaning = "risk-neutral weight of the path up to year-end; the discount factors include it"
     return cube.assign({RATIO: variable("scenario year", ratio, "1", meaning)})
+
+
+def with_deflator(cube: xr.Dataset, ratio: Array) -> xr.Dataset:
+    """For real-world paths, from their likelihood ratio to the risk-neutral measure."""
+    meaning = "stochastic discount factor to year-end"
+    return cube.assign(
+        deflator=variable("scenario year", cube.discount.values * ratio, "1", meaning)
+    )

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, variable
+from pension.economy.cube import CLASS_PREFIX, RATIO, classes_in
 from pension.economy.paths import Paths
 from pension.errors import PensionError
 from pension.montecarlo import pair_means
@@ -34,17 +35,18 @@ class Payoffs:
     pairs: int
     sums: Array
     """By (moment, asset, year): of the miss from 1, its square, the log and its square."""
+    assets: list[str]
     checked: Array
     rounding: float
 
     @classmethod
     def of(cls, block: xr.Dataset) -> Self:
-        ratios, checked = _ratios(block)
+        assets, ratios, checked = _ratios(block)
         ratios = np.where(checked, ratios, 1)
         miss, logs = pair_means(ratios) - 1, np.log(ratios)
         sums = np.sum((miss, miss**2, pair_means(logs), pair_means(logs**2)), axis=1)
         rounding = _IMPORTED_ROUNDING if "file" in block.attrs else _OWN_ROUNDING
-        return cls(pairs=len(miss), sums=sums, checked=checked, rounding=rounding)
+        return cls(pairs=len(miss), sums=sums, assets=assets, checked=checked, rounding=rounding)
 
     def join(self, other: "Payoffs") -> "Payoffs":
         return replace(self, pairs=self.pairs + other.pairs, sums=self.sums + other.sums)
@@ -65,12 +67,13 @@ def martingale_ratios(payoffs: Payoffs) -> xr.Dataset:
             "checked": variable("asset year", checked.astype("i1"), "1", "1 if it has a price"),
             "rounding": variable("", payoffs.rounding, "1", "allowance for rounding"),
         },
-        coords={"asset": list(ASSETS), "year": np.arange(1, miss.shape[1] + 1)},
+        coords={"asset": payoffs.assets, "year": np.arange(1, miss.shape[1] + 1)},
     )
 
 
-def _ratios(block: xr.Dataset) -> tuple[Array, Array]:
-    """By (path, asset, year); and by (asset, year), whether the set states that price."""
+def _ratios(block: xr.Dataset) -> tuple[list[str], Array, Array]:
+    """The assets, their ratios by (path, asset, year), and by (asset, year) whether the set states
+    that price."""
     paths = Paths.from_dataset(block)
     curve, due = paths.curves["bond_price"], 2 * np.arange(1, paths.years + 1)
     today = np.exp(curve.constant[0] + curve.loading @ paths.start)
@@ -86,7 +89,20 @@ def _ratios(block: xr.Dataset) -> tuple[Array, Array]:
     priced, always = block.priced.values == 1, np.ones(paths.years, bool)
     real, resold = block.real_price.notnull(), priced[due + _SOLD_TERM] & priced[_SOLD_TERM]
     checked = [always, always, priced[due], real, priced[due - 1], resold]
-    return np.stack(payoffs, axis=1), np.array(checked)
+    more = {
+        key: np.cumprod(block[key].values.astype(float) + 1, axis=1) * paths.discount
+        for key in classes_in(block).values()
+    }
+    if RATIO in block:
+        more[RATIO] = block[RATIO].values
+    ratios = np.stack([*payoffs, *more.values()], axis=1)
+    return [*ASSETS, *more], ratios, np.array(checked + [always] * len(more))
+
+
+def asset_in_words(asset: str) -> str:
+    if asset.startswith(CLASS_PREFIX):
+        return f"the asset class {asset.removeprefix(CLASS_PREFIX)}"
+    return "the likelihood ratio" if asset == RATIO else ASSETS[asset]
 
 
 def standard_errors_off(ratios: xr.Dataset) -> xr.DataArray:
@@ -98,8 +114,7 @@ def standard_errors_off(ratios: xr.Dataset) -> xr.DataArray:
 def inconclusive_from(ratios: xr.Dataset) -> dict[str, int]:
     """The year from which an asset's error is so large that even a value of 0 would pass."""
     vague = ratios.std_error * MAX_STANDARD_ERRORS >= 1
-    first = vague.idxmax("year")
-    return {asset: int(first.sel(asset=asset)) for asset in ASSETS if vague.sel(asset=asset).any()}
+    return vague.idxmax("year")[vague.any("year")].astype(int).to_series().to_dict()
 
 
 def require_martingales(ratios: xr.Dataset, file: str | None = None) -> None:
@@ -114,7 +129,7 @@ def require_martingales(ratios: xr.Dataset, file: str | None = None) -> None:
         origin, fix = f" in {file}", "Check that they are risk-neutral, and their discount factors."
     raise PensionError(
         f"The risk-neutral scenarios{origin} fail the martingale check: in year {int(cell.year)}, "
-        f"the simulated value of {ASSETS[str(cell.asset.item())]} is {float(cell.ratio):.6g} "
+        f"the simulated value of {asset_in_words(cell.asset.item())} is {float(cell.ratio):.6g} "
         f"times its price, with a standard error of {float(cell.std_error):.2g}. Market values "
         f"from them could be wrong. {fix}"
     )

@@ -25,17 +25,24 @@ SCENARIOS = Step(
     Cost(mb=400, thread_mb=50, cell_microseconds=1, cell_disk_bytes=82),
 )
 _FROM_FILES = replace(SCENARIOS.cost, mb=2000, cell_microseconds=20, cell_disk_bytes=160)
+_CLASS_BYTES = 9  # for a year of a path under both measures
 
 
 def add_economy(graph: Graph, name: str, study: FundsOnScenarios) -> dict[str, Path]:
     """The sample, the calibration, a cube for each measure, and the martingale check."""
     settings, series = study.economy.plain(), cleaned(graph, study.economy.sources)
-    sample = graph.add(SAMPLE, f"Building the sample of {name}", settings, series)
+    sample = graph.add(SAMPLE, f"Building the sample of {name}", dated_economy(study), series)
     model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
     given = _scenario_files(study.scenarios.files, name)
-    step = replace(SCENARIOS, cost=_FROM_FILES) if given else SCENARIOS
+    cost = _FROM_FILES if given else SCENARIOS.cost
+    more = _CLASS_BYTES * len(study.economy.holdings)
+    step = replace(SCENARIOS, cost=replace(cost, cell_disk_bytes=cost.cell_disk_bytes + more))
     label = f"{'Reading' if given else 'Drawing'} the scenarios of {name}"
     return sample | model | graph.add(step, label, study.scenarios.plain(), model, given=given)
+
+
+def dated_economy(study: FundsOnScenarios) -> dict[str, Any]:
+    return {"economy": study.economy.plain(), "priced_on": study.priced_on.isoformat()}
 
 
 def _scenario_files(files: ScenarioFiles, study: str) -> dict[str, Path]:

@@ -3,10 +3,9 @@
 from pension.blocks import reduce_blocks
 from pension.config.economy import MEASURES, Measure, Scenarios
 from pension.data.scenario_file import scenario_blocks
+from pension.economy import models
 from pension.economy.exchange import from_exchange
 from pension.economy.martingale import Payoffs, martingale_ratios, require_martingales
-from pension.economy.model import EconomicModel
-from pension.economy.scenarios import ScenarioGenerator
 from pension.pipeline.task import Task
 from pension.store import netcdf
 
@@ -26,8 +25,8 @@ def run(task: Task) -> None:
 
 
 def _draw(task: Task, settings: Scenarios, measure: Measure) -> None:
-    model = EconomicModel.from_dataset(netcdf.read(task.inputs["calibration"]))
-    generator = ScenarioGenerator(model, settings, measure)
+    model = models.from_dataset(netcdf.read(task.inputs["calibration"]))
+    generator = models.generator(model, settings, measure)
     attributes = task.provenance | {"seed": settings.seed}
     netcdf.write_cube(task.outputs[measure], generator.block, settings.paths, attributes)
 

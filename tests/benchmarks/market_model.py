@@ -1,9 +1,11 @@
 """The market model's acceptance figures: `python -m tests.benchmarks.market_model`."""
 
+from functools import reduce
+
 import numpy as np
 
 from pension.config.asset_classes import correlation_matrix
-from pension.economy.martingale import martingale_ratios, standard_errors_off
+from pension.economy.martingale import Payoffs, martingale_ratios, standard_errors_off
 from pension.montecarlo import RunningMean
 from tests.economy import markets
 from tests.support import SHARED
@@ -23,8 +25,9 @@ def option_values(measure):
             "Put on a 60/40 fund": np.maximum(1.5 - (0.6 * stocks + 0.4 * bonds).prod(axis=1), 0),
             "Indexation from 0% to 2% a year": inflation.clip(1, 1.02).prod(axis=1),
         }
+        discount = block.get("deflator", block.discount).values[:, -1]
         for name, payoff in payoffs.items():
-            means.setdefault(name, RunningMean()).add(block.discount.values[:, -1] * payoff)
+            means.setdefault(name, RunningMean()).add(discount * payoff)
     return {name: mean.estimate for name, mean in means.items()}
 
 
@@ -42,7 +45,8 @@ def figures():
                 f"{min(ratios):.2f} to {max(ratios):.2f}",
             )
 
-    off = standard_errors_off(martingale_ratios(markets.blocks("risk_neutral", 10_000, 75)))
+    payoffs = reduce(Payoffs.join, map(Payoffs.of, markets.blocks("risk_neutral", 10_000, 75)))
+    off = standard_errors_off(martingale_ratios(payoffs))
     yield "Largest martingale miss, standard errors", f"{off.max():.1f}"
     paths = markets.cube("risk_neutral", 10_000, 50)
     for name, growth in (("inflation", 1), ("wage_growth", 1.01**50)):

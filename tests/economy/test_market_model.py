@@ -156,10 +156,11 @@ def test_a_bond_option_has_its_closed_form_under_both_measures():
     )
     price = prices[1] * (2 * norm.cdf(spread / 2) - 1)
     for measure in ("risk_neutral", "real_world"):
-        paths = Paths.from_dataset(cube(measure, 20_000, 5))
+        drawn = cube(measure, 20_000, 5)
+        paths, discount = Paths.from_dataset(drawn), drawn.get("deflator", drawn.discount).values
         bond = paths.curves["bond_price"][[20]]
         then = np.exp(bond.constant[5] + paths.state(5) @ bond.loading.T)[:, 0]
-        payoff = paths.discount[:, 4] * np.maximum(then - prices[1] / prices[0], 0)
+        payoff = discount[:, 4] * np.maximum(then - prices[1] / prices[0], 0)
         assert errors_off(payoff, price) < 4
 
 
@@ -180,12 +181,13 @@ def test_the_deflator_is_the_ratio_of_the_two_densities():
     real = neutral + np.dstack([shift, shift @ exposure.T + premiums.own])
     ratio = joint.logpdf(observed - neutral) - joint.logpdf(observed - real)
     deflator = np.cumsum(ratio - rate, axis=1)
-    np.testing.assert_allclose(np.log(paths.discount), deflator, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(np.log(paths.deflator), deflator, rtol=0, atol=1e-9)
 
 
 def test_the_sharpe_ratio_is_plausible_and_is_that_of_the_paths():
     assert calibrated().sharpe_ratio[:75].mean() < 0.7
-    steps = np.diff(np.log(cube("real_world", 4000, 40).likelihood_ratio), axis=1, prepend=0)
+    paths = cube("real_world", 4000, 40)
+    steps = np.diff(np.log(paths.deflator / paths.discount), axis=1, prepend=0)
     assert errors_off(-2 * steps, calibrated().sharpe_ratio.values[:40] ** 2).max() < 4
 
 

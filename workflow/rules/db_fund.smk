@@ -81,6 +81,7 @@ rule db_fund_summarise:
     input:
         order=step.order,
         cases=step.reads(*rules.db_fund_simulate.output),
+        calibration=step.reads(rules.calibrate.output.calibration),
         draws=step.reads(rules.db_fund_parameter_draws.output.shifts),
         sweeps=step.reads(rules.db_fund_sweep.output.shifts),
         totals=step.reads(rules.db_fund_database_totals.output.totals),

@@ -1,7 +1,7 @@
 """Scenarios of the market model. Its yearly steps are exact.
 
-Under either measure the discount factor carries the likelihood ratio to the risk-neutral one, so
-the plain mean of a discounted payoff is its price.
+On pricing paths the discount factor carries the likelihood ratio to the risk-neutral measure, so
+the plain mean of a discounted payoff is its price. On real-world paths the deflator does.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from pension.arrays import Array
 from pension.blocks import BLOCK_PATHS
 from pension.config.asset_classes import CASH
 from pension.config.economy import Measure, Scenarios
-from pension.economy.cube import scenario_frame, with_classes, with_paths, with_ratio
+from pension.economy.cube import scenario_frame, with_classes, with_deflator, with_paths, with_ratio
 from pension.economy.market.factors import SHORT_RATE, STATES, Index
 from pension.economy.market.measures import pricing_premiums
 from pension.economy.market.model import MarketModel
@@ -26,8 +26,9 @@ class MarketScenarios:
 
     def __init__(self, model: MarketModel, settings: Scenarios, measure: Measure) -> None:
         self.model, self.settings, pricing = model, settings, model.pricing
+        self.for_pricing = measure == "risk_neutral"
         self.premiums = (
-            model.real_world if measure == "real_world" else pricing_premiums(pricing, model.assets)
+            pricing_premiums(pricing, model.assets) if self.for_pricing else model.real_world
         )
         real_prices = np.exp(pricing.real[2::2][: settings.years])
         curves = {str(name): curve for name, curve in pricing.curves(settings.years).items()}
@@ -57,7 +58,7 @@ class MarketScenarios:
 
         # What is paid at mid-year can depend on that year's returns, as sponsor support does, so
         # it takes the likelihood ratio of the year's end.
-        year_end = log_ratio - np.cumsum(rate, axis=0)
+        year_end = self.for_pricing * log_ratio - np.cumsum(rate, axis=0)
         mid_year = year_end + rate + pricing.half_year_path[:years, None] - surprise / 2
         by_year = [
             returns[model.stock_class],
@@ -68,7 +69,8 @@ class MarketScenarios:
             np.exp(year_end.T),
         ]
         cube = with_paths(self.frame, by_year, states[1:].swapaxes(0, 1))
-        return with_ratio(with_classes(cube, returns), np.exp(log_ratio.T))
+        cube, ratio = with_classes(cube, returns), np.exp(log_ratio.T)
+        return with_ratio(cube, ratio) if self.for_pricing else with_deflator(cube, ratio)
 
     def _factors(self, normals: Array) -> tuple[Array, Array, Array]:
         """States from the valuation date on, and each year's shocks and log likelihood ratio."""

@@ -12,7 +12,7 @@ from pension.models.db_fund.settings import DbFundStudy, Sweep
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import Cost, Step
 from pension.steps.data_jobs import cleaned, grouped, locate
-from pension.steps.fund_jobs import add_economy, add_people, case_settings
+from pension.steps.fund_jobs import add_economy, add_people, case_settings, dated_economy
 from pension.steps.site_jobs import report_step, summarise_step
 
 STUDY = DbFundStudy
@@ -58,8 +58,9 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
         made = graph.add(SIMULATE, label, shared | {"case": own}, scenarios | fund_inputs)
         cubes[case] = {"outcomes": made.pop("outcomes"), "present_values": made["present_values"]}
         parts |= {f"{kind}/{case}": path for kind, path in made.items()}
+    parts["calibration"] = economy["calibration"]
     parts |= _add_draws(graph, file, fund_inputs)
-    for key, sweep in study.uncertainty.sweeps.items():
+    for key, sweep in study.sweeps.items():
         parts[f"sensitivity/{key}"] = _add_sweep(graph, file, sweep, people)
 
     relative = partial(graph.relative, name)
@@ -92,8 +93,7 @@ def _cases(file: File, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
 
 def _small_run(file: File, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
     paths = min(study.uncertainty.paths, study.scenarios.paths)
-    return {
-        "economy": study.economy.plain(),
+    return dated_economy(study) | {
         "scenarios": study.scenarios.plain() | {"paths": paths},
         "valuation": study.valuation.model_dump(exclude={"risk_limits", "reporting_years"}),
         "cases": _cases(file, study, swept),

@@ -11,7 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from pension.arrays import Array
-from pension.config.economy import Economy, Scenarios
+from pension.config.economic_model import AnyEconomy
+from pension.config.economy import Scenarios
 from pension.config.valuation import Valuation
 from pension.economy import models
 from pension.economy.estimation import NotStationary
@@ -29,7 +30,7 @@ _STREAM = 1
 
 def parameter_draws(
     sample: xr.Dataset,
-    economy: Economy,
+    economy: AnyEconomy,
     scenarios: Scenarios,
     valuation: Valuation,
     funds: Mapping[str, FundSetup],

@@ -42,7 +42,7 @@ def study_report(findings: Findings) -> Report:
         _against_aggregate(findings),
         _faults(findings),
         replication_section(findings, Wording(), "billions of dollars"),
-        Section("Data", source_tables(findings.sources, study.economy.sample.fill_of)),
+        Section("Data", source_tables(findings.sources, study.economy.fill_of)),
         Section("Settings", [all_settings(study)]),
     ]
     return Report(study, _answers(findings), _caveats(findings), sections)

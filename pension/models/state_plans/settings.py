@@ -37,6 +37,8 @@ class StatePlansStudy(FundsOnScenarios):
         return self
 
     def check_case(self, name: str) -> None:
+        if self.cases[name].fund.weights:
+            raise Conflict("fund.weights", "each plan has an equity_weight here: set it to null")
         super().check_case(name)
         if self.baseline != AGGREGATE or not re.fullmatch(rf"{AGGREGATE}|plan-\d+", name):
             raise Conflict("cases", f"name the first '{AGGREGATE}', and others as in 'plan-34'")

@@ -1,6 +1,7 @@
 """Some draws of the economy's parameters into their effects on the headline figures."""
 
-from pension.config.economy import Economy, Scenarios
+from pension.config.economic_model import read_economy
+from pension.config.economy import Scenarios
 from pension.config.valuation import Valuation
 from pension.models.db_fund.uncertainty import parameter_draws
 from pension.pipeline.task import Task
@@ -13,7 +14,7 @@ def run(task: Task) -> None:
     scenarios = Scenarios.model_validate(settings["scenarios"])
     draws = parameter_draws(
         netcdf.read(task.inputs["sample"]),
-        Economy.model_validate(settings["economy"]),
+        read_economy(settings["economy"]),
         scenarios,
         Valuation.model_validate(settings["valuation"]),
         Funds(task).set_up_all(settings["cases"], scenarios.years),

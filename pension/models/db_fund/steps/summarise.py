@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pension.config.valuation import Valuation
+from pension.economy.sharpe import mean_sharpe_ratio
 from pension.models.db_fund.steps.values import market_values
 from pension.models.db_fund.uncertainty import intervals, shifted
 from pension.pipeline.task import Task
@@ -14,8 +15,8 @@ from pension.steps.study_files import (
     write_by_case,
     write_study_files,
 )
-from pension.store import tables
-from pension.valuation.figures import as_table
+from pension.store import netcdf, tables
+from pension.valuation.figures import as_table, single
 
 _SHIFTED = {
     "draws": ["draw", "status", "case", "metric", "value"],
@@ -36,6 +37,10 @@ def run(task: Task) -> None:
     valued = by_case({case: as_table(one.figures()) for case, one in values.items()})
     figures = pd.concat([valued, read_by_case(task, "risk")])
     parts = [read_by_case(task, "appraisal"), figures]
+    scenarios = study["scenarios"]
+    if not any(scenarios["files"].values()):
+        ratio = mean_sharpe_ratio(netcdf.read(task.inputs["calibration"]), scenarios["years"])
+        parts.append(by_case({baseline: as_table([single("sharpe_ratio", ratio)])}))
     for name, columns in _SHIFTED.items():
         rows = pd.DataFrame(columns=columns)
         if files := task.inputs_under(name).values():

@@ -1,17 +1,22 @@
 """Other values of one setting into their effects on the headline figures."""
 
+import json
+from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 
-from pension.config.economy import Economy, Scenarios
+from pension.config.economic_model import read_economy
+from pension.config.economy import Scenarios
 from pension.config.valuation import Valuation
-from pension.data.sample import build_sample
-from pension.economy.calibration import fit_model
+from pension.economy import models
 from pension.errors import PensionError
 from pension.models.db_fund.headlines import headlines
 from pension.pipeline.task import Task
+from pension.plans.fund_setup import FundSetup
 from pension.steps.funds import Funds
+from pension.steps.sample import sample_of
 from pension.store import netcdf, tables
 
 
@@ -19,13 +24,17 @@ def run(task: Task) -> None:
     funds = Funds(task)
     cleaned = {name: netcdf.read(path) for name, path in task.inputs_under("source").items()}
 
+    @lru_cache(1)  # most sweeps leave the funds as they are, and real plans are slow to set up
+    def set_up(cases: str, years: int) -> dict[str, FundSetup]:
+        return funds.set_up_all(json.loads(cases), years)
+
     def figures(settings: dict[str, Any]) -> pd.Series:
-        economy = Economy.model_validate(settings["economy"])
+        economy, day = read_economy(settings["economy"]), date.fromisoformat(settings["priced_on"])
         scenarios = Scenarios.model_validate(settings["scenarios"])
-        model = fit_model(build_sample(cleaned, economy), economy)
-        if (root := model.risk_neutral.roots[0]) >= 1 and settings is not task.settings:
+        model = models.fit(sample_of(cleaned, economy, day), economy)
+        if (root := model.pricing_root) >= 1 and settings is not task.settings:
             raise PensionError(f"The pricing model is not stationary (largest root {root:.4f}).")
-        setups = funds.set_up_all(settings["cases"], scenarios.years)
+        setups = set_up(json.dumps(settings["cases"]), scenarios.years)
         return headlines(model, scenarios, Valuation.model_validate(settings["valuation"]), setups)
 
     reference, setting, shifts = figures(task.settings), task.settings["setting"], {}
