@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pension.config.dates import in_words
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Section, Table
@@ -102,7 +103,7 @@ def _other_rates(findings: Findings) -> list[Block]:
             rows,
         ),
         "The Treasury rate is the one rate at which projected benefits are worth what they are on "
-        f"the yield curve at the end of {findings.study.economy.sample.end}.",
+        f"the yield curve of {in_words(findings.study.priced_on)}.",
     ]
 
 

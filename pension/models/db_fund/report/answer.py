@@ -2,16 +2,20 @@
 
 import math
 
+from pension.config.dates import in_words
 from pension.config.fund import Fund
 from pension.models.db_fund.report import actuarial_view, uncertainty
+from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
 from pension.report.blocks import Section
 from pension.report.provenance import stand_in_note
 from pension.report.words import listing, money, odds, percent
 
 
-def answers(findings: Findings) -> list[Section]:
+def answers(findings: Findings, economy: EconomyReport) -> list[Section]:
     parts = [
+        *economy.opening(),
+        Section("What are the rights already earned worth?", [_earned(findings)]),
         Section("Will the money last?", [_will_it_last(findings)]),
         Section("What does the promise cost at market prices?", [_cost(findings)]),
     ]
@@ -20,6 +24,29 @@ def answers(findings: Findings) -> list[Section]:
     if certainty := uncertainty.answer(findings):
         parts.append(Section("How sure is this?", certainty))
     return parts
+
+
+def _earned(findings: Findings) -> str:
+    metrics = ("value_earned_rights", "initial_abo", "initial_assets")
+    worth, reported, assets = map(findings.baseline, metrics)
+    study = findings.study
+    prices = f"the market prices of {in_words(study.priced_on)}"
+    if study.scenarios.files.risk_neutral or study.scenarios.start == "mean":
+        prices = "the scenarios' prices"
+    return (
+        f"At {prices}, the pensions that members have earned by their service and pay so far are "
+        f"worth {money(worth)}{_over_sweeps(findings, 'value_earned_rights')}. The fund's "
+        f"{money(assets)} covers {percent(assets / worth)} of that. On the actuary's assumptions, "
+        f"with a discount rate of {percent(findings.fund.assumptions.discount_rate, 2)}, the same "
+        f"pensions come to {money(reported)}."
+    )
+
+
+def _over_sweeps(findings: Findings, metric: str) -> str:
+    ends = findings.swept_range(findings.study.baseline, metric)
+    if not ends or len(set(map(uncertainty.signed_money, ends))) == 1:
+        return ""
+    return f" ({uncertainty.money_range(*ends)} over the settings tried)"
 
 
 def _will_it_last(findings: Findings) -> str:
@@ -57,7 +84,8 @@ def _cost(findings: Findings) -> str:
     members, paid, left, assets = map(findings.baseline, metrics)
     return (
         f"After their own contributions, current and future members "
-        f"{'receive' if members >= 0 else 'lose'} a value of {money(members)}. The fund holds "
+        f"{'receive' if members >= 0 else 'lose'} a value of {money(members)}"
+        f"{_over_sweeps(findings, 'value_participants')}. The fund holds "
         f"{money(assets)}. Taxpayers {'pay' if paid <= 0 else 'get back'} "
         f"{money(paid)} over {findings.horizon} years, and a "
         f"{'shortfall' if left < 0 else 'surplus'} of {money(left)} is left at the end. All are "
@@ -94,29 +122,15 @@ def _who_pays(findings: Findings) -> list[str]:
     return [describe(case) for case in largest.values()]
 
 
-def caveats(findings: Findings) -> list[str]:
-    notes = [
-        *actuarial_view.caveats(findings),
-        "Market values, above all those of the young, rest on interest rates far past the longest "
-        "bond: other data or calibration choices move them by much more than the sampling errors "
-        f"shown.{stand_in_note(findings.sources)}",
-    ]
+def caveats(findings: Findings, economy: EconomyReport) -> list[str]:
+    basis, *others = economy.caveats()
+    notes = [*actuarial_view.caveats(findings), basis + stand_in_note(findings.sources), *others]
     if findings.tables is None:
         notes[0] = f"This is a stylised fund, not any one plan. {notes[0]}"
     for measure, file in findings.study.scenarios.files.plain().items():
         figures = "Odds and percentiles" if measure == "real_world" else "Market values"
         if file:
             notes.append(f"{figures} come from the scenarios in {file}, not from our model.")
-    if (root := float(findings.calibration.roots.sel(measure="risk_neutral").max())) >= 1:
-        notes.append(
-            f"The pricing model is not stationary (largest root {root:.4f}), so values of distant "
-            "payments are unreliable."
-        )
-    if findings.study.scenarios.start == "mean":
-        notes.append(
-            "Scenarios start from long-run average interest rates, so values are not at the "
-            "market prices of any one date."
-        )
     backdated = [
         f"“{findings.label(name)}”"
         for name, case in findings.study.cases.items()

@@ -18,7 +18,7 @@ class Conclusion:
 
 def sweep_labels(findings: Findings) -> dict[str, str]:
     """By setting."""
-    return {s.setting: s.label or s.setting for s in findings.study.uncertainty.sweeps.values()}
+    return {s.setting: s.label or s.setting for s in findings.study.sweeps.values()}
 
 
 def conclusions(findings: Findings) -> list[Conclusion]:

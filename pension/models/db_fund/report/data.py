@@ -1,12 +1,9 @@
 """The data and the settings behind a study."""
 
-import json
-
 import numpy as np
-import pandas as pd
 
 from pension.actuarial.pay import relative_pay
-from pension.models.db_fund.report.checks import state_names
+from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
 from pension.report.blocks import Block, Chart, Section, Table
@@ -14,46 +11,18 @@ from pension.report.provenance import all_settings, source_tables
 from pension.report.words import number, percent
 
 
-def section(findings: Findings) -> Section:
-    sample = findings.study.economy.sample
+def section(findings: Findings, economy: EconomyReport) -> Section:
+    text, chart = economy.history()
     blocks: list[Block] = [
-        f"The economy is estimated from {sample.start} to {sample.end}.{_means(findings)}",
-        *source_tables(findings.sources, sample.fill_of),
-        _sample_chart(findings),
+        text,
+        *source_tables(findings.sources, findings.study.economy.fill_of),
+        chart,
     ]
     if findings.tables is None:
         blocks.append(_people_chart(findings))
     if findings.database_totals:
         blocks.append(_database_totals(findings.database_totals, findings.study.database_year))
     return Section("Data", blocks)
-
-
-def _means(findings: Findings) -> str:
-    attributes = findings.sample.attrs
-    if "forecasts" not in attributes:
-        return " Its long-run means are those of that period."
-    origin = f"the survey of {attributes['survey']}" if "survey" in attributes else "the settings"
-    means = json.loads(attributes["forecasts"])
-    listed = ", ".join(f"{key.replace('_', ' ')} {percent(rate, 2)}" for key, rate in means.items())
-    return f" Its long-run means come from {origin}: {listed}."
-
-
-def _sample_chart(findings: Findings) -> Chart:
-    sample = findings.sample
-    quarters = pd.PeriodIndex(sample.quarter.values, freq="Q")
-    years = quarters.year + quarters.quarter / 4
-    series = dict(zip(state_names(findings), 4 * sample.states.values.T, strict=True))
-    for kind in ("nominal", "real"):
-        observed = sample[f"{kind}_yield"].to_pandas()
-        if observed.size:
-            longest = observed.columns.max()
-            series[f"{longest:g}-year {kind} yield"] = observed[longest].to_numpy()
-    figure, axes = charts.panels(list(series), "Year", "Log rate a year", share_y=False)
-    for panel, values in zip(axes, series.values(), strict=True):
-        panel.plot(years, values, color=charts.BLUE, linewidth=1.1)
-        panel.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10], integer=True)
-        charts.in_percent(panel)
-    return charts.finish(figure, "The quarterly sample, at annual rates.")
 
 
 def _people_chart(findings: Findings) -> Chart:
@@ -109,7 +78,10 @@ def settings_section(findings: Findings) -> Section:
         ["Members' contribution, share of pay", percent(funding.member_contribution_rate, 1)],
         ["Amortization", f"{method.capitalize()}, {funding.amortization_years} years"],
         ["Share of required amortization paid", percent(funding.amortization_share)],
-        ["Assets in stocks", percent(fund.equity_weight)],
+        *(
+            [f"Assets in {name.replace('_', ' ')}", percent(weight)]
+            for name, weight in (fund.weights or {"stocks": fund.equity_weight}).items()
+        ),
     ]
     table = Table("The baseline's main rules.", ["Item", "Value"], rows)
     return Section("Settings", [table, all_settings(findings.study)])

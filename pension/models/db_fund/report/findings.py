@@ -62,6 +62,13 @@ class Findings(StudyFindings):
         )
         return None if math.isnan(low) else (low, high)
 
+    def swept_range(self, case: str, metric: str) -> tuple[float, float] | None:
+        """Over the study's own settings and all that its sweeps try, one at a time."""
+        rows = self.sensitivity
+        tried = rows.value[(rows.case == case) & (rows.metric == metric)].tolist()
+        values = [*tried, self.summary.value(case, metric)]
+        return (min(values), max(values)) if tried else None
+
     @property
     def horizon(self) -> int:
         return self.study.scenarios.years

@@ -1,5 +1,6 @@
 """The report of a `db-fund` study."""
 
+from pension.config.market import MarketEconomy
 from pension.models.db_fund.report import (
     actuarial_view,
     answer,
@@ -11,7 +12,10 @@ from pension.models.db_fund.report import (
     uncertainty,
     values,
 )
+from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings, FundWording
+from pension.models.db_fund.report.market_model import MarketReport
+from pension.models.db_fund.report.var_model import VarReport
 from pension.report import charts
 from pension.report.blocks import Report
 from pension.report.replication import replication_section
@@ -19,18 +23,26 @@ from pension.report.replication import replication_section
 
 @charts.styled
 def study_report(findings: Findings) -> Report:
+    economy = _economy(findings)
     sections = [
         risk.section(findings),
         stress.section(findings),
         values.levels_section(findings),
         values.changes_section(findings),
-        uncertainty.section(findings),
+        uncertainty.section(findings, economy),
         closure.cost_section(findings),
         closure.members_section(findings),
         actuarial_view.section(findings),
         replication_section(findings, FundWording(), "billions of dollars"),
-        checks.section(findings),
-        data.section(findings),
+        checks.section(findings, economy),
+        data.section(findings, economy),
         data.settings_section(findings),
     ]
-    return Report(findings.study, answer.answers(findings), answer.caveats(findings), sections)
+    answers, caveats = answer.answers(findings, economy), answer.caveats(findings, economy)
+    return Report(findings.study, answers, caveats, sections)
+
+
+def _economy(findings: Findings) -> EconomyReport:
+    if isinstance(economy := findings.study.economy, MarketEconomy):
+        return MarketReport(findings, economy)
+    return VarReport(findings, economy)

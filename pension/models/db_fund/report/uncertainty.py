@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pension.models.db_fund.report.conclusions import Conclusion, conclusions, sweep_labels
+from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
 from pension.models.db_fund.uncertainty import MIN_DRAWS
 from pension.report import charts
@@ -21,13 +22,12 @@ _YOUNG = "value_participants_young"
 
 
 def answer(findings: Findings) -> list[str]:
-    base, swept = findings.study.baseline, findings.sensitivity
+    base = findings.study.baseline
     ranges = []
     if ends := findings.interval(base, _YOUNG):
-        ranges.append(f"{_range(*ends)} in nine of ten re-estimates of the economy")
-    if len(swept):
-        values = swept.value[(swept.case == base) & (swept.metric == _YOUNG)]
-        ranges.append(f"{_range(values.min(), values.max())} over the settings tried")
+        ranges.append(f"{money_range(*ends)} in nine of ten re-estimates of the economy")
+    if ends := findings.swept_range(base, _YOUNG):
+        ranges.append(f"{money_range(*ends)} over the settings tried")
     if not ranges:
         return []
     found = conclusions(findings)
@@ -40,32 +40,32 @@ def answer(findings: Findings) -> list[str]:
             f"Of {len(found)} {about}, {len(found) - len(failed)} hold throughout. "
             f"{'Among those that do not are' if len(failed) > 3 else 'These do not:'} {named}."
         )
-    own = _signed(findings.baseline(_YOUNG))
+    own = signed_money(findings.baseline(_YOUNG))
     return [
         f"The value to {findings.groups[_YOUNG].lower()}, {own}, is {listing(ranges)}. {verdict}"
     ]
 
 
-def _signed(billions: float) -> str:
+def signed_money(billions: float) -> str:
     return f"{'minus ' if billions < 0 else ''}{money(billions)}"
 
 
-def _range(low: float, high: float) -> str:
-    return f"between {_signed(low)} and {_signed(high)}"
+def money_range(low: float, high: float) -> str:
+    return f"between {signed_money(low)} and {signed_money(high)}"
 
 
-def section(findings: Findings) -> Section | None:
-    settings = findings.study.uncertainty
-    if not settings.draws and not settings.sweeps:
+def section(findings: Findings, economy: EconomyReport) -> Section | None:
+    settings, sweeps = findings.study.uncertainty, findings.study.sweeps
+    if not settings.draws and not sweeps:
         return None
     paths = min(settings.paths, findings.study.scenarios.paths)
     blocks: list[Block] = [
         f"Sampling error is small beside two other doubts: the estimates, and the choices behind "
         f"them. Each run below uses the study's first {paths:,} paths, and its difference from the "
         "study on those paths is added to the study's full result.",
-        *(_draws(findings) if settings.draws else []),
+        *(_draws(findings, economy) if settings.draws else []),
     ]
-    if settings.sweeps:
+    if sweeps:
         blocks += [_tornado(findings), _sweeps(findings)]
     found = conclusions(findings)
     if failed := [conclusion for conclusion in found if not conclusion.holds]:
@@ -74,7 +74,7 @@ def section(findings: Findings) -> Section | None:
     return Section("How sure the figures are", [*blocks, Folded("All conclusions", [table])])
 
 
-def _draws(findings: Findings) -> list[Block]:
+def _draws(findings: Findings, economy: EconomyReport) -> list[Block]:
     total, used = (int(findings.baseline(f"parameter_draws{part}")) for part in ("", "_used"))
     lost = [
         f"{count} in which {reason}"
@@ -82,9 +82,9 @@ def _draws(findings: Findings) -> list[Block]:
         if (count := int(findings.baseline(f"parameter_draws_{key}")))
     ]
     text = (
-        f"The economy was estimated again on {total} histories that its own model could have "
-        "produced, and every case was revalued. Today's prices, and any long-run means that the "
-        "study sets, stay as they are. "
+        f"The economy was estimated again on {total} histories {economy.resampling()}, and every "
+        "case was revalued. Today's prices, and any long-run means that the study sets, stay as "
+        "they are. "
     ) + (f"Left out are {listing(lost)}." if lost else "All were stationary.")
     if used < MIN_DRAWS:
         return [f"{text} Too few are left for intervals."]
@@ -148,7 +148,8 @@ def _tornado(findings: Findings) -> Chart:
 
 
 def _sweeps(findings: Findings) -> Table:
-    labels, groups = sweep_labels(findings), findings.groups
+    labels = sweep_labels(findings)
+    groups = {"value_earned_rights": "Rights already earned"} | findings.groups
     rows = [
         [
             labels[setting],

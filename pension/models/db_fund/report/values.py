@@ -7,6 +7,7 @@ from pension.report import charts
 from pension.report.blocks import Chart, Folded, Section, Table
 from pension.report.words import percent
 
+_EARNED, _EARNED_NAME = "value_earned_rights", "Rights already earned, a part of members' values"
 _AGE = "Age at the valuation date (negative: not yet born)"
 
 
@@ -14,19 +15,6 @@ def levels_section(findings: Findings) -> Section:
     base, valuation = findings.study.baseline, findings.study.valuation
     residual = "count as taxpayers'" if valuation.residual == "taxpayers" else "are shown apart"
     basis = "market prices" if valuation.final_liabilities == "economic" else "the actuary's value"
-    claims = findings.groups
-    total = sum(map(findings.baseline, claims))
-    rows = [[name, findings.amount(base, metric)] for metric, name in claims.items()]
-    rows += [
-        ["Sum", findings.billions(total)],
-        ["Initial assets", findings.amount(base, "initial_assets")],
-    ]
-    header, caption = ["Group", "Value"], "± one standard error of sampling"
-    if findings.interval(base, "value_participants"):
-        header.append("90% interval")
-        caption += ", with the interval that uncertain parameters give"
-        for row, metric in zip(rows, [*claims, "", ""], strict=True):
-            row.append(_span(findings, base, metric))
     members = "young members" if findings.tables is not None else "future members"
     return Section(
         "What the promise costs",
@@ -35,10 +23,26 @@ def levels_section(findings: Findings) -> Section:
             f"bonds. Members' values include the rights they hold at the horizon, at {basis}. "
             f"Assets less liabilities at the horizon, the residual, {residual}. Young taxpayers "
             f"and {members} are under {findings.fund.membership.entry_age} or not yet born.",
-            Table(f"Value of the baseline in billions of dollars, {caption}.", header, rows),
+            _levels(findings),
             _cohort_chart(findings, [base], "value", "Value of the baseline to each birth cohort."),
         ],
     )
+
+
+def _levels(findings: Findings) -> Table:
+    base, claims = findings.study.baseline, findings.groups
+    names = claims | {"": "Sum", "initial_assets": "Initial assets", _EARNED: _EARNED_NAME}
+    total = findings.billions(sum(map(findings.baseline, claims)))
+    columns = {"Value": [findings.amount(base, metric) if metric else total for metric in names]}
+    caption = "Value of the baseline in billions of dollars, ± one standard error of sampling"
+    if findings.interval(base, "value_participants"):
+        columns["90% interval"] = [_span(findings, findings.interval(base, m)) for m in names]
+        caption += ", with the interval that uncertain parameters give"
+    if findings.study.sweeps:
+        ranges = (findings.swept_range(base, metric) if metric else None for metric in names)
+        columns["Over the settings tried"] = [_span(findings, ends) for ends in ranges]
+    rows = list(zip(names.values(), *columns.values(), strict=True))
+    return Table(f"{caption}.", ["Group", *columns], rows)
 
 
 def changes_section(findings: Findings) -> Section | None:
@@ -47,7 +51,7 @@ def changes_section(findings: Findings) -> Section | None:
 
     def in_money(case: str, group: str) -> str:
         change = findings.amount(case, f"{group}_change", signed=True)
-        interval = _span(findings, case, f"{group}_change", signed=True)
+        interval = _span(findings, findings.interval(case, f"{group}_change"), signed=True)
         return f"{change}\n({interval})" if len(set(interval.split(" to "))) > 1 else change
 
     def relative(case: str, group: str) -> str:
@@ -74,9 +78,7 @@ def changes_section(findings: Findings) -> Section | None:
     )
 
 
-def _span(findings: Findings, case: str, metric: str, *, signed: bool = False) -> str:
-    """The parameter interval of a value, if there is one."""
-    ends = findings.interval(case, metric)
+def _span(findings: Findings, ends: tuple[float, float] | None, *, signed: bool = False) -> str:
     return " to ".join(findings.billions(end, signed=signed) for end in ends) if ends else ""
 
 
