@@ -19,7 +19,7 @@ from pension.pipeline.rules import Session, StepJobs
 from pension.workflow import whole_graph
 
 # The studies whose reports are finished first.
-FIRST = ["us-2015"]
+FIRST = ["us-today"]
 
 try:
     graph = whole_graph(config, named_paths(sys.argv[1:]))
