@@ -10,7 +10,14 @@ from contextlib import suppress
 import pytest
 
 from pension.models.registry import MODELS, folder_of
-from tests.runs import STUDY, STUDY_FILE, copy_finished_project, has_expected_summary, trap_write
+from tests.runs import (
+    STUDY,
+    STUDY_FILE,
+    copy_finished_project,
+    has_expected_summary,
+    start_project,
+    trap_write,
+)
 from tests.support import ROOT, jobs_done, run
 
 SUMMARY = "results/tiny/summary.csv"
@@ -62,6 +69,11 @@ def test_a_forced_rule_reruns_with_what_follows_and_until_stops_before_that(fold
     assert has_expected_summary(folder)
 
 
+def test_until_works_from_nothing_too(tmp_path):
+    done = jobs_done(tmp_path, pension(start_project(tmp_path), "--until", "calibrate"))
+    assert done == {"clean": 5, "sample": 1, "calibrate": 1}
+
+
 def test_touch_vouches_for_the_files_asked_for_but_not_for_cases_that_never_ran(folder):
     (folder / STUDY_FILE).write_text(f"{STUDY}title: Another\n")
     assert "1 jobs now count as up to date" in pension(folder, SUMMARY, "--touch")
@@ -80,6 +92,12 @@ def test_a_fault_in_the_code_ends_the_run_with_its_traceback_and_its_log(folder)
     printed = pension(folder, SUMMARY, pythonpath=trap, ok=False, traceback=True)
     assert "KeyError: '[a slip]'" in printed
     assert re.search(r"Error: .*Valuing the cases of tiny. See \S+job.log.\n$", printed)
+
+
+def test_a_fault_in_the_input_is_told_last_in_another_directory_and_when_quiet(folder):
+    (folder / STUDY_FILE).write_text(f"{STUDY}economy: {{sample: {{end: 2150Q4}}}}\n")
+    printed = pension(folder.parent, "--directory", folder, "--quiet", "all", ok=False)
+    assert re.search(r"\nError: .*but it covers only.*\n$", printed)
 
 
 def test_a_terminal_shows_a_bar_and_the_work_in_hand(folder):

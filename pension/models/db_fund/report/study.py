@@ -16,12 +16,10 @@ from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings, FundWording
 from pension.models.db_fund.report.market_model import MarketReport
 from pension.models.db_fund.report.var_model import VarReport
-from pension.report import charts
 from pension.report.blocks import Report
 from pension.report.replication import replication_section
 
 
-@charts.styled
 def study_report(findings: Findings) -> Report:
     economy = _economy(findings)
     sections = [

@@ -3,9 +3,9 @@
 from pension.config.economic_model import read_economy
 from pension.config.economy import Scenarios
 from pension.config.valuation import Valuation
+from pension.models.db_fund.steps.funds import Funds
 from pension.models.db_fund.uncertainty import parameter_draws
 from pension.pipeline.task import Task
-from pension.steps.funds import Funds
 from pension.store import netcdf, tables
 
 

@@ -13,9 +13,9 @@ from pension.config.valuation import Valuation
 from pension.economy import models
 from pension.errors import PensionError
 from pension.models.db_fund.headlines import headlines
+from pension.models.db_fund.steps.funds import Funds
 from pension.pipeline.task import Task
 from pension.plans.fund_setup import FundSetup
-from pension.steps.funds import Funds
 from pension.steps.sample import sample_of
 from pension.store import netcdf, tables
 
