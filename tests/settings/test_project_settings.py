@@ -52,6 +52,11 @@ def data_read(config):
     return [(table.to_dataframe().to_csv()) for table in tables]
 
 
+def days_read(config):
+    Path("days.csv").write_text("date,value\n2015-06-26,0.01\n2015-06-29,0.02\n2015-06-30,0.03")
+    return clean(Path("days.csv"), read_project(config).sources["bill_rate"]).value.item()
+
+
 def data_section(config):
     job = next(job for job in jobs(config) if job.key.startswith("cpi-"))
     run_order(job.order())
@@ -125,12 +130,13 @@ CHANGES = {
     "sources.bill_rate.day_first": (data_read, False, READ, REFUSED),
     "sources.bill_rate.unit": (data_read, "percent", READ),
     "sources.bill_rate.columns": (data_read, ["B"], READ),
+    "sources.bill_rate.daily": (days_read, "last", {}),
     "sources.life_table_male.sex": (data_read, "female", READ),
     **{
         f"sources.cpi.{key}": (data_section, "New", {})
         for key in ("title", "publisher", "terms", "snapshot.note")
     },
-    "sources.cpi.snapshot.stand_in": (data_section, False, {}),
+    "sources.cpi.snapshot.stand_in": (data_section, True, {}),
     "dask.scheduler": (cluster_asked_for, "tcp://127.0.0.1:2", SCHEDULER),
     "dask.wait_seconds": (minutes, 60, SCHEDULER),
     **{
