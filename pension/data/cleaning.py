@@ -41,6 +41,9 @@ def clean_parts(paths: Sequence[Path], source: Source) -> "xr.Dataset":
     parts = {path: clean(path, source) for path in paths}
     holder: dict[int, Path] = {}
     for path, part in parts.items():
+        if part.sizes.get("age") != parts[paths[0]].sizes.get("age"):
+            problem = f"its ages end elsewhere than those of {paths[0].name}. Give both the same."
+            raise file_error(path, None, problem)
         for year in part.year.values:
             if holder.setdefault(year, path) != path:
                 problem = f"it holds {year}, and so does {holder[year].name}. Keep one of the two."
