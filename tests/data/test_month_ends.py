@@ -64,7 +64,7 @@ def test_real_yields_are_those_of_the_last_trading_day(years):
 @needs_shared
 def test_freds_monthly_real_yields_are_marked_as_means():
     monthly = clean(CURVES / "FII30.csv", source("real_yield_30"))
-    assert monthly.timing == "mean"
+    assert (monthly.timing, monthly.vintage) == ("mean", "Means, in place of last days.")
     assert monthly.value.sel(date="2026-06") == pytest.approx(0.0272)
 
 

@@ -20,4 +20,6 @@ def read(path: Path, source: Source) -> xr.Dataset:
     else:
         # FRED's monthly rates are means. Of a plain file, only its author knows.
         timing = "mean" if from_publisher else "as given"
+    if (source.daily, timing) == ("last", "mean"):
+        series.attrs["vintage"] = f"Means, in place of last days. {series.vintage}".strip()
     return series.assign_attrs(timing=timing)
