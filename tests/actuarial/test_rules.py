@@ -79,7 +79,7 @@ def test_members_start_at_the_total_and_entrants_grow_as_set():
 
 
 def test_tables_that_do_not_cover_the_members_are_refused():
-    with pytest.raises(PensionError, match="covers 2000 to 2020, without 1990"):
+    with pytest.raises(PensionError, match="covers 2000 to 2026, without 1990"):
         members(population_year=1990)
     with pytest.raises(PensionError, match="born in 1950"):
         LifeTable(1960, np.zeros((1, 120))).survival(np.array([1950]), 99)
