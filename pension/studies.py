@@ -127,7 +127,7 @@ def _lineage(document: Document, folder: Path) -> list[Document]:
 
 def _parent(path: Path, children: list[Document]) -> list[Document]:
     """A study that has moved to the market model keeps its VAR for those written against that."""
-    parent, on_var = read_yaml(path), path.parent / "on-var" / path.name
+    parent, on_var = read_yaml(path), path.parent.parent / "on-var" / path.name
     if on_var.is_file() and written_for_var(children):
         return [parent.without("economy", "valuation_date"), read_yaml(on_var)]
     return [parent]
