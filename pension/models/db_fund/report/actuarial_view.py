@@ -122,7 +122,7 @@ def _maturity(findings: Findings) -> Table:
 
 
 def _scaling(findings: Findings) -> list[Block]:
-    base, reported = findings.study.baseline, number(findings.fund.initial.liability, 2)
+    base, reported = findings.study.baseline, findings.billions(findings.fund.initial.liability)
     before = percent(findings.baseline("uncalibrated_normal_cost_rate"), 1)
     fit = [
         ["Liability, billions", findings.amount(base, "uncalibrated_liability"), reported],

@@ -1,4 +1,4 @@
-"""The three answers in plain words, and what a reader must know before quoting them."""
+"""The answers in plain words, and what a reader must know before quoting them."""
 
 import math
 

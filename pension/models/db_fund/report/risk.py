@@ -73,7 +73,7 @@ def fans(
             median = summary.by_year(base, metric, "p50")
             charts.line(panel, median, charts.GREY, "Baseline's median", dashed=True)
         panel.set_xlim(0, findings.horizon)
-    low, high = panels[base].get_ylim()
+    low, high = panels[base].dataLim.ymin, panels[base].get_ylim()[1]
     panels[base].set_ylim(min(low, 0), min(high, top or high))
     cut = f" The axis stops at {percent(top)}." if top and high > top else ""
     return charts.finish(figure, f"{FundWording.names[metric]}. {caption}{cut}")

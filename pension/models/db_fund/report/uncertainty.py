@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pension.models.db_fund.report.conclusions import Conclusion, conclusions, sweep_labels
@@ -143,6 +144,7 @@ def _tornado(findings: Findings) -> Chart:
         panel.margins(x=0.06)
         panel.axvline(centre, color=charts.GREY, linewidth=0.8)
         charts.sideways(panel, [labels[s] for s in order], panel is axes[0])
+    axes[-1].set_xlim(np.clip(axes[-1].get_xlim(), 0, 1))
     charts.in_percent(axes[-1], axes="x")
     return charts.finish(figure, "The baseline's figures as one setting at a time is varied.")
 
