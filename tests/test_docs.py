@@ -32,6 +32,7 @@ STUDIES = {
     for block in examples("yaml")
     if (match := re.match(r"# config/studies/([\w-]+)\.yaml", block))
 }
+NO_SWEEPS = {"uncertainty": {"default_sweeps": False}}
 NEED_PUBLISHERS = ("known-plans", "us-2019")
 
 
@@ -53,9 +54,11 @@ def test_a_documented_study_runs_on_fewer_paths(folder, name):
         pytest.skip("the publishers' files are not in ../shared/data")
     small = {"scenarios": {"paths": 1000 if study.model == "optimal-funding" else 200, "years": 30}}
     if name == "their-scenarios":
-        api.run_study("market-consistent", {"extends": "market-consistent"} | small)
+        api.run_study("market-consistent", {"extends": "market-consistent"} | small | NO_SWEEPS)
         (command,) = examples("sh", [ROOT / "docs/scenario-files.md"])
         assert cli.main(shlex.split(command)[1:]) == 0
+    if name in ("board", "capped", "leaner", "year-end"):
+        small |= NO_SWEEPS
     if name == "own-workforce":
         write_invented_files()
         Path("series.csv").rename("history.csv")
@@ -79,7 +82,8 @@ def test_the_steps_to_a_report_of_ones_own_plan(tmp_path):
     settings, _, _ = (
         study.read_text("utf-8").replace("paths: 5000", "paths: 200").partition("  layered:")
     )
-    study.write_text(settings.replace("liability: 6.4", "liability: 7"), encoding="utf-8")
+    settings = settings.replace("liability: 6.4", "liability: 7") + yaml.safe_dump(NO_SWEEPS)
+    study.write_text(settings, encoding="utf-8")
     run(tmp_path, *last[1:], module=last[0])
     summary = api.open_results(tmp_path / "results/teachers").summary().set_index("metric")
     assert summary.value["initial_accrued_liability"] == pytest.approx(7)

@@ -39,7 +39,49 @@ SWEEP = {"uncertainty.sweeps.x": {"setting": "fund.equity_weight", "values": [0.
 LADDER = {"fund.indexation.conditional": {}}
 PAYROLL = {"fund.initial.payroll": 700}
 
+MARKET = {
+    "valuation_date": "2015-06-30",
+    "economy": None,
+    "economy.model": "market",
+    "economy.real_yields": {10: 0.005},
+    "uncertainty.default_sweeps": False,
+}
+OWN_CLASSES = MARKET | {
+    "economy.asset_classes": {
+        "stocks": {"compound_return": 0.06, "volatility": 0.16},
+        "x": {"compound_return": 0.03, "volatility": 0.1, "duration": 6},
+    },
+    "economy.asset_classes.x.correlations": {"stocks": 0.2},
+    "economy.bond_class": "x",
+}
+
 CHANGES = HEADINGS | {
+    "valuation_date": Change("2016-06-30", MARKET),
+    "economy.model": Change("market", outcome="refused"),
+    "economy.real_yields": Change({10: 0.006}, MARKET),
+    "economy.break_even": Change(0.02, MARKET),
+    "economy.real_maturities": Change([10], MARKET, "refused"),
+    **{
+        f"economy.{key}": Change(given=MARKET)
+        for key in (
+            *("ultimate_rate", "ultimate_break_even", "half_life"),
+            *("real_wage_growth", "wage_gap_half_life"),
+            *("expected.years", "expected.long_run_cash", "expected.long_run_inflation"),
+        )
+    },
+    "economy.expected.cash": Change(0.02, MARKET),
+    "economy.expected.inflation": Change(0.03, MARKET),
+    "economy.history.start": Change("1995Q1", MARKET),
+    "economy.history.end": Change("2010Q4", MARKET),
+    "economy.stock_class": Change("private_equity", MARKET),
+    "economy.bond_class": Change("cash", MARKET),
+    **{
+        f"economy.asset_classes.<name>.{key}": Change(given=OWN_CLASSES)
+        for key in ("compound_return", "volatility", "duration", "indexed")
+    },
+    "economy.asset_classes.<name>.correlations": Change({"stocks": 0.5}, OWN_CLASSES),
+    "fund.weights": Change({"real_estate": 1}, MARKET),
+    "uncertainty.default_sweeps": Change(given=MARKET),
     "compare_with": Change(["other"], {"fund.closure.to": "new_members"}, "report"),
     "valuation_year": Change(2016),
     "database_year": Change(2012, needs_shared=True),
@@ -160,4 +202,6 @@ def test_a_state_plans_setting(walk, key):
     small |= {"extends": "state-plans", "scenarios": {"paths": 200, "years": 2}}
     change = CHANGES[key]
     plans = Walk("plans", small | {"cases": {"aggregate": {}}})
-    plans.check(settings_of("state-plans")[key], Change(change.value, {}, change.outcome, True))
+    given = dict(MARKET) if key == "valuation_date" else {}
+    given.pop("uncertainty.default_sweeps", None)
+    plans.check(settings_of("state-plans")[key], Change(change.value, given, change.outcome, True))

@@ -21,14 +21,18 @@ STUDY = {
     "extends": "market-consistent",
     "valuation": {"reporting_years": [5]},
     "inherit_cases": False,
-    "cases": {"db": {}, "dc": {"fund": {"closure": {"to": "new_accrual"}}}},
+    "cases": {
+        "db": {"fund": {"weights": {"stocks": 0.7, "bonds": 0.4, "cash": -0.1}}},
+        "dc": {"fund": {"closure": {"to": "new_accrual"}}},
+    },
 }
 
 
 @pytest.fixture(scope="module")
 def ours(tmp_path_factory):
     config = {"results_dir": str(tmp_path_factory.mktemp("results"))}
-    return run_study("ours", STUDY | {"scenarios": SIZE}, config=config)
+    settings = {"scenarios": SIZE, "uncertainty": {"default_sweeps": False}}
+    return run_study("ours", STUDY | settings, config=config)
 
 
 def run_on(folder, **files):
@@ -39,12 +43,13 @@ def run_on(folder, **files):
 
 
 def test_exported_scenarios_give_the_same_results_again(ours, tmp_path):
+    of_scenarios = ours.summary().query("metric != 'sharpe_ratio'").reset_index(drop=True)
     for formats in ((".nc", ".csv"), (".csv", ".nc")):
         files = {m: tmp_path / f"{m}{suffix}" for m, suffix in zip(MEASURES, formats, strict=True)}
         for measure, path in files.items():
             export_scenarios(ours.folder, measure, path)
         again = run_on(tmp_path, **files)
-        pd.testing.assert_frame_equal(again.summary(), ours.summary(), rtol=1e-9)
+        pd.testing.assert_frame_equal(again.summary(), of_scenarios, rtol=1e-9)
     assert (
         f"Market values come from the scenarios in {path}"
         in (again.folder / "report.html").read_text()
@@ -65,6 +70,21 @@ def test_a_set_that_misprices_an_asset_is_refused_with_its_name_and_year(ours, t
     ):
         run_on(tmp_path, risk_neutral=tmp_path / "wrong.nc")
     assert not (tmp_path / "theirs").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda t: t.assign(return_cash=t.return_cash + 0.1), "value of the asset class cash is"),
+        (lambda t: t.assign(likelihood_ratio=2 * t.likelihood_ratio), "the likelihood ratio is"),
+        (lambda t: t.drop_vars("return_cash"), "weights names cash, but the scenarios have no"),
+    ],
+)
+def test_a_set_is_refused_whose_classes_or_weights_do_not_serve(ours, tmp_path, change, message):
+    export_scenarios(ours.folder, "risk_neutral", tmp_path / "sound.nc")
+    change(xr.load_dataset(tmp_path / "sound.nc")).to_netcdf(tmp_path / "wrong.nc")
+    with pytest.raises(PensionError, match=message):
+        run_on(tmp_path, risk_neutral=tmp_path / "wrong.nc")
 
 
 def flat_world(rate=0.03):

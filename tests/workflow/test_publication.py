@@ -35,6 +35,8 @@ def cut_down(name, settings):
     small = {"scenarios": {"paths": 1000 if "hesse" in name else 200}, "inherit_cases": False}
     if "uncertainty" in settings:
         small["uncertainty"] = {"draws": 20}
+    if name == "example-plan":  # a real plan is slow to set up, and us-today has these sweeps
+        small["uncertainty"] = {"default_sweeps": False}
     if name not in ("hesse", "dutch", "transitions", "example-plan"):
         kept = {cases[0]: {}}
     return merge(settings, small) | {"cases": kept}
