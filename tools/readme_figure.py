@@ -1,4 +1,4 @@
-"""Copy the chart of values by cohort from the `us-2015` report into the docs."""
+"""Copy the chart of values by cohort from the `us-today` report into the docs."""
 
 import base64
 import re
@@ -8,7 +8,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def main() -> None:
-    page = (ROOT / "results/us-2015/report.html").read_text("utf-8")
+    page = (ROOT / "results/us-today/report.html").read_text("utf-8")
     (image,) = re.findall(r'base64,([^"]*)" alt="Value of the baseline to each birth cohort', page)
     (ROOT / "docs/value-by-cohort.svg").write_bytes(base64.b64decode(image))
 
