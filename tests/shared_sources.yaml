@@ -1,5 +1,6 @@
 # Points every source at the publishers' files in a folder beside the checkout:
 #   snakemake --cores 2 --configfile tests/shared_sources.yaml
+# Their curve ends in June 2023, so us-today and example-plan stop: name other studies, or add -k.
 sources:
   bill_rate: ../shared/data/markets/fred/TB3MS.csv
   cpi: ../shared/data/markets/fred/CPIAUCNS.csv

@@ -74,7 +74,7 @@ class _Monthly:
         self.first, self.last = self.frame.index[[0, -1]]
 
     def curve_on(self, day: date) -> pd.Series:
-        curve = self._on(day, "use data that have it")
+        curve = self._on(day, "use data that have it: `pension refresh` renews downloads")
         if curve.index.max() < _MIN_CURVE_YEARS:
             raise PensionError(
                 f"{self.label} ends at {curve.index.max()} years on {in_words(day)}. Give yields "

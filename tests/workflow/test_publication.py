@@ -37,6 +37,10 @@ def cut_down(name, settings):
         small["uncertainty"] = {"draws": 20}
     if name == "example-plan":  # a real plan is slow to set up, and us-today has these sweeps
         small["uncertainty"] = {"default_sweeps": False}
+    if name in ("us-today", "example-plan") and SHARED.is_dir():  # those files end before 2026
+        small |= {"valuation_date": "2023-06-30", "economy": {"real_yields": {"10": 0.0159}}}
+        if name == "us-today":
+            small["fund"] = {"membership": {"population_year": 2019}}
     if name not in ("hesse", "dutch", "transitions", "example-plan"):
         kept = {cases[0]: {}}
     return merge(settings, small) | {"cases": kept}
