@@ -1,14 +1,17 @@
 # Points every source at the publishers' files in a folder beside the checkout:
 #   snakemake --cores 2 --configfile tests/shared_sources.yaml
+# Their curve ends in June 2023, so us-today and example-plan stop: name other studies, or add -k.
 sources:
   bill_rate: ../shared/data/markets/fred/TB3MS.csv
   cpi: ../shared/data/markets/fred/CPIAUCNS.csv
   wages: ../shared/data/markets/derived/WASCUR.csv
   stock_returns: ../shared/data/markets/french/F-F_Research_Data_Factors_CSV.zip
   zero_curve: ../shared/data/markets/derived/feds200628_monthend.csv
-  real_yield_5: ../shared/data/markets/fred_resaved/FII5.csv
-  real_yield_7: ../shared/data/markets/fred_resaved/FII7.csv
-  real_yield_10: ../shared/data/markets/fred_resaved/FII10.csv
+  real_yield_5: ../shared/data/markets/fred_txt/DFII5.txt
+  real_yield_7: ../shared/data/markets/fred_txt/DFII7.txt
+  real_yield_10: ../shared/data/markets/fred/DFII10.csv
+  real_yield_20: {file: ../shared/data/recent/curves/DFII20_resaved.csv, unit: percent}
+  real_yield_30: {file: ../shared/data/recent/curves/DFII30_resaved.csv, unit: percent}
   survey: ../shared/data/markets/spf/medianLevel.xlsx
   population: ../shared/data/people/nc-est2019-agesex-res.csv
   life_table_male: ../shared/data/people/CohLifeTables_M_Alt2_TR2025.csv
