@@ -153,3 +153,10 @@ def tail_mean(samples: Array, tail: float) -> Estimate:
     rank = len(samples) - int(np.ceil(tail * len(samples) - 1e-9))
     threshold = np.partition(samples, rank)[rank]
     return mean(threshold + np.maximum(samples - threshold, 0) / tail)
+
+
+def root_mean(squares: Array) -> Estimate:
+    """The root of the mean: a volatility, from squared deviations by path."""
+    value, std_error = mean(squares)
+    root = np.sqrt(value)
+    return Estimate(root, std_error / np.maximum(2 * root, 1e-300))

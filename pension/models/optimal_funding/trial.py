@@ -32,9 +32,8 @@ class Trial:
 
     def volatility(self) -> Estimate:
         """√(E Σ deviation²) / years, the paper's "volatility p.a."; times √years it is the RMS."""
-        mean, std_error = montecarlo.mean(self.squared_deviations)
-        root = np.sqrt(mean)
-        return Estimate(root / self.years, std_error / np.maximum(2 * root, 1e-300) / self.years)
+        root, std_error = montecarlo.root_mean(self.squared_deviations)
+        return Estimate(root / self.years, std_error / self.years)
 
 
 def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: float) -> Trial:
