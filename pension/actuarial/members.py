@@ -1,5 +1,6 @@
 """The stylised fund: everyone joins at one age, retires at another, and leaves only by death."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -87,10 +88,19 @@ def project_members(
     if settings.entrant_growth is not None:
         years_to_entry = np.maximum(entry - initial_ages, 0)
         entrants *= ((1 + settings.entrant_growth) / growth) ** years_to_entry
-    joins = initial_ages >= entry - lives.horizon
-    return Members(
-        settings, Lives(initial_ages[joins], alive[:, joins], lives.horizon), entrants[:, joins]
-    )
+    joining = _joining(lives, entry)
+    return Members(settings, joining, entrants[:, -len(joining.initial_ages) :])
+
+
+def members_from(entrants: Sequence[float], lives: Lives, settings: Membership) -> Members:
+    """From the size at entry of each cohort that joins, or of all. Half of them are women."""
+    joining = _joining(lives, settings.entry_age)
+    return Members(settings, joining, np.full((2, len(joining.initial_ages)), entrants) / 2)
+
+
+def _joining(lives: Lives, entry_age: int) -> Lives:
+    joins = lives.initial_ages >= entry_age - lives.horizon
+    return Lives(lives.initial_ages[joins], lives.alive[:, joins], lives.horizon)
 
 
 def _people_by_age(population: xr.Dataset, settings: Membership) -> Array:

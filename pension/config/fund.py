@@ -47,6 +47,11 @@ class Initial(Settings):
     normal_cost_rate: float | None = Field(None, gt=0, le=1)
     """The baseline's normal cost over payroll, members' part included. Workers' benefits are then
     scaled to match it, and only other pensions to match the liability."""
+    pensions: float | None = Field(None, gt=0, le=100_000)
+    """The first year's pensions of a fund without `tables`, in billions. Its members' ages are then
+    [fitted](state-plans.md#members) to this and the three above, and are not the population's."""
+    retirees_per_worker: float | None = Field(None, ge=0.02, le=100)
+    """With `pensions`: the ages are fitted to this too."""
     funding_ratio: float = Field(0.71, gt=0, le=3)
     """Market value of assets over the liability."""
     unrecognised_gains: float = 0
@@ -72,7 +77,8 @@ class Membership(Settings):
     female_share: Share = 0.5
     """With `tables`: the share of women among members."""
     workforce_growth: float = Field(0, ge=-0.05, le=0.05)
-    """With `tables`: yearly growth in the number at work. New hires make up that number."""
+    """With `tables` or `initial.pensions`: yearly growth in the number at work. New hires make up
+    that number."""
     mortality_multiplier: float = Field(1, ge=0.2, le=5)
     """Factor on the force of mortality: 0.8 adds about two years to life at 65."""
     mortality_improvement: Annotated[float, Field(ge=-0.02, le=0.05)] | None = None
@@ -143,12 +149,13 @@ class Closure(Settings):
 
 
 _STYLISED_ONLY = (
-    "initial.members",
+    *(f"initial.{key}" for key in ("members", "pensions", "retirees_per_worker")),
     *(f"membership.{key}" for key in ("entry_age", "retirement_age", "population_year")),
     *(f"membership.{key}" for key in ("entrant_growth", "pay_scale")),
     "closure",
 )
-_TABLES_ONLY = ("membership.female_share", "membership.workforce_growth")
+_TABLES_ONLY = ("membership.female_share",)
+POPULATION_ONLY = ("membership.population_year", "membership.entrant_growth")
 
 
 class Fund(Settings):
@@ -232,7 +239,19 @@ class Fund(Settings):
             self._check_stylised()
         return self
 
+    def _check_ages(self) -> None:
+        if self.initial.pensions is None:
+            self.refuse_changed(["initial.retirees_per_worker"], "it needs initial.pensions")
+            reason = "it applies only to a plan with tables, or with initial.pensions"
+            self.refuse_changed(["membership.workforce_growth"], reason)
+            return
+        self.refuse_changed(POPULATION_ONLY, "with initial.pensions the ages are fitted")
+        if self.initial.normal_cost_rate is None or self.assumptions.liability_measure != "accrued":
+            needs = "initial.payroll, initial.normal_cost_rate and an accrued liability"
+            raise Conflict("initial.pensions", f"it needs {needs}")
+
     def _check_stylised(self) -> None:
+        self._check_ages()
         self.refuse_changed(_TABLES_ONLY, "it applies only to a plan with tables")
         if self.initial.payroll is None:
             self.refuse_changed(["initial.normal_cost_rate"], "it needs initial.payroll")

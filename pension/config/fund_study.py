@@ -65,7 +65,8 @@ class FundsOnScenarios(Study):
 
     @property
     def people_sources(self) -> list[str]:
-        population = [] if self.cases[self.baseline].fund.tables else ["population"]
+        fund = self.cases[self.baseline].fund
+        population = [] if fund.tables or fund.initial.pensions else ["population"]
         return [*population, "life_table_male", "life_table_female"]
 
     @property
@@ -140,6 +141,8 @@ class FundsOnScenarios(Study):
                 f"a reform in year {fund.closure.year} does not fall inside the horizon of "
                 f"{self.scenarios.years} years: choose an earlier year",
             )
+        if (fund.initial.pensions is None) != (baseline.initial.pensions is None):
+            raise Conflict("fund.initial.pensions", "set it for the whole study, or for no case")
         shared = ("entry_age", "top_age", "population_year", "entrant_growth")
         for key in ("tables", *(f"membership.{key}" for key in shared)):
             if value_at(fund.plain(), key) != value_at(baseline.plain(), key):

@@ -26,6 +26,8 @@ class FundingPolicy(Settings):
     """Yearly growth of `level_percent` payments. The default is `assumptions.salary_growth`."""
     amortization_share: Share = 0.5
     """Share of the required amortization that is paid."""
+    employer_share: float = Field(1, ge=0, le=3)
+    """Share that the employer pays of all that is asked of it, normal cost included."""
     contribution_lag: int = Field(0, ge=0, le=5)
     """Years from a valuation to the amortization payment that it sets."""
     statutory_rate: float | None = Field(None, ge=0, le=2)
@@ -60,7 +62,7 @@ class FundingPolicy(Settings):
             if ignored:
                 self.refuse_changed(keys, f"it has no effect without {reason}")
         if self.statutory_rate is not None:
-            limits = ["employer_rate_cap", "employer_rate_step"]
+            limits = ["employer_rate_cap", "employer_rate_step", "employer_share"]
             self.refuse_changed(limits, "it has no effect beside statutory_rate")
         if (cap := self.member_rate_cap) is not None and cap < self.member_contribution_rate:
             raise Conflict("member_rate_cap", "it lies below member_contribution_rate")

@@ -92,7 +92,9 @@ class _Contributions:
         self._employer_rate: Array | None = None
         self.normal_cost = self._wages * setup.normal_cost[: setup.years].sum(axis=1)[:, None]
         self.required = np.zeros((setup.years, paths.count))
-        self.amortized = self.required.copy() if policy.limits_employer else self.required
+        self._db_payroll = setup.db_payroll.sum(axis=1)
+        as_required = not policy.limits_employer and policy.employer_share == 1
+        self.amortized = self.required if as_required else self.required.copy()
         columns = paths.count if policy.member_cost_share else 1
         self.member_rate = np.full((setup.years, columns), policy.member_contribution_rate)
 
@@ -105,7 +107,15 @@ class _Contributions:
             cost_rate = (normal_cost + self.required[t]) / payroll
         if policy.member_cost_share:
             members[t] = member_rate(cost_rate, policy)
+        if policy.employer_share != 1:
+            asked = (
+                normal_cost + self.required[t] - members[t] * self._wages[t] * self._db_payroll[t]
+            )
+            unpaid = (1 - policy.employer_share) * np.maximum(asked, 0)
+            self.amortized[t] = self.required[t] - unpaid
         if policy.limits_employer:
+            if policy.employer_share != 1:
+                cost_rate = (normal_cost + self.amortized[t]) / payroll
             self._employer_rate = employer_rate(cost_rate - members[t], self._employer_rate, policy)
             self.amortized[t] = (self._employer_rate + members[t]) * payroll - normal_cost
         return normal_cost + self.amortized[t]

@@ -22,6 +22,8 @@ class ScaleFactors:
     pay: float = 1
     workers_benefits: float = 1
     leavers_benefits: float = 1
+    entrants: tuple[float, ...] | None = None
+    """Of a stylised fund whose ages are fitted: each cohort's size at entry, youngest first."""
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,13 @@ import xarray as xr
 
 from pension.actuarial.careers import Careers, Lives, follow_careers
 from pension.actuarial.census import Census
-from pension.actuarial.members import Members, project_members
+from pension.actuarial.members import Members, members_from, project_members
 from pension.actuarial.mortality import LifeTable
 from pension.actuarial.promise import Past, Promise
 from pension.config.fund import YOUNGEST_HIRE, Fund
 from pension.errors import PensionError
 from pension.plans.fund_setup import FundSetup, ScaleFactors
+from pension.plans.maturity import fit_maturity
 
 # A plan's own tables that miss by more than this factor have a slip of unit or of input.
 MAX_FACTOR = 2.0
@@ -40,6 +41,8 @@ def set_up_fund(fund: Fund, people: People, years: int, baseline: Fund | None = 
     assumed = baseline.assumptions
     past = Past(assumed.salary_growth, baseline.indexation.assumed_rate(assumed.inflation))
     build = partial(_build_fund, people=people, years=years, past=past)
+    if fund.initial.pensions is not None:
+        return build(fund, fit_maturity(baseline, build(baseline, ScaleFactors(entrants=(1,)))))
     return build(fund, _match_reported(baseline, build))
 
 
@@ -97,7 +100,11 @@ def _build_fund(
         )
         careers = census.careers()
     else:
-        members = project_members(people.source, lives, membership, fund.initial.members)
+        members = (
+            members_from(factors.entrants, lives, membership)
+            if factors.entrants
+            else project_members(people.source, lives, membership, fund.initial.members)
+        )
         lives, careers = members.lives, _stylised(fund, members, first_year, factors.pay)
     promises = [
         Promise(lives=lives, careers=own, tier=tier, assumptions=fund.assumptions, past=past)

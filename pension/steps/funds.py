@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
+import xarray as xr
+
 from pension.actuarial.mortality import LifeTable
 from pension.config.fund import Fund
 from pension.config.layers import validate
@@ -24,5 +26,6 @@ def with_database(case: Mapping[str, Any], figures: Mapping[str, Any]) -> Fund:
 def read_people(task: Task) -> People:
     """From the inputs that `add_people` gives, and the setting `first_year`."""
     tables = [netcdf.read(task.inputs[f"life_table_{sex}"]) for sex in ("male", "female")]
-    source = netcdf.read(task.inputs.get("tables") or task.inputs["population"])
+    path = task.inputs.get("tables") or task.inputs.get("population")
+    source = netcdf.read(path) if path else xr.Dataset()  # fitted ages need neither
     return People(list(map(LifeTable.from_dataset, tables)), source, task.settings["first_year"])

@@ -38,6 +38,10 @@ STRESS = {"stress_tests.x": {}}
 SWEEP = {"uncertainty.sweeps.x": {"setting": "fund.equity_weight", "values": [0.2]}}
 LADDER = {"fund.indexation.conditional": {}}
 PAYROLL = {"fund.initial.payroll": 700}
+FITTED = PAYROLL | {
+    "fund.initial": {"normal_cost_rate": 0.13, "pensions": 210},
+    "fund.membership.entrant_growth": None,
+}
 
 MARKET = {
     "valuation_date": "2015-06-30",
@@ -109,6 +113,8 @@ CHANGES = HEADINGS | {
     "fund.tables.retirees": Change(given=SHARES),
     "fund.initial.payroll": Change(700),
     "fund.initial.normal_cost_rate": Change(0.1, PAYROLL),
+    "fund.initial.pensions": Change(given=FITTED),
+    "fund.initial.retirees_per_worker": Change(0.7, FITTED),
     "fund.initial.unrecognised_gains": Change(100),
     "fund.membership.pay_scale": Change({25: 1}),
     "fund.membership.female_share": Change(given=REAL),

@@ -61,7 +61,7 @@ def _by_year(projection: Projection) -> dict[str, tuple[Array, str]]:
     }
     if policy.member_cost_share:
         by_year["member_rate"] = (db.member_rate, "members' contributions over payroll")
-    if policy.limits_employer:
+    if policy.limits_employer or policy.employer_share != 1:
         required = (db.normal_cost + db.required_amortization) / payroll - db.member_rate
         by_year["required_employer_rate"] = (required, "the employer's rate before its limits")
     if projection.ndc:

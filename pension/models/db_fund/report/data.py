@@ -19,7 +19,7 @@ def section(findings: Findings, economy: EconomyReport) -> Section:
         *source_tables(findings.sources, findings.study.economy.fill_of),
         chart,
     ]
-    if findings.tables is None:
+    if "population" in findings.sources:
         blocks.append(_people_chart(findings))
     if year := findings.study.database_year:
         blocks.append(_database_totals(database_totals(findings.sources["plans"], year), year))
