@@ -5,6 +5,7 @@ Money is in units of the wage index. Households cannot borrow, and consume all a
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ GRID_POINTS = 200
 
 # In years of the group's mean income. Past it the rule goes on as a straight line.
 _MOST_SAVED = 60
+_BUCKETS = 1024
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,18 @@ class Risk:
     weights: Array
     returns: Array
     growth: Array
+
+
+class Segments(NamedTuple):
+    """Rules as straight lines, with an index that finds the line for some cash without a search.
+
+    The bucket of some cash is `scale` times the root of its excess over the end of the first line.
+    """
+
+    lines: Array
+    """By (age, skill group, line): the cash at which it ends, its intercept and its slope."""
+    first_in_bucket: Array
+    scale: Array
 
 
 @dataclass(frozen=True)
@@ -36,6 +50,17 @@ class Rules:
         x, y = self.cash[age, group], self.consumption[age, group]
         beyond = np.maximum(cash - x[-1], 0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
         return np.interp(cash, x, y) + beyond
+
+    def segments(self) -> Segments:
+        slopes, ends = np.diff(self.consumption) / np.diff(self.cash), self.cash[..., 1:]
+        lines = np.stack([ends, self.consumption[..., 1:] - slopes * ends, slopes], axis=-1)
+        lines[..., -1, 0] = np.inf
+        roots = np.sqrt(ends - ends[..., :1])
+        scale = (_BUCKETS - 1) / roots[..., -1]
+        first = np.empty((*scale.shape, _BUCKETS), np.uint8)
+        for rule in np.ndindex(scale.shape):
+            first[rule] = np.searchsorted(roots[rule][:-1] * scale[rule], np.arange(_BUCKETS))
+        return Segments(lines, first, scale)
 
 
 def solve_rules(

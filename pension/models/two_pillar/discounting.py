@@ -1,6 +1,7 @@
 """The rates at which the fund values its liabilities, and what its investments return."""
 
 import numpy as np
+from numba import njit
 
 from pension.arrays import Array
 from pension.models.two_pillar.scenarios import World
@@ -11,7 +12,7 @@ from pension.models.two_pillar.shocks import SHORT_RATE, ShockModel
 def discount_factors(
     model: ShockModel, world: World, rule: Discounting, year: int, terms: int
 ) -> Array:
-    """By (path, years ahead)."""
+    """By (years ahead, path)."""
     history = world.curves[rule.curve][:, : year + 1]
     rates = history[:, -1]
     if rule.window:
@@ -23,8 +24,21 @@ def discount_factors(
         rates = np.broadcast_to(model.split(model.var.mean)[rule.curve], rates.shape)
     elif rule.method == "flat":
         rates = np.full_like(rates, rule.rate)
-    ahead = np.arange(terms)
-    return np.exp(-ahead * np.log1p(model.by_maturity(rule.curve, rates, ahead)))
+    return _discounts(model.interpolation(rule.curve, terms) @ rates.T)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _discounts(rates: Array) -> Array:
+    """(1 + rate) to the power of minus its row, by squaring: much faster than a general power."""
+    factors = np.ones_like(rates)
+    for ahead in range(1, len(rates)):
+        power, bits = 1 / (1 + rates[ahead]), ahead
+        while bits:
+            for p in range(len(power)):
+                factors[ahead, p] *= power[p] if bits & 1 else 1.0
+                power[p] *= power[p]
+            bits >>= 1
+    return factors
 
 
 def fund_returns(model: ShockModel, world: World, fund: SecondPillar) -> Array:

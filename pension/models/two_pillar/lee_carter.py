@@ -6,6 +6,8 @@ import numpy as np
 
 from pension.arrays import Array
 
+HIGHEST_DEATH_RATE = float(np.exp(-1e-3))
+
 _MAX_ROUNDS = 5000
 
 
@@ -18,9 +20,9 @@ class LeeCarter:
     volatility: float
     """Of the index, a random walk."""
 
-    def survival(self, index: Array) -> Array:
-        """The chance of living a year, by (..., age)."""
-        return 1 - np.exp(np.minimum(self.level + self.sensitivity * index[..., None], -1e-3))
+    def death_rates(self, index: Array) -> Array:
+        """By (..., age), before they are held to `HIGHEST_DEATH_RATE`."""
+        return np.exp(self.level + self.sensitivity * index[..., None])
 
 
 def fit_lee_carter(death_rates: Array) -> LeeCarter:

@@ -1,99 +1,179 @@
-"""Every cohort and skill group through one path. Compiled: a study makes billions of choices."""
+"""Every cohort and skill group through all paths. Compiled: a study makes billions of choices.
+
+Paths are the last axis and the innermost loop, which lets the processor take several at once.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from pension.arrays import Array
+from pension.models.two_pillar.consumption import Segments
 
-# Columns of the totals by year that `live` returns.
-FIRST_PILLAR_IN, FIRST_PILLAR_OUT, INCOME, CONSUMPTION, SAVINGS, SAVINGS_GROWN = range(6)
+_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def live(
-    sizes: Array,
-    returns: Array,
-    real_wage: Array,
-    policy: Array,
-    pay: Array,
-    terms: tuple[float, float, float, float, float],
-    cash_points: Array,
-    consumption_points: Array,
-    risk_aversion: float,
-    patience: float,
-    first_year: int,
-) -> tuple[Array, Array, Array]:
-    """Lifetime utility from year 1 by (year of entry, group), its discounted years, and totals.
+class Times(NamedTuple):
+    """What households live through, by (year, path). Returns are gross, over wage growth."""
 
-    `sizes` and `returns`, over wage growth, are by (year, age). The rows of `policy` are average
-    pay, the two contribution rates, growth of rights and their cut or restoration. `terms` are the
-    flat benefit, its two thresholds, the accrual rate and the franchise.
-    """
-    (years, ages), (career, groups) = sizes.shape, pay.shape
-    benefit, lower, upper, accrual, franchise = terms
-    utility, span, totals = np.zeros((years, groups)), np.zeros(years), np.zeros((years, 6))
-    savings, rights = np.zeros((ages + 1, groups)), np.zeros((ages + 1, groups))  # row 0: entrants
-    segment = np.ones((ages, groups), np.int64)
-    for age in range(ages):
-        earned = accrual * np.maximum(pay[min(age, career - 1)] - franchise * policy[0, 0], 0.0)
-        rights[age + 1] = rights[age] + (age < career) * earned
+    real_wage: Array
+    bonds: Array
+    stocks: Array
+    housing: Array
+    average_pay: Array
+    first_pillar_rate: Array
+    contribution_rate: Array
+    rights_growth: Array
+    rights_factor: Array
+
+
+class Terms(NamedTuple):
+    """What holds on every path."""
+
+    pay: Array
+    """By (working age, skill group)."""
+    stock_share: Array
+    housing_share: Array
+    benefit: float
+    lower_threshold: float
+    upper_threshold: float
+    accrual_rate: float
+    franchise: float
+    risk_aversion: float
+    patience: float
+    first_year: int
+
+
+class Lives(NamedTuple):
+    utility: Array
+    """Over the life from year 1 of those alive then, by (year of entry, skill group, path)."""
+    unborn_utility: Array
+    """Of later cohorts, summed over the groups, by (year of entry, path)."""
+    span: Array
+    """The discounted years of those lives, by (year of entry, path)."""
+    consumption: Array
+    """Everyone's together, by (year, path); as are the next two."""
+    savings: Array
+    savings_grown: Array
+    """Last year's savings with their return, those of the dead included."""
+
+
+@_compiled
+def live(sizes: Array, times: Times, terms: Terms, rules: Segments) -> Lives:
+    """`sizes` are by (year, age, path)."""
+    (years, ages, paths), groups = sizes.shape, terms.pay.shape[1]
+    utility = np.zeros((terms.first_year + 1, groups, paths))
+    unborn, span, consumed, saved, grown = np.zeros((5, years, paths))
+    # A cohort keeps its row for life, and leaves it to the entrants with no savings.
+    savings, rights = np.zeros((ages, groups, paths)), _first_rights(times, terms, ages)
+    mean_savings, returns = np.zeros((2, ages, paths))
+    bequest, weight, cash, spent = np.zeros((4, paths))
+    buckets = np.empty(paths, np.int32)
 
     for year in range(years):
-        average, first_rate, second_rate, growth, factor = policy[:, year]
-        left = 0.0
+        bequest[:] = 0
         for age in range(1, ages if year else 0):
-            grown = savings[age].mean() * returns[year, age - 1]
-            left += (sizes[year - 1, age - 1] - sizes[year, age]) * grown
-            totals[year, SAVINGS_GROWN] += sizes[year - 1, age - 1] * grown
-        bequest = left / sizes[year].sum()
-
-        for age in range(ages - 1, -1, -1):  # oldest first, to read each row before it moves
-            entered, weight, heads = year - age, 0.0, sizes[year, age] / groups
-            if year >= first_year:
-                since = max(entered, first_year)
-                weight = (
-                    patience ** (year - since) * sizes[year, age] / sizes[since, since - entered]
+            stocks, housing = terms.stock_share[age - 1], terms.housing_share[age - 1]
+            for p in range(paths):
+                bonds = times.bonds[year, p]
+                returns[age, p] = (
+                    bonds
+                    + stocks * (times.stocks[year, p] - bonds)
+                    + housing * (times.housing[year, p] - bonds)
                 )
-                span[entered] += weight
+                each = mean_savings[age - 1, p] * returns[age, p]
+                grown[year, p] += sizes[year - 1, age - 1, p] * each
+                bequest[p] += (sizes[year - 1, age - 1, p] - sizes[year, age, p]) * each
+        bequest /= sizes[year].sum(axis=0)
+        mean_savings[:] = 0
+        rights[year % ages] = 0
+
+        for age in range(ages):
+            entered, heads, counted = year - age, sizes[year, age], year >= terms.first_year
+            if counted:
+                since = max(entered, terms.first_year)
+                discount, at_first = terms.patience ** (year - since), sizes[since, since - entered]
+                for p in range(paths):
+                    weight[p] = discount * heads[p] / at_first[p]
+                    span[entered, p] += weight[p]
             for group in range(groups):
-                if age < career:
-                    insured = max(pay[age, group] - franchise * average, 0.0)
-                    taxed = min(max(pay[age, group], lower * average), upper * average)
-                    tax = first_rate * (taxed - lower * average)
-                    held = factor * (growth * rights[age, group] + accrual * insured)
-                    income = pay[age, group] - tax - second_rate * insured
-                    totals[year, FIRST_PILLAR_IN] += heads * tax
-                else:
-                    held = factor * growth * rights[age, group]
-                    income = benefit * average + held
-                    totals[year, FIRST_PILLAR_OUT] += heads * benefit * average
-                cash = savings[age, group] * returns[year, age - 1] + income + bequest
-
-                at = segment[age, group]  # last year's is near
-                while at < cash_points.shape[2] - 1 and cash > cash_points[age, group, at]:
-                    at += 1
-                while at > 1 and cash < cash_points[age, group, at - 1]:
-                    at -= 1
-                segment[age, group] = at
-                x0, x1 = cash_points[age, group, at - 1], cash_points[age, group, at]
-                y0, y1 = consumption_points[age, group, at - 1], consumption_points[age, group, at]
-                spent = y0 + (cash - x0) * (y1 - y0) / (x1 - x0)
-
-                savings[age + 1, group], rights[age + 1, group] = cash - spent, held
-                totals[year, INCOME] += heads * income
-                totals[year, CONSUMPTION] += heads * spent
-                totals[year, SAVINGS] += heads * (cash - spent)
-                if weight:
-                    utility[entered, group] += weight * _utility(
-                        spent * real_wage[year], risk_aversion
-                    )
-    return utility, span, totals
+                own = savings[entered % ages, group]
+                _earn(times, terms, year, age, group, rights[entered % ages, group], cash)
+                for p in range(paths):
+                    cash[p] += own[p] * returns[age, p] + bequest[p]
+                _consume(rules, age, group, cash, buckets, spent)
+                for p in range(paths):
+                    own[p] = cash[p] - spent[p]
+                    mean_savings[age, p] += own[p] * (1 / groups)
+                    consumed[year, p] += heads[p] * spent[p] * (1 / groups)
+                if counted:
+                    total = utility[entered, group] if entered < len(utility) else unborn[entered]
+                    _enjoy(spent, times.real_wage[year], weight, terms.risk_aversion, total)
+            for p in range(paths):
+                saved[year, p] += heads[p] * mean_savings[age, p]
+    return Lives(utility, unborn, span, consumed, saved, grown)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _utility(consumption: float, risk_aversion: float) -> float:
+@_compiled
+def _first_rights(times: Times, terms: Terms, ages: int) -> Array:
+    """As if the first year's average pay had always held, in the rows that `live` uses."""
+    (career, groups), franchise = terms.pay.shape, terms.franchise * times.average_pay[0]
+    rights = np.zeros((ages, groups, len(franchise)))
+    for age in range(1, ages):
+        rights[-age] = rights[1 - age]
+        for group in range(groups if age <= career else 0):
+            insured = np.maximum(terms.pay[age - 1, group] - franchise, 0.0)
+            rights[-age, group] += terms.accrual_rate * insured
+    return rights
+
+
+@_compiled
+def _earn(
+    times: Times, terms: Terms, year: int, age: int, group: int, rights: Array, income: Array
+) -> None:
+    """Bring a group's `rights` up to this year, and fill in its net `income`."""
+    average, growth = times.average_pay[year], times.rights_growth[year]
+    factor = times.rights_factor[year]
+    if age >= len(terms.pay):
+        for p in range(len(rights)):
+            rights[p] *= factor[p] * growth[p]
+            income[p] = terms.benefit * average[p] + rights[p]
+        return
+    pay = terms.pay[age, group]
+    first_rate, second_rate = times.first_pillar_rate[year], times.contribution_rate[year]
+    for p in range(len(rights)):
+        insured = max(pay - terms.franchise * average[p], 0.0)
+        lower, upper = terms.lower_threshold * average[p], terms.upper_threshold * average[p]
+        taxed = min(max(pay, lower), upper) - lower
+        rights[p] = factor[p] * (growth[p] * rights[p] + terms.accrual_rate * insured)
+        income[p] = pay - first_rate[p] * taxed - second_rate[p] * insured
+
+
+@_compiled
+def _consume(
+    rules: Segments, age: int, group: int, cash: Array, buckets: Array, spent: Array
+) -> None:
+    """Fill in `spent`. Unsigned indices spare the check for negative ones."""
+    lines, first = rules.lines[age, group], rules.first_in_bucket[age, group]
+    kink, scale, last = lines[0, 0], rules.scale[age, group], len(first) - 1.0
+    for p in range(len(cash)):
+        buckets[p] = np.int32(min(np.sqrt(max(cash[p] - kink, 0.0)) * scale, last))
+    for p in range(len(cash)):
+        at = np.uint64(first[np.uint32(buckets[p])])
+        at += np.uint64(cash[p] > lines[at, 0])  # a step without a branch is nearly always enough
+        while cash[p] > lines[at, 0]:
+            at += np.uint64(1)
+        spent[p] = lines[at, 1] + lines[at, 2] * cash[p]
+
+
+@_compiled
+def _enjoy(spent: Array, wage: Array, weight: Array, risk_aversion: float, utility: Array) -> None:
+    """Add the year's weighted utility."""
     if risk_aversion == 2:  # the usual case, without the cost of a power
-        return 1 - 1 / consumption
-    if risk_aversion == 1:
-        return np.log(consumption)
-    return (consumption ** (1 - risk_aversion) - 1) / (1 - risk_aversion)
+        for p in range(len(spent)):
+            utility[p] += weight[p] * (1 - 1 / (spent[p] * wage[p]))
+    elif risk_aversion == 1:
+        utility += weight * np.log(spent * wage)
+    else:
+        utility += weight * ((spent * wage) ** (1 - risk_aversion) - 1) / (1 - risk_aversion)

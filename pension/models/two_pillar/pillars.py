@@ -4,10 +4,10 @@ They need only each cohort's mean over skill groups; `lives` follows the groups.
 """
 
 from dataclasses import dataclass, fields
+from statistics import NormalDist
 
 import numpy as np
 from numba import njit
-from scipy.special import ndtr, ndtri
 
 from pension.actuarial.pay import relative_pay
 from pension.arrays import Array
@@ -22,7 +22,7 @@ from pension.models.two_pillar.shocks import ShockModel
 
 @dataclass(frozen=True)
 class Pillars:
-    """By (path, year). The fund's balance sheet starts with the year before year 1."""
+    """By (year, path). The fund's balance sheet starts with the year before year 1."""
 
     average_pay: Array
     income: Array
@@ -44,8 +44,9 @@ class Pillars:
 def pay_table(economy: EconomySettings) -> Array:
     """Pay by (working age, skill group), with a mean of 1: (2)."""
     households, demography = economy.households, economy.demography
-    spread = 2**0.5 * ndtri((1 + households.gini) / 2)
-    lorenz = ndtr(ndtri(np.linspace(0, 1, households.skill_groups + 1)) - spread)
+    normal, groups = NormalDist(), households.skill_groups
+    spread = 2**0.5 * normal.inv_cdf((1 + households.gini) / 2)
+    lorenz = [0, *(normal.cdf(normal.inv_cdf(n / groups) - spread) for n in range(1, groups)), 1]
     ages = demography.entry_age + np.arange(demography.working_years)
     pay = np.outer(relative_pay(households.pay_scale, ages), np.diff(lorenz))
     return pay / pay.mean()
@@ -61,50 +62,50 @@ def run_pillars(
 ) -> Pillars:
     fund, demography = economy.second_pillar, economy.demography
     career, start = demography.working_years, demography.first_year
-    paths, years, ages = population.sizes.shape
+    years, ages, paths = population.sizes.shape
     pay, returns = pay_table(economy), fund_returns(model, world, fund)
     market = Discounting(curve=discounting.curve)
-    record = Pillars(**{field.name: np.full((paths, years), np.nan) for field in fields(Pillars)})
+    record = Pillars(**{field.name: np.full((years, paths), np.nan) for field in fields(Pillars)})
     ladder = PolicyLadder(fund.ladder, np.full(paths, contribution_rate))
 
     def annuities_by(rule: Discounting, year: int) -> Array:
         return population.annuities(year, discount_factors(model, world, rule, year, terms=ages))
 
     for year in range(years):
-        sizes, policy = population.sizes[:, year], ladder.policy
-        workers, retirees = sizes[:, :career], sizes[:, career:]
-        record.income[:, year] = workers @ pay.mean(axis=1)
-        average = record.average_pay[:, year] = record.income[:, year] / workers.sum(axis=1)
-        record.first_pillar_rate[:, year] = _pay_as_you_go(economy, pay, sizes, average)
+        sizes, policy = population.sizes[year], ladder.policy
+        workers, retirees = sizes[:career], sizes[career:]
+        record.income[year] = pay.mean(axis=1) @ workers
+        average = record.average_pay[year] = record.income[year] / workers.sum(axis=0)
+        record.first_pillar_rate[year] = _pay_as_you_go(economy, pay, sizes, average)
 
         prices, wages = (1 + world.macro[name][:, year] for name in ("inflation", "wage_growth"))
-        growth = record.rights_growth[:, year] = _indexation(policy, prices, wages) / wages
-        insured = np.pad(_above(pay, fund.franchise * average), ((0, 0), (0, ages - career)))
-        earned = fund.accrual_rate * insured
+        growth = record.rights_growth[year] = _indexation(policy, prices, wages) / wages
+        insured = _above(pay, fund.franchise * average)
         if year == 0:
-            rights = earned.cumsum(axis=1)
+            rights = fund.accrual_rate * np.pad(insured, ((0, ages - career), (0, 0))).cumsum(0)
         else:
-            rights = policy.rights_factor[:, None] * (growth[:, None] * _older(rights) + earned)
-        base = record.contribution_base[:, year] = np.vecdot(sizes, insured)
-        pensions = record.pensions[:, year] = np.vecdot(retirees, rights[:, career:])
+            rights = _older(rights, policy.rights_factor * growth)
+            rights[:career] += policy.rights_factor * fund.accrual_rate * insured
+        base = record.contribution_base[year] = _total(workers, insured)
+        pensions = record.pensions[year] = _total(retirees, rights[career:])
         for name, values in policy._asdict().items():
-            getattr(record, name)[:, year] = values
+            getattr(record, name)[year] = values
         if year < start - 1:
             continue
 
         annuities = annuities_by(discounting, year)
-        owed = record.liabilities[:, year] = np.vecdot(sizes * rights, annuities)
+        owed = record.liabilities[year] = _total(sizes, rights, annuities)
         if year == start - 1:
             assets = fund.initial_funding_ratio * owed
         else:
             assets = assets * returns[:, year] / wages + policy.contribution_rate * base - pensions
-        record.assets[:, year] = assets
+        record.assets[year] = assets
         if year < start + economy.reporting_years:
-            at_market = annuities_by(market, year)
-            record.market_liabilities[:, year] = np.vecdot(sizes * rights, at_market)
+            at_market = annuities if discounting == market else annuities_by(market, year)
+            record.market_liabilities[year] = _total(sizes, rights, at_market)
         if year >= start:
             expected = population.expected_next(year)
-            held, covered = expected * _older(rights), expected * insured
+            held, covered = _older(rights, expected[1:]), expected[:career] * insured
             forecast = _forecast(
                 economy, model, assets, held=held, covered=covered, annuities=annuities
             )
@@ -117,8 +118,8 @@ def _pay_as_you_go(economy: EconomySettings, pay: Array, sizes: Array, average: 
     first, career = economy.first_pillar, economy.demography.working_years
     taxed = _above(pay, first.lower_threshold * average)
     taxed -= _above(pay, first.upper_threshold * average)
-    pensions = first.benefit * average * sizes[:, career:].sum(axis=1)
-    return pensions / np.vecdot(sizes[:, :career], taxed)
+    pensions = first.benefit * average * sizes[career:].sum(axis=0)
+    return pensions / _total(sizes[:career], taxed)
 
 
 def _indexation(policy: Policy, prices: Array, wages: Array) -> Array:
@@ -142,13 +143,12 @@ def _forecast(
     """
     fund, career = economy.second_pillar, economy.demography.working_years
     inflation, wage_growth, *returns = model.var.mean[:5]
-    pay = covered * (1 + wage_growth)
     return Forecast(
         assets=assets * portfolio(fund.stock_share, fund.housing_share, *returns),
-        contribution_base=pay.sum(axis=1),
-        pensions=held[:, career:].sum(axis=1),
-        old_liabilities=np.vecdot(held, annuities),
-        new_liabilities=fund.accrual_rate * np.vecdot(pay, annuities),
+        contribution_base=(1 + wage_growth) * covered.sum(axis=0),
+        pensions=held[career:].sum(axis=0),
+        old_liabilities=_total(held, annuities),
+        new_liabilities=fund.accrual_rate * (1 + wage_growth) * _total(covered, annuities[:career]),
         inflation=inflation,
         productivity_growth=(1 + wage_growth) / (1 + inflation) - 1,
     )
@@ -156,14 +156,23 @@ def _forecast(
 
 @njit(cache=True, nogil=True)
 def _above(pay: Array, thresholds: Array) -> Array:
-    """Mean pay above each path's threshold, by (path, working age)."""
-    total, by_group = np.zeros((len(thresholds), len(pay))), pay.T.copy()
-    for path, threshold in enumerate(thresholds):
-        for group in range(len(by_group)):
-            for age in range(len(pay)):
-                total[path, age] += max(by_group[group, age] - threshold, 0.0)
-    return total / len(by_group)
+    """Mean pay above each path's threshold, by (working age, path)."""
+    total, share = np.zeros((len(pay), len(thresholds))), 1 / pay.shape[1]
+    for age in range(len(pay)):
+        for own in pay[age]:
+            for path in range(len(thresholds)):
+                total[age, path] += share * max(own - thresholds[path], 0.0)
+    return total
 
 
-def _older(by_age: Array) -> Array:
-    return np.pad(by_age[:, :-1], ((0, 0), (1, 0)))
+def _total(*factors: Array) -> Array:
+    """The sum over ages of a product, by path."""
+    return np.einsum(",".join(["ap"] * len(factors)) + "->p", *factors)
+
+
+def _older(by_age: Array, factor: Array) -> Array:
+    """Each cohort a year on, times a factor. Entrants have nothing."""
+    moved = np.empty_like(by_age)
+    moved[0] = 0
+    np.multiply(by_age[:-1], factor, moved[1:])
+    return moved

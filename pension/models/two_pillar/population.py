@@ -1,64 +1,66 @@
-"""Cohort sizes, and what the fund expects to pay each cohort."""
-
-from functools import cache
+"""Cohort sizes, and what the fund expects to pay each cohort. Paths are the last axis."""
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numba import njit
 
-from pension.arrays import Array, compound
+from pension.arrays import Array
+from pension.models.two_pillar.lee_carter import HIGHEST_DEATH_RATE
 from pension.models.two_pillar.scenarios import World
 from pension.models.two_pillar.settings import Demography
 from pension.models.two_pillar.shocks import ShockModel
 
-# Survival is smooth in the mortality index, so a few values of it stand for all paths.
-_NODES = 7
-
 
 class Population:
     def __init__(self, model: ShockModel, demography: Demography, world: World) -> None:
-        self.model, self.demography, self.shock = model, demography, world.mortality_shock
-        self._last_change = demography.first_year + demography.ageing_years - 1
-        self._shock_range = 5 * model.mortality.volatility * demography.ageing_years**0.5 or 1
-        self._payments = cache(self._payments_at_nodes)
+        self.demography, mortality = demography, model.mortality
+        paths, years = world.mortality_shock.shape
+        since_first = np.arange(years + demography.cohorts) - demography.first_year
+        trend = mortality.drift * since_first.clip(max=demography.ageing_years - 1)
+        # A death rate is the product of its trend, by (year, age), and of the path's shock.
+        self._trend = mortality.death_rates(model.mortality_index + trend)
+        ageing = world.mortality_shock.T[demography.first_year :][: demography.ageing_years]
+        self._shocks = np.exp(mortality.sensitivity[:, None] * ageing[:, None], order="C")
 
-        paths, years = self.shock.shape
-        self.sizes = np.empty((paths, years, demography.cohorts))
-        """By (path, year, age)."""
+        self.sizes = np.empty((years, demography.cohorts, paths))
+        """By (year, age, path)."""
         steady = (1 + demography.birth_growth) ** -np.arange(demography.cohorts)
-        self.sizes[:, 0] = compound(self.survival(0)) * steady
+        self.sizes[0] = steady[:, None]
+        self.sizes[0, 1:] *= self.survival(0).cumprod(axis=0)
         for year in range(1, years):
-            self.sizes[:, year, 0] = self.sizes[:, year - 1, 0] * (1 + world.birth_growth[:, year])
-            self.sizes[:, year, 1:] = self.sizes[:, year - 1, :-1] * self.survival(year)
+            self.sizes[year, 0] = self.sizes[year - 1, 0] * (1 + world.birth_growth[:, year])
+            np.multiply(self.sizes[year - 1, :-1], self.survival(year), self.sizes[year, 1:])
 
-    def trend(self, year: Array | int) -> Array:
-        since_first = np.minimum(year, self._last_change) - self.demography.first_year
-        return self.model.mortality_index + self.model.mortality.drift * since_first
+    def _shock(self, year: int) -> Array:
+        """By (age, path). It moves only from year 1 to the end of ageing."""
+        return self._shocks[min(max(year - self.demography.first_year, 0), len(self._shocks) - 1)]
 
-    def survival(self, year: int) -> Array:
-        """The chance of living into this year, by (path, age in the year before)."""
-        return self.model.mortality.survival(self.trend(year) + self.shock[:, year])
+    def survival(self, year: int, ahead: int = 0) -> Array:
+        """The chance of living into this year, or as expected into a later one, by (age in the
+        year before, path)."""
+        rates = self._trend[year + ahead, :, None] * self._shock(year)
+        return 1 - np.minimum(rates, HIGHEST_DEATH_RATE, out=rates)
 
     def expected_next(self, year: int) -> Array:
-        now = self.sizes[:, year]
-        survival = self.model.mortality.survival(self.trend(year + 1) + self.shock[:, year])
-        return np.hstack([now[:, :1] * (1 + self.demography.birth_growth), now[:, :-1] * survival])
+        now, births = self.sizes[year], 1 + self.demography.birth_growth
+        return np.vstack([now[:1] * births, now[:-1] * self.survival(year, ahead=1)])
 
     def annuities(self, year: int, discount: Array) -> Array:
-        """Value of a pension of 1 by (path, age), for discounts by (path, years ahead): (16)."""
-        payments = self._payments(min(year, self._last_change))
-        at_paths = chebvander(self.shock[:, year] / self._shock_range, _NODES - 1)
-        weights = at_paths @ np.linalg.inv(chebvander(chebpts1(_NODES), _NODES - 1))
-        values = (discount @ payments).reshape(len(discount), _NODES, -1)
-        return np.einsum("pn,pna->pa", weights, values)
+        """Value of a pension of 1 by (age, path), for discounts by (years ahead, path): (16)."""
+        career = self.demography.working_years
+        return _annuities(self._trend[year + 1 :], self._shock(year), discount, career)
 
-    def _payments_at_nodes(self, year: int) -> Array:
-        """Expected payments by (years ahead, node and age)."""
-        ages = self.demography.cohorts
-        payments = np.zeros((ages, _NODES, ages))
-        alive = np.ones((_NODES, ages))
-        for ahead in range(ages):
-            reached = np.arange(ahead, ages)
-            payments[ahead, :, : ages - ahead] = alive * (reached >= self.demography.working_years)
-            index = self.trend(year + ahead + 1) + self._shock_range * chebpts1(_NODES)
-            alive = alive[:, :-1] * self.model.mortality.survival(index)[:, ahead:]
-        return payments.reshape(ages, -1)
+
+@njit(cache=True, nogil=True)
+def _annuities(trend: Array, shock: Array, discount: Array, career: int) -> Array:
+    """Backward from each cohort's last age."""
+    ages, paths = discount.shape
+    values = np.empty((ages, paths))
+    for age in range(ages):
+        value = discount[ages - 1 - age].copy()
+        for reached in range(ages - 2, age - 1, -1):
+            rate, paid = trend[reached - age, reached], 1.0 * (reached >= career)
+            for p in range(paths):
+                survival = 1 - min(rate * shock[reached, p], HIGHEST_DEATH_RATE)
+                value[p] = paid * discount[reached - age, p] + survival * value[p]
+        values[age] = value
+    return values

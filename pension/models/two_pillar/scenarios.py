@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy.signal import lfilter
 
 from pension.arrays import Array, variable
 from pension.blocks import BLOCK_PATHS
@@ -43,8 +42,9 @@ def draw_block(
     return _from_normals(model, demography, settings, normals)
 
 
-def without_shocks(model: ShockModel, demography: Demography) -> World:
-    normals = np.zeros((demography.total_years, 1, len(model.var.intercept) + 3))
+def without_shocks(model: ShockModel, demography: Demography, years: int) -> World:
+    """One path, to this many years from year 1."""
+    normals = np.zeros((demography.first_year + years, 1, len(model.var.intercept) + 3))
     return World.from_dataset(_from_normals(model, demography, TwoPillarScenarios(), normals))
 
 
@@ -61,7 +61,9 @@ def _from_normals(
         shift = settings.regime_shift * np.sign(tosses[:, tossed_in.clip(0)]) * (year >= 1)
     macro = dict(zip(MACRO, np.moveaxis(markets["macro"], -1, 0), strict=True))
     macro["short_rate"] = macro["short_rate"] + shift
-    growth = lfilter([demography.birth_volatility], [1, -demography.birth_persistence], births)
+    growth = demography.birth_volatility * births
+    for later in range(1, len(year)):
+        growth[:, later] += demography.birth_persistence * growth[:, later - 1]
     ageing = (year > 1) & (year <= demography.ageing_years)
     series = macro | {
         "birth_growth": demography.birth_growth + growth,

@@ -1,11 +1,11 @@
 """The calibrated shocks of the two-pillar economy."""
 
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.linalg import block_diag
 
 from pension.arrays import Array, variable
 from pension.economy.var import VAR
@@ -34,8 +34,11 @@ class ShockModel:
 
     def by_maturity(self, curve: str, rates: Array, years: Array) -> Array:
         """Linear between the maturities of `split`, and flat past the last."""
-        known = self.maturities[curve]
-        return rates @ np.array([np.interp(years, known, unit) for unit in np.eye(len(known))])
+        return rates @ self.interpolation(curve, years.max() + 1)[years].T
+
+    def interpolation(self, curve: str, terms: int) -> Array:
+        """The weights that do so, by (whole years from 0, maturity)."""
+        return _interpolation(tuple(self.maturities[curve]), terms)
 
     def to_dataset(self) -> xr.Dataset:
         mortality = self.mortality
@@ -62,11 +65,18 @@ class ShockModel:
         return cls(VAR.from_dataset(model), maturities, LeeCarter(**mortality), index)
 
 
+@cache
+def _interpolation(known: tuple[float, ...], terms: int) -> Array:
+    return np.transpose([np.interp(np.arange(terms), known, unit) for unit in np.eye(len(known))])
+
+
 def joint_var(macro: VAR, curves: list[VADL]) -> VAR:
     """One yearly VAR in levels: (19) to (22), with mean curves by (33).
 
     Each month passes a twelfth of the year's `macro` innovation on to the curves.
     """
+    from scipy.linalg import block_diag  # slow to import, and only calibration needs it
+
     steps = [curve.yearly() for curve in curves]
     parts = [macro, *(own for own, _ in steps)]
     impact = np.eye(sum(len(part.intercept) for part in parts))

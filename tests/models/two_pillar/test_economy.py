@@ -7,7 +7,7 @@ import pytest
 from pension.economy.var import VAR
 from pension.models.two_pillar import lives
 from pension.models.two_pillar.calibration import calibrate_economy, estimate_curves
-from pension.models.two_pillar.consumption import Risk, solve_rules
+from pension.models.two_pillar.consumption import Risk, Rules, solve_rules
 from pension.models.two_pillar.discounting import discount_factors
 from pension.models.two_pillar.economy import TwoPillarEconomy
 from pension.models.two_pillar.lee_carter import fit_lee_carter
@@ -48,40 +48,32 @@ def lived():
     case, world = economy(), draw()
     population = Population(case.model, STUDY.demography, world)
     pillars = run_pillars(STUDY, case.model, world, population, case.discounting, 0.18)
-    return world, population, pillars, list(case.lives(world, population, pillars))
+    return world, population, pillars, case.lives(world, population, pillars)
 
 
-def test_the_first_pillar_balances_and_bequests_are_conserved_each_year():
-    for *_, totals in lived()[3]:
-        paid_in, paid_out = totals[:, lives.FIRST_PILLAR_IN], totals[:, lives.FIRST_PILLAR_OUT]
-        np.testing.assert_allclose(paid_in, paid_out, rtol=1e-12)
-        # All that was saved, by the dead too, is spent or saved again.
-        sources = totals[:, lives.SAVINGS_GROWN] + totals[:, lives.INCOME]
-        uses = totals[:, lives.CONSUMPTION] + totals[:, lives.SAVINGS]
-        np.testing.assert_allclose(uses, sources, rtol=1e-12)
-        assert totals[START:, lives.SAVINGS].min() > 0
-
-
-def test_households_get_what_the_fund_pays_less_what_it_collects():
-    _, _, pillars, paths = lived()
+def test_no_money_is_made_or_lost_between_households_the_dead_and_the_two_pillars():
+    _, _, pillars, households = lived()
+    # The first pillar balances, so it does not appear.
     net = pillars.income + pillars.pensions - pillars.contribution_rate * pillars.contribution_base
-    np.testing.assert_allclose([totals[:, lives.INCOME] for *_, totals in paths], net, rtol=1e-10)
-    assert (pillars.price_indexation[:, : START + 1] == 1).all()
-    np.testing.assert_allclose((pillars.assets / pillars.liabilities)[:, START - 1], 1.4)
+    uses = households.consumption + households.savings
+    np.testing.assert_allclose(uses, households.savings_grown + net, rtol=1e-11)
+    assert households.savings[START:].min() > 0
+    assert (pillars.price_indexation[: START + 1] == 1).all()
+    np.testing.assert_allclose((pillars.assets / pillars.liabilities)[START - 1], 1.4)
 
 
 def test_annuities_follow_equation_16():
-    _, population, _, _ = lived()
+    world, population, _, _ = lived()
     mortality, year, path = economy().model.mortality, START + 25, 2
-    discount = np.tile(1.04 ** -np.arange(75), (4, 1))
+    discount = np.outer(1.04 ** -np.arange(75), np.ones(4))
     for age in (0, 39, 40, 74):
         alive, value = 1, 0
         for ahead in range(75 - age):
-            value += alive * discount[0, ahead] * (age + ahead >= 40)
+            value += alive * discount[ahead, 0] * (age + ahead >= 40)
             trend = economy().model.mortality_index + mortality.drift * min(25 + ahead + 1, 39)
-            index = np.array(trend + population.shock[path, year])
-            alive *= np.append(mortality.survival(index), 0)[age + ahead]
-        assert population.annuities(year, discount)[path, age] == pytest.approx(value, rel=1e-6)
+            index = np.array(trend + world.mortality_shock[path, year])
+            alive *= np.append(1 - mortality.death_rates(index), 0)[age + ahead]
+        assert population.annuities(year, discount)[age, path] == pytest.approx(value, rel=1e-12)
     np.testing.assert_array_equal(population.survival(START + 39), population.survival(START + 60))
 
 
@@ -96,7 +88,7 @@ def test_each_way_of_discounting():
         ({"method": "flat", "rate": 0.04}, 0.04),
         ({"curve": "bond"}, world.curves["bond"][0, 100, 5]),
     ):
-        factor = discount_factors(model, world, Discounting(**rule), 100, 75)[0, 10]
+        factor = discount_factors(model, world, Discounting(**rule), 100, 75)[10, 0]
         assert factor == pytest.approx((1 + rate) ** -10)
 
 
@@ -139,7 +131,7 @@ def test_consumption_matches_econ_ark():
 
 def test_euler_errors_are_under_a_thousandth_where_households_are_unconstrained():
     case = economy()
-    survival, worst = case.calm_population.survival(START)[0], 0
+    survival, worst = case.calm_population.survival(START)[:, 0], 0
     for age, risk in enumerate(list(case.risks(points=7))[:-1]):  # finer than the solver's
         for group in (0, 4, 9):
             points = case.rules.cash[age, group, 1:150]
@@ -154,26 +146,28 @@ def test_euler_errors_are_under_a_thousandth_where_households_are_unconstrained(
     assert worst < 0.001
 
 
+def test_the_index_of_segments_gives_what_interpolation_does():
+    rules, cash = economy().rules, np.random.default_rng(0).lognormal(0, 2.5, 5000)
+    segments, spent = rules.segments(), np.empty_like(cash)
+    for age, group in ((0, 0), (20, 9), (45, 3), (74, 5)):
+        lives._consume(segments, age, group, cash, np.empty(len(cash), np.int32), spent)
+        np.testing.assert_allclose(spent, rules.consume(age, group, cash), rtol=1e-9)
+
+
 def test_lifetime_utility_by_hand():
     # One worker and one retiree, who consume all they have. Half of the workers reach retirement.
-    everything = np.tile([0, 1.0], (2, 1, 1))
-    policy = np.tile([[1], [0.1], [0.1], [1], [1.0]], 3)
-    sizes, wage, terms = np.tile([1, 0.5], (3, 1)), np.array([1, 1, 2.0]), (0.2, 0.0, 9.0, 0.3, 0.0)
-    utility, span, _ = lives.live(
-        sizes,
-        np.ones((3, 2)),
-        wage,
-        policy,
-        np.ones((1, 1)),
-        terms,
-        everything,
-        everything,
-        2.0,
-        0.9,
-        1,
+    everything, ones = np.tile([0, 1.0, 2], (2, 1, 1)), np.ones((3, 1))
+    times = lives.Times(*[ones] * len(lives.Times._fields))._replace(
+        real_wage=np.array([[1], [1], [2.0]]),
+        first_pillar_rate=0.1 * ones,
+        contribution_rate=0.1 * ones,
     )
-    assert utility[:2, 0] == pytest.approx([1 - 1 / 0.5, 1 - 1 / 0.8 + 0.45 * (1 - 1 / 1.0)])
-    assert span[:2] == pytest.approx([1, 1.45])
+    terms = lives.Terms(np.ones((1, 1)), *np.zeros((2, 2)), 0.2, 0.0, 9.0, 0.3, 0.0, 2.0, 0.9, 1)
+    sizes = np.tile([[1], [0.5]], (3, 1, 1))
+    found = lives.live(sizes, times, terms, Rules(everything, everything).segments())
+    assert found.utility.ravel() == pytest.approx([1 - 1 / 0.5, 1 - 1 / 0.8 + 0.45 * (1 - 1 / 1.0)])
+    assert found.unborn_utility[2] == pytest.approx(1 - 1 / 1.6)
+    assert found.span[:2, 0] == pytest.approx([1, 1.45])
 
 
 @pytest.mark.parametrize("aversion", [1, 2, 5])
