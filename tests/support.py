@@ -118,7 +118,7 @@ def fund_setup(years=75, baseline=None, **settings):
 
 def plan_setup(fund, years=40, first_year=2015, baseline=None):
     """Of a plan with tables."""
-    tables = read_plan_tables(plan_files(ROOT / fund.tables.path), fund.tables)
+    tables = read_plan_tables(plan_files(ROOT / fund.tables.path, fund.tables), fund.tables)
     return set_up_fund(fund, People(life_tables(), tables, first_year), years, baseline)
 
 

@@ -9,31 +9,17 @@ from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
 from pension.config.benefits import Benefits, Indexation, Tier
 from pension.config.funding_policy import FundingPolicy
 from pension.config.merging import merge
+from pension.config.plan_tables import Tables
 
-# In a plan with tables. Whoever is still at work then retires.
+# In a plan with tables, bands are spread between these ages where they can be. Whoever is still
+# at work after the last of them retires.
 YOUNGEST_HIRE, LAST_WORKING_AGE = 18, 79
+# What single members' ages can be.
+YOUNGEST_MEMBER, OLDEST_AGE = 14, 120
 
 PayScale = Annotated[
     dict[Annotated[int, Field(ge=15, le=85)], Annotated[float, Field(gt=0)]], Field(min_length=1)
 ]
-
-
-class Tables(Settings):
-    """A plan's own members and rates. Their path alone will do for the mapping."""
-
-    path: str
-    """A folder of CSV files, or a workbook with a sheet for each table."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the numbers leave it open."""
-    actives: float | None = Field(None, ge=1)
-    """Number of members at work, if their table gives shares."""
-    retirees: float | None = Field(None, ge=1)
-    """Number of retirees, if their table gives shares."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, values: Any) -> Any:
-        return {"path": values} if isinstance(values, str) else values
 
 
 class Initial(Settings):

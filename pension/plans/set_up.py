@@ -116,10 +116,10 @@ def _build_fund(
 
 def _life_tables(fund: Fund, people: People) -> list[LifeTable]:
     membership, year, tables = fund.membership, people.first_year, list(people.life_tables)
-    if "death_rate" in people.source:
-        given = people.source.death_rate
+    if "mortality" in people.source:
+        given = people.source.mortality.dropna("age")
         tables = [
-            table.rebased(given.mortality_age.values, rates, year)
+            table.rebased(given.age.values, rates, year)
             for table, rates in zip(tables, given.values, strict=True)
         ]
     multiplier, improvement = membership.mortality_multiplier, membership.mortality_improvement

@@ -1,6 +1,6 @@
 """A plan's own tables into one file, by single years of age and service."""
 
-from pension.config.fund import Tables
+from pension.config.plan_tables import Tables
 from pension.data.readers.plan_tables import read_plan_tables
 from pension.pipeline.task import Task
 from pension.store import netcdf

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from pension.config.economy import MEASURES, ScenarioFiles
-from pension.config.fund import Fund, Tables
+from pension.config.fund import Fund
 from pension.config.fund_study import FundsOnScenarios
+from pension.config.plan_tables import Tables
 from pension.data.containers import MAX_FILE_BYTES
 from pension.data.plan_files import plan_files
 from pension.errors import file_error
@@ -67,7 +68,7 @@ def _add_tables(graph: Graph, tables: Tables) -> dict[str, Path]:
     path = Path(tables.path).expanduser()
     if not path.exists() and tables.path == EXAMPLE_TABLES:
         path = SHIPPED / EXAMPLE_TABLES
-    files = plan_files(path)
+    files = plan_files(path, tables)
     for file in files.values():
         check_size(file, MAX_FILE_BYTES)
     return graph.add(CLEAN_TABLES, f"Reading {tables.path}", tables.plain(), given=files)

@@ -98,7 +98,7 @@ def test_shares_need_a_total_and_must_add_up(folder):
         ("retirement", "service", "servce", "line 2: .*Did you mean 'service'"),
         ("actives", "38000", "38", "line 3: '38' in column pay is not one member's yearly pay"),
         ("actives", "30,39,0,4", "29,39,0,4", "line 5: .* overlaps the band of line 3"),
-        ("actives", "20,29,5,9", "20,29,15,19", "line 4: .* began before age 18"),
+        ("actives", "20,29,5,9", "20,29,20,24", "line 4: .* began before age 14"),
         ("retirees", "50,59", "59,50", "line 3: '50' in column age_to lies below"),
     ],
 )

@@ -109,6 +109,11 @@ CHANGES = HEADINGS | {
     "valuation.risk_limits.rise_years": Change(given={"valuation.risk_limits.rate_rise": 0.01}),
     "fund.tables.path": Change("shares", REAL, "refused"),
     "fund.tables.decimal": Change("comma", REAL, "refused"),
+    "fund.tables.sample_ages": Change(["disability"], REAL),
+    **{
+        f"fund.tables.files.<name>.{key}": Change(value, REAL, "refused")
+        for key, value in {"file": "a", "sheet": "a", "columns": {}, "rows": {}, "fill": {}}.items()
+    },
     "fund.tables.actives": Change(given=SHARES),
     "fund.tables.retirees": Change(given=SHARES),
     "fund.initial.payroll": Change(700),

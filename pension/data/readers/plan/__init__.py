@@ -1,0 +1,1 @@
+"""The tables of one plan, by kind. `plan_tables` puts them together."""
