@@ -11,6 +11,7 @@ from pension.blocks import split_paths
 from pension.config.economy import Measure, Scenarios
 from pension.data.scenario_csv import CURVES, read_scenario_csv
 from pension.errors import PensionError, file_error
+from pension.store.netcdf import open_any
 
 _RATES = ("stock_return", "bond_return", "inflation", "wage_growth")
 _EXPECTED = ("expected_inflation", "expected_wage_growth")
@@ -56,7 +57,7 @@ def scenario_blocks(path: Path, settings: Scenarios, measure: Measure) -> Iterat
 
 def _open_netcdf(path: Path) -> xr.Dataset:
     try:
-        return xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+        return open_any(path)
     except (OSError, ValueError) as error:
         raise file_error(path, None, "it is damaged or cut off. Get it again.") from error
 

@@ -1,5 +1,6 @@
 """NetCDF files: small ones whole, and cubes block by block."""
 
+import mmap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -15,8 +16,8 @@ from pension.blocks import Work, run_blocks
 from pension.errors import file_error
 from pension.store.files import check_version, replacing
 
-# NetCDF's library is not thread-safe, and can crash on a file that is open twice.
-_ONE_AT_A_TIME = Lock()
+_ONE_AT_A_TIME = Lock()  # NetCDF's library is not thread-safe
+_HDF5 = b"\x89HDF"
 
 
 def write(path: Path, dataset: xr.Dataset, attributes: Mapping[str, Any]) -> None:
@@ -33,9 +34,25 @@ def _write_in_place(path: Path, dataset: xr.Dataset, attributes: Mapping[str, An
         dataset.assign_attrs(attributes).dump_to_store(store)
 
 
+def _open_apart(path: Path, mode: str = "r") -> Any:
+    """HDF5 shares its state between all who open one file, and crashes on the file's strings once
+    one of them has closed it. It shares none for a map of the file's bytes, which is as lazy."""
+    with path.open("rb") as file:
+        if file.read(len(_HDF5)) != _HDF5:
+            return netCDF4.Dataset(path)
+        return netCDF4.Dataset(path, memory=mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+
+
+def open_any(path: Path) -> xr.Dataset:
+    """Any NetCDF file, lazily, even if a notebook has it open too."""
+    manager = xr.backends.CachingFileManager(_open_apart, path.resolve(), mode="r")
+    store = xr.backends.NetCDF4DataStore(manager, mode="r")
+    return xr.open_dataset(store, engine="store", decode_timedelta=False, cache=False)
+
+
 def open_lazily(path: Path) -> xr.Dataset:
     try:
-        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+        dataset = open_any(path)
     except (OSError, ValueError) as error:
         raise file_error(path, None, "it is missing or damaged. Delete it and rerun.") from error
     check_version(path, dataset.attrs)
@@ -59,7 +76,7 @@ class Cube:
 
     def block(self, paths: slice) -> xr.Dataset:
         try:
-            with _ONE_AT_A_TIME, netCDF4.Dataset(self.file) as file:
+            with _ONE_AT_A_TIME, _open_apart(self.file) as file:
                 file.set_auto_mask(False)
                 own = {name: (dims, file[name][paths]) for name, dims in self._by_path.items()}
         except OSError as error:
