@@ -12,6 +12,7 @@ step.keys     The keys of the rule's jobs, where several rules write files of on
 import sys
 from functools import partial
 
+from pension.config.load_project import without_guesses
 from pension.errors import PensionError
 from pension.models.registry import MODELS, folder_of
 from pension.pipeline.command_line import named_paths
@@ -22,7 +23,9 @@ from pension.workflow import whole_graph
 FIRST = ["us-today"]
 
 try:
-    graph = whole_graph(config, named_paths(sys.argv[1:]))
+    given = workflow.config_settings
+    overrides = without_guesses(config, given.configfiles, given.config_args)
+    graph = whole_graph(overrides, named_paths(sys.argv[1:]))
     session = Session(graph, sys.argv[1:], logger)
 except PensionError as error:
     sys.exit(f"Error: {error}")

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from pension import __version__
 from pension.config.economy import MEASURES
-from pension.config.load_project import SHIPPED_CONFIG, config_folder, read_project
+from pension.config.load_project import SHIPPED_CONFIG, as_typed, read_project
 from pension.config.project import Project
 from pension.errors import PensionError
+from pension.pipeline.command_line import directory
 from pension.shipped_files import SHIPPED
 
 # Each command imports what it alone needs, so that all start fast.
@@ -83,8 +84,10 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _run(arguments: list[str]) -> int:
-    if config_folder() == SHIPPED_CONFIG:
-        print("There is no config/studies here, so the shipped studies run.", file=sys.stderr)
+    folder = directory(arguments)
+    if not (folder / "config" / "studies").is_dir():
+        place = "here" if folder == Path() else f"in {folder}"
+        print(f"There is no config/studies {place}, so the shipped studies run.", file=sys.stderr)
     # The user's options come last, and so win. Snakemake finds other profiles beside the Snakefile.
     options = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
     options += ["--snakefile", str(SHIPPED / "Snakefile"), *arguments]
@@ -125,6 +128,4 @@ def _prune(options: argparse.Namespace) -> None:
 
 
 def _project(options: argparse.Namespace) -> Project:
-    if malformed := [pair for pair in options.config if "=" not in pair]:
-        raise PensionError(f"--config takes KEY=VALUE, not '{malformed[0]}'.")
-    return read_project(dict(pair.split("=", 1) for pair in options.config), options.configfile)
+    return read_project(as_typed(options.config), options.configfile)

@@ -71,10 +71,7 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
         return validate(model, [*layers, Document(origin, {"cases": cases})])
 
     with_cases({"0": {"label": "0"}})  # so that a fault in the study is not pinned on a case
-    group = [
-        Document(file.origin, {model.case_group: file.part(model.case_group).values}, file.lines)
-        for file in shared
-    ]
+    group = [file.without(*file.values.keys() - {model.case_group}) for file in shared]
     changes = {
         case: [_with_tables(layer) for layer in own] for case, own in _case_layers(files).items()
     }
@@ -140,15 +137,18 @@ def _case_layers(files: list[Document]) -> dict[str, list[Document]]:
         inherit = str(file.values.get("inherit_cases", "true")).lower()
         if inherit not in ("true", "false"):
             raise file.error(("inherit_cases",), "inherit_cases: write true or false.")
-        if inherit == "false":
+        if inherit == "false" or file.clears("cases"):
             cases = {}
         for name, values in file.part("cases").values.items():
             if not re.fullmatch(NAME_PATTERN, name):
                 raise file.error(("cases", name), f"rename case '{name}': {NAME_RULE}.")
             if values is not None:
                 cases.setdefault(name, []).append(file.part("cases", name))
-            elif cases.pop(name, None) is None:
-                problem = f"case {name} is empty. Write {{}} for a case with no changes."
+            elif name in cases and file.clears("cases", name):
+                del cases[name]
+            else:
+                drop = ", or null to drop it" if name in cases else ""
+                problem = f"case {name} is empty. Write {{}} for a case with no changes{drop}."
                 raise file.error(("cases", name), problem)
     if not cases:
         raise files[-1].error(("cases",), "the study has no cases. Add 'cases: {baseline: {}}'.")

@@ -44,7 +44,7 @@ def written_for_var(files: list[Document]) -> bool:
 
 
 def _model(file: Document) -> Any:
-    return value_at(file.values, "economy.model")
+    return "var" if file.clears("economy") else value_at(file.values, "economy.model")
 
 
 def _day(file: Document) -> Any:
@@ -55,7 +55,7 @@ def _day(file: Document) -> Any:
 
 
 def _without(file: Document, *keys: str) -> Document:
-    if "economy" not in file.values:
+    if not file.values.get("economy"):
         return file
     economy = file.part("economy").without(*keys).values
     return Document(file.origin, file.values | {"economy": economy}, file.lines)

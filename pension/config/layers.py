@@ -1,7 +1,9 @@
 """Validating merged documents, and tracing an invalid setting back to the line that set it."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -17,14 +19,64 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def validate(model: type[Model], layers: Sequence[Document], context: str = "") -> Model:
     """The model of the merged layers, of which later ones win."""
-    values: dict[str, Any] = reduce(merge, (layer.values for layer in layers), {})
-    try:
-        return model.model_validate(values)
-    except ValidationError as failure:
-        error = min(failure.errors(), key=_vagueness)
-        key = _key(error, values)
-        problem = _describe(error, key, model, failure.errors())
-        raise blame(layers, key, problem, context) from failure
+    values = _merged(layers, context)
+    while True:
+        try:
+            return model.model_validate(values)
+        except ValidationError as failure:
+            before, errors = values, failure.errors()
+            for error in errors:
+                values = _respelt(values, error, layers)
+            if values is before:
+                error = min(errors, key=_vagueness)
+                key = _key(error, values)
+                raise blame(layers, key, _describe(error, key, model, errors), context) from failure
+
+
+def _merged(layers: Sequence[Document], context: str) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for layer in layers:
+        for key in layer.empty_keys:
+            inherited = _at(values, key)
+            if inherited and isinstance(inherited, dict) and _at(layer.values, key) is None:
+                problem = "it is empty. Write null to clear what it inherits, or remove the line"
+                raise layer.error(key, f"{context}{'.'.join(key)}: {problem}.")
+        values = merge(values, layer.values)
+    return values
+
+
+def _respelt(values: Any, error: ErrorDetails, layers: Sequence[Document]) -> Any:
+    """The values in the model's terms, if only their spelling is at fault: a mapping that `null`
+    clears is left out, and a whole number such as 1e4 is written out."""
+    key, given = _key(error, values), error["input"]
+    if not key:
+        return values
+    if given is None and error["type"] in ("model_type", "dict_type"):
+        last = next((one for one in reversed(layers) if one.depth_of(key) == len(key)), None)
+        if last and last.clears(*key) and key[-1] in (_at(values, key[:-1]) or ()):
+            return _replaced(values, key, {})
+    if error["type"] == "int_parsing":
+        with suppress(ValueError):
+            if (number := float(given)).is_integer():
+                if (written := _at(values, key)) == given:
+                    return _replaced(values, key, {key[-1]: int(number)})
+                if isinstance(written, list) and given in written:
+                    items = [int(number) if item == given else item for item in written]
+                    return _replaced(values, key, {key[-1]: items})
+    return values
+
+
+def _at(values: Any, key: Key) -> Any:
+    with suppress(LookupError, TypeError):
+        return reduce(getitem, key, values)
+    return None
+
+
+def _replaced(values: dict[str, Any], key: Key, entry: dict[str, Any]) -> dict[str, Any]:
+    """A copy with the entry, which may be none, in place of the key's."""
+    if len(key) > 1:
+        return values | {key[0]: _replaced(values[key[0]], key[1:], entry)}
+    return values | entry if entry else {k: v for k, v in values.items() if k != key[0]}
 
 
 def blame(layers: Sequence[Document], key: Key, problem: str, context: str = "") -> PensionError:

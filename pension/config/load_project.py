@@ -1,14 +1,16 @@
 """From `config/`, and overrides on the command line, to a validated `Project`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from pension.config.catalogue import own_choices
 from pension.config.layers import validate
+from pension.config.merging import merge
 from pension.config.project import Project
-from pension.config.yaml_file import Document, read_yaml
-from pension.errors import suggest
+from pension.config.yaml_file import Document, parse_yaml, read_yaml
+from pension.errors import PensionError, suggest
 from pension.shipped_files import SHIPPED
 
 SHIPPED_CONFIG = SHIPPED / "config"
@@ -23,6 +25,28 @@ def config_file(name: str) -> Path | None:
     """The user's file of this name under `config/`, or else the shipped one."""
     places = (Path("config") / name, SHIPPED_CONFIG / name)
     return next((path for path in places if path.is_file()), None)
+
+
+def as_typed(pairs: Sequence[str]) -> dict[str, Any]:
+    """The `KEY=VALUE` pairs of `--config`. What is bracketed, quoted or `null` is read as YAML."""
+    values: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not equals:
+            raise PensionError(f"--config takes KEY=VALUE, not '{pair}'.")
+        structured = text.startswith(("[", "{")) or text == "null"
+        is_yaml = text[:1] in "'\"" or (structured and not key.endswith("_dir"))
+        own = parse_yaml(f"{key}: {text}", f"--config {key}").values if is_yaml else {key: text}
+        values = merge(values, own)
+    return values
+
+
+def without_guesses(config: Any, files: Sequence[Path], pairs: Sequence[str]) -> dict[str, Any]:
+    """Snakemake's `config` from these files and pairs, in which `2024_06` has become 202406."""
+    # Of a file that is a template, only Snakemake knows the values.
+    written = [values for file in files if "__use_yte__" not in (values := read_yaml(file).values)]
+    typed = written if len(written) == len(files) else [dict(config)]
+    return reduce(merge, [*typed, as_typed(pairs)], {})
 
 
 def read_project(overrides: Mapping[str, Any], extra_files: list[Path] | None = None) -> Project:
@@ -44,7 +68,17 @@ def read_project(overrides: Mapping[str, Any], extra_files: list[Path] | None = 
             if name not in known:
                 problem = f"there is no source '{name}'. {suggest(str(name), known)}"
                 raise layer.error(("sources", name), problem)
-    return validate(Project, [_expand_files(layer) for layer in layers])
+    # What `null` clears of the sources goes back to the shipped entry.
+    restored = (part for layer in layers for part in _restoring(layer, layers[0]))
+    return validate(Project, list(map(_expand_files, restored)))
+
+
+def _restoring(layer: Document, shipped: Document) -> list[Document]:
+    entries = shipped.values["sources"]
+    cleared = {n: e for n, e in entries.items() if layer.clears("sources", n)}
+    if layer.clears("sources"):
+        return [Document(layer.origin, {"sources": dict.fromkeys(entries)}), shipped, layer]
+    return [layer, Document(shipped.origin, {"sources": cleared}, shipped.lines)]
 
 
 def _under_sources(catalogue: Document) -> Document:

@@ -98,6 +98,6 @@ class Project(Settings):
     @model_validator(mode="before")
     @classmethod
     def _one_study_as_text(cls, values: Any) -> Any:
-        if isinstance(values, dict) and isinstance(values.get("studies"), str):
-            return values | {"studies": [name.strip() for name in values["studies"].split(",")]}
+        if isinstance(values, dict) and isinstance(values.get("studies"), str | int):
+            return values | {"studies": [n.strip() for n in str(values["studies"]).split(",")]}
         return values

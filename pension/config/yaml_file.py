@@ -4,6 +4,8 @@ Scalars stay text until a settings model gives them a type. That keeps case `1.1
 `1.1`, and stops YAML's guesses (`no`, `010`) from becoming numbers.
 """
 
+import re
+from collections import ChainMap
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +22,9 @@ MAX_VALUES = 20_000
 
 Key = tuple[str, ...]
 _NULLS = ("", "~", "null", "Null", "NULL")
+# White space that looks like spaces. Only a tab that indents a setting has no one meaning.
+_TAB_AS_SPACE = re.compile(r"(?<=\S)[ \t]+|^[ \t]+(?=#|$)", re.MULTILINE)
+_PASTED_SPACE = re.compile(r"(?:^|(?<=[:,]))[ \xa0]+|(?<![ \xa0])[ \xa0]+(?=#|$)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,19 @@ class Document:
     origin: str
     values: dict[str, Any]
     lines: dict[Key, int] = field(default_factory=dict)
+    """The line of each key. A key that ends in "" is that of a value which was left empty."""
+
+    @property
+    def empty_keys(self) -> list[Key]:
+        """Those with nothing after the colon: None, like a written `null`, but maybe by a slip."""
+        keys = (key[:-1] for key in self.lines if key[-1:] == ("",))
+        return [key for key in keys if key and self.depth_of(key) == len(key)]
+
+    def clears(self, *key: str) -> bool:
+        """Whether `null` is written for the key."""
+        if self.depth_of(key) < len(key) or key in self.empty_keys:
+            return False
+        return self.part(*key[:-1]).values[key[-1]] is None
 
     def part(self, *prefix: str) -> "Document":
         """The mapping under a key, empty if there is none."""
@@ -60,7 +78,14 @@ class Document:
 
 
 def read_yaml(path: Path) -> Document:
-    text = decode(read_bytes(path, MAX_BYTES), path)
+    return parse_yaml(decode(read_bytes(path, MAX_BYTES), path), str(path))
+
+
+def parse_yaml(text: str, path: str) -> Document:
+    if text.lstrip().startswith("{"):  # JSON, where indents mean nothing
+        text = text.replace("\t", " ")
+    for spaces in (_PASTED_SPACE, _TAB_AS_SPACE):
+        text = spaces.sub(lambda found: " " * len(found[0]), text)
     builder = _Builder(path, yaml.parse(text, Loader=yaml.SafeLoader))
     try:
         values = builder.document()
@@ -72,13 +97,13 @@ def read_yaml(path: Path) -> Document:
         raise file_error(path, None, "it holds a control character. Remove it.") from error
     if not isinstance(values, dict | None):
         raise file_error(path, 1, "the file must hold 'key: value' lines.")
-    return Document(str(path), values or {}, builder.lines)
+    return Document(path, values or {}, builder.lines)
 
 
 class _Builder:
     """Builds values from the parser's events, so that limits apply before the work is done."""
 
-    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+    def __init__(self, path: str, events: Iterator[Any]) -> None:
         self.path = path
         self.events = events
         self.lines: dict[Key, int] = {}
@@ -107,6 +132,8 @@ class _Builder:
         self._count(event, 1)
         if isinstance(event, yaml.ScalarEvent):
             value = None if event.style is None and event.value in _NULLS else event.value
+            if value is None and not event.value:
+                self.lines[(*key, "")] = _line(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*key, "-")) for item in self._until_end()]
         else:
@@ -125,6 +152,11 @@ class _Builder:
             inner = (*key, event.value)
             self.lines[inner] = _line(event)
             mapping[event.value] = self._value(next(self.events), inner)
+        if "<<" in mapping:  # YAML's way to start from other mappings, of which the first wins
+            bases = mapping["<<"] if isinstance(mapping["<<"], list) else [mapping["<<"]]
+            if all(isinstance(base, dict) for base in bases):
+                del mapping["<<"]
+                return dict(ChainMap(mapping, *bases))
         return mapping
 
     def _until_end(self) -> Iterator[Any]:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import dropwhile, takewhile
+from itertools import chain, dropwhile, takewhile
 from pathlib import Path
 
 # A spelling that is missing here counts as a real run, which is the safe mistake.
 _ONLY_LOOKS = re.compile(
     r"-[pqkfF]*n[pqkfF]*|-[lSD]|--(dry-?run|(d3)?dag|(rule|file)graph|(detailed-)?summary"
-    r"|list[\w-]*|lint|report)(=.*)?"
+    r"|list[\w-]*|l[cip]|lint|report)(=.*)?"
 )
 
 
@@ -24,6 +24,21 @@ def named_paths(arguments: Sequence[str]) -> list[Path]:
 
 def until(arguments: Sequence[str]) -> list[str]:
     """The rules at which the run stops."""
-    words = (word for argument in arguments for word in argument.split("="))
-    _, *after = [*dropwhile(lambda word: word not in ("--until", "-U"), words), "-"]
+    return _values(arguments, "--until", "-U")
+
+
+def directory(arguments: Sequence[str]) -> Path:
+    """The folder to work in."""
+    return Path(*_values(arguments, "--directory", "--dir", "-d")[:1])
+
+
+def lists_changes(arguments: Sequence[str]) -> bool:
+    """Whether it asks for the files whose settings or code have changed."""
+    kind = _values(arguments, "--list-changes", "--lc")[:1]
+    return kind in (["params"], ["code"]) or bool({"--list-params-changes", "--lp"} & {*arguments})
+
+
+def _values(arguments: Sequence[str], *option: str) -> list[str]:
+    split = (one.split("=", 1) if one.startswith("--") else [one] for one in arguments)
+    _, *after = [*dropwhile(lambda word: word not in option, chain(*split)), "-"]
     return list(takewhile(lambda word: not word.startswith("-"), after))

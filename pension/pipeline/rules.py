@@ -15,6 +15,7 @@ from pension.errors import PensionError
 from pension.pipeline import command_line
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import LOG, ORDER, RECORD, RUN_VARIABLE, Job, rule_name, run_file
+from pension.pipeline.record import read_record
 from pension.pipeline.resources import Needs
 from pension.pipeline.run import Run
 
@@ -35,6 +36,8 @@ class Session:
             if not run_file(graph.results, os.environ[RUN_VARIABLE]).exists():
                 raise PensionError("The run that this job belongs to is over.")
             return
+        if command_line.lists_changes(arguments):
+            self._list_changes()
         if command_line.only_looks(arguments):
             self.run.look()
         else:
@@ -44,6 +47,13 @@ class Session:
             atexit.register(self._end, Path.cwd())
             logger.info(f"{len(due)} jobs may be due.", extra={"last_word": self._last_word})
         self.checkpoints = [job for job in self.run.due(graph.jobs.values()) if job.step.checkpoint]
+
+    def _list_changes(self) -> None:
+        """Snakemake sees neither a job's settings nor its code, and would list every file."""
+        for job in self.graph.leading_to(self.goals):
+            if (record := read_record(job.folder)) and record.recipe != job.recipe:
+                print(*job.outputs.values(), sep="\n")
+        sys.exit()
 
     def _last_word(self) -> str:
         """After a run without an error. It goes by the jobs' records, not by what Snakemake did."""

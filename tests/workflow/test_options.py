@@ -58,6 +58,17 @@ def test_the_graph_the_summary_and_the_report_describe_the_run(folder):
     assert "summary.csv" in (folder / "run.html").read_text("utf-8")
 
 
+def test_only_what_has_changed_is_listed_with_settings_as_typed_in_another_directory(folder):
+    (folder / "results").rename(folder / "2024_06")
+    summary = SUMMARY.replace("results", "2024_06")
+    command = [summary, "--list-changes", "params", "-d", folder, "--config", "results_dir=2024_06"]
+    assert not re.search("2024_06|shipped studies", pension(folder.parent, *command))
+    (folder / STUDY_FILE).write_text(f"{STUDY}title: Another\n")
+    listed = pension(folder.parent, *command).splitlines()
+    assert summary in listed
+    assert not any("_cache" in file for file in listed)
+
+
 def test_a_forced_rule_reruns_with_what_follows_and_until_stops_before_that(folder):
     printed = pension(folder, SUMMARY, "--forcerun", "scenarios", "--until", "scenarios")
     assert jobs_done(folder, printed) == {"scenarios": 1}
