@@ -7,7 +7,7 @@ import pandas as pd
 
 from pension.data.table import Table
 
-DATE_COLUMNS = ("date", "observation_date", "sasdate", "period", "quarter", "month")
+DATE_COLUMNS = ("date", "observation_date", "sasdate", "period", "quarter", "month", "new_date")
 
 _MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july"),

@@ -1,5 +1,6 @@
 """What dated sources share: one row a month or a quarter, and checks of units."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
@@ -11,6 +12,7 @@ from pandas.tseries.holiday import GoodFriday, USMemorialDay
 
 from pension.arrays import Array, variable
 from pension.config.sources import Source
+from pension.data import treasury
 from pension.data.dates import DATE_COLUMNS, dates
 from pension.data.numbers import numbers, refuse
 from pension.data.table import Table, has_any, normal_name, read_table
@@ -20,27 +22,48 @@ _MAX_RATE, _MIN_RATE = 0.25, -0.05
 
 # A month of daily data counts only if the file reaches this near to its end.
 _DAYS_SHORT = 4
+_WEEKLY_GAPS = (6, 16)  # days between the rows of a weekly or fortnightly series
+# No Treasury yield has moved both this far in a month and by this factor. A change of unit does.
+_SLIP_STEP, _SLIP_FACTOR = 0.015, 10
 
 
 def read_series(path: Path, source: Source) -> tuple[Table, int, bool]:
     """The table, the column of the series, and whether the layout is the publisher's."""
 
-    names = ["value", *source.columns]
+    names, on_curve = ["value", *source.columns], _place_on_curve(source)
 
     def is_header(header: list[str]) -> bool:
-        return has_any(header, DATE_COLUMNS) and has_any(header, names)
+        in_curve = on_curve is not None and on_curve[0] in map(treasury.maturity, header)
+        return has_any(header, DATE_COLUMNS) and (has_any(header, names) or in_curve)
 
     table = read_table(path, is_header, f"'date' and one of: {', '.join(names)}", source)
     date_column = table.column(*DATE_COLUMNS)
     table = table.keep(cell.lower() != "transform:" for cell in table.cells(date_column))
     if (column := table.find(*source.columns)) is not None:
         return table, column, True
+    if on_curve and "value" not in table.header:
+        years, real = on_curve
+        if real != treasury.may_be_real(table):
+            wanted = "real" if real else "nominal"
+            problem = f"it is not the Treasury's {wanted} curve, since only the nominal one has"
+            raise table.header_error(f"{problem} maturities under five years. Give the {wanted}.")
+        return treasury.with_its_dates(table), treasury.maturities(table)[years], True
     column = table.column("value")
     # FRED's text layout names the series above a column called VALUE.
     named = [title.split()[-1] for title in table.titles if title.startswith("Series ID:")]
     if named and normal_name(named[0]) not in map(normal_name, source.columns):
         raise file_error(path, None, f"it holds {named[0]}, not {' or '.join(source.columns)}.")
     return table, column, bool(named)
+
+
+def _place_on_curve(source: Source) -> tuple[float, bool] | None:
+    """The maturity of a series that FRED takes from the Treasury's curves, and if it is real."""
+    for name in map(normal_name, source.columns):
+        if real := re.fullmatch(r"d?fii(\d+)", name):
+            return float(real[1]), True
+        if years := treasury.maturity(name):
+            return years, False
+    return None
 
 
 def rates(table: Table, columns: Sequence[int], from_publisher: bool) -> Array:
@@ -56,6 +79,40 @@ def rates(table: Table, columns: Sequence[int], from_publisher: bool) -> Array:
         )
     refuse_tiny(table, values, _MAX_RATE / 100, unit)
     return values
+
+
+def refuse_change_of_unit(table: Table, columns: Sequence[int], values: Array) -> None:
+    """Low rates that were pasted in percent among fractions, or the reverse, pass every bound."""
+    days = dates(table, table.column(*DATE_COLUMNS))
+    order = days.argsort()
+    for column, own in zip(columns, values.T, strict=True):
+        rows = order[~np.isnan(own[order])]
+        months = np.maximum(np.diff(days[rows]) / np.timedelta64(31, "D"), 1)
+        low, high = np.sort(np.abs([own[rows[:-1]], own[rows[1:]]]), axis=0)
+        slips = (high - low > _SLIP_STEP * np.sqrt(months)) & (high > _SLIP_FACTOR * low)
+        for before, row in zip(rows[:-1][slips], rows[1:][slips], strict=True):
+            if not all("%" in table.rows[one][1][column] for one in (before, row)):
+                raise table.error(
+                    row,
+                    column,
+                    f"is read as {own[row]:.3%}, after {own[before]:.3%} on line "
+                    f"{table.rows[before][0]}, so the unit seems to change here. Give all rows in "
+                    "one unit. If the step is real, write both cells with a % sign.",
+                )
+
+
+def refuse_jumps(table: Table, levels: pd.Series, max_log_step: float, name: str) -> None:
+    """`levels` has a row for every period."""
+    steps = np.log(levels.dropna()).diff()
+    periods_apart = levels.reset_index(drop=True).dropna().index.diff().to_numpy()
+    if (jumps := steps.abs() > max_log_step * np.sqrt(periods_apart)).any():
+        change = np.expm1(steps[jumps].iloc[0])
+        raise file_error(
+            table.place,
+            None,
+            f"the {name} for {jumps.idxmax():%Y-%m} differs by {change:+.0%} "
+            "from the one before. Give levels, in one unit and on one base throughout.",
+        )
 
 
 def unit_advice(unit: str) -> str:
@@ -102,12 +159,22 @@ def is_daily(days: pd.DatetimeIndex) -> bool:
 
 
 def _from_days(table: Table, frame: pd.DataFrame, daily: str) -> pd.DataFrame:
+    gaps = pd.Series(frame.index.diff().days).bfill().groupby(frame.index.to_period("M")).median()
+    weekly = gaps.between(*_WEEKLY_GAPS)
+    if daily == "last" and weekly.sum() > 1:
+        raise table.header_error(
+            f"the rows of {weekly.idxmax()} are weekly, and weekly data are not read here, since "
+            "they lack the month's last trading day. Give a row for each day or each month."
+        )
     frame = frame.dropna(how="all")
     months = frame.index.to_period("M")
     last_days = pd.Series(frame.index.days_in_month - frame.index.day).groupby(months).min()
     grouped = frame.groupby(months)
     monthly = grouped.mean() if daily == "mean" else grouped.last(skipna=False)
-    whole = last_days <= _DAYS_SHORT
+    # A month of weeks is whole if no other week ends in it. Holidays move a row by a day or two.
+    reach = (gaps + 1).where(weekly & (daily == "mean"), _DAYS_SHORT)
+    reach.iloc[-1] = max(reach.iloc[-1] - 2, _DAYS_SHORT)
+    whole = last_days <= reach[last_days.index]
     if daily == "last" and _trading_goes_on(frame.index[-1]):
         whole.iloc[-1] = False
     if not whole.any():

@@ -1,19 +1,20 @@
 """A table as people really save it: any separator, title rows, blank rows, letter case."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from pension.config.sources import Spelling
-from pension.data.containers import Row, Workbook, unpack
-from pension.errors import PensionError, file_error, suggest
+from pension.data.containers import unpack
+from pension.data.sheets import Sheet, as_shown, is_figure, sheets_of
+from pension.data.workbooks import Row, Workbook
+from pension.errors import PensionError, file_error
 
-_SEPARATORS = (",", ";", "\t", "|", " ")
-_MAX_TITLE_ROWS = 60
+MAX_TITLE_ROWS = 60
+
+_FOOTNOTE = re.compile(r"(?i)(foot)?notes?\b|(data )?sources?\b|[*†‡#©¹²³]|[(\[]\w[)\]] |\d/ ")
 
 HeaderTest = Callable[[list[str]], bool]
 
@@ -40,6 +41,8 @@ class Table:
     """The rows that are not blank, each as wide as the header."""
     separator: str | None
     spelling: Spelling
+    settings: str = ""
+    """The key under which the user sets `spelling`, if that is not beside the file's path."""
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that the table has."""
@@ -69,7 +72,11 @@ class Table:
         """An error about one cell; `problem` continues the sentence that the cell starts."""
         line, cells = self.rows[row]
         name = self.header[column] or f"{column + 1}"
-        return file_error(self.place, line, f"'{cells[column][:40]}' in column {name} {problem}")
+        shown = as_shown(cells[column])[:40]
+        return file_error(self.place, line, f"'{shown}' in column {name} {problem}")
+
+    def header_error(self, problem: str) -> PensionError:
+        return file_error(self.place, self.header_line, problem)
 
     def refuse_repeats(self, keys: Sequence[object], column: int, what: str) -> None:
         seen: dict[object, int] = {}
@@ -87,85 +94,53 @@ def read_table(path: Path, is_header: HeaderTest, expected: str, spelling: Spell
 def find_table(
     path: Path, content: str | Workbook, is_header: HeaderTest, expected: str, spelling: Spelling
 ) -> Table:
-    if isinstance(content, Workbook):
-        table = _from_workbook(path, content, is_header, spelling)
-    elif spelling.sheet:
-        raise file_error(path, None, "it is not a workbook. Remove the source's 'sheet'.")
-    else:
-        tables = (
-            _under_header(str(path), _split(path, content, mark), is_header, mark, spelling)
-            for mark in _SEPARATORS
-        )
-        table = next(filter(None, tables), None)
-    if table is None:
+    return only_table(
+        path, content, lambda sheet: _under_header(sheet, is_header, spelling), expected, spelling
+    )
+
+
+def only_table(
+    path: Path,
+    content: str | Workbook,
+    table_in: Callable[[Sheet], Table | None],
+    expected: str,
+    spelling: Spelling,
+) -> Table:
+    """What `table_in` finds with the first separator that fits, or in just one sheet."""
+    sheets = sheets_of(path, content, spelling.sheet)
+    found = ((sheet.name, table) for sheet in sheets if (table := table_in(sheet)))
+    tables = dict(found if isinstance(content, Workbook) else islice(found, 1))
+    if not tables:
         raise file_error(path, None, f"it has no header row with {expected}. Add one.")
+    if len(tables) > 1:
+        fix = "Keep one" if type(spelling) is Spelling else "Set the source's 'sheet'"
+        raise file_error(path, None, f"sheets {', '.join(tables)} each hold such a table. {fix}.")
+    (table,) = tables.values()
     if not table.rows:
         raise file_error(table.place, table.header_line, "there are no rows below the header.")
     return table
 
 
-def _from_workbook(
-    path: Path, book: Workbook, is_header: HeaderTest, spelling: Spelling
-) -> Table | None:
-    if spelling.sheet and spelling.sheet not in book.sheets:
-        problem = f"it has no sheet '{spelling.sheet}'. {suggest(spelling.sheet, book.sheets)}"
-        raise file_error(path, None, problem)
-    tables = {
-        name: table
-        for name in ([spelling.sheet] if spelling.sheet else book.sheets)
-        if (
-            table := _under_header(
-                f"{path}, sheet {name}", book.sheets[name](), is_header, None, spelling
-            )
-        )
-    }
-    if len(tables) > 1:
-        problem = f"sheets {', '.join(tables)} each hold such a table. Set the source's 'sheet'."
-        raise file_error(path, None, problem)
-    return next(iter(tables.values()), None)
-
-
-def _split(path: Path, text: str, separator: str) -> Iterator[Row]:
-    lines = io.StringIO(text)
-    if separator == " ":
-        yield from ((number, line.split()) for number, line in enumerate(lines, start=1))
-        return
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    try:
-        yield from ((reader.line_num, cells) for cells in reader)
-    except csv.Error as error:
-        problem = "a cell is too long. Look for a quote that is not closed."
-        raise file_error(path, reader.line_num, problem) from error
-
-
-def _under_header(
-    place: str, raw: Iterator[Row], is_header: HeaderTest, separator: str | None, spelling: Spelling
-) -> Table | None:
-    rows = ((line, trimmed) for line, cells in raw if (trimmed := _trim(cells)))
+def _under_header(sheet: Sheet, is_header: HeaderTest, spelling: Spelling) -> Table | None:
     titles: list[str] = []
-    for line, cells in islice(rows, _MAX_TITLE_ROWS):
+    for line, cells in islice(sheet.rows, MAX_TITLE_ROWS):
         header = [normal_name(cell) for cell in cells]
         if is_header(header):
-            body = [_fit(place, row, len(header)) for row in rows]
-            return Table(place, titles, line, header, body, separator, spelling)
+            # Files that were joined, and pages that were pasted, repeat the header.
+            rows = _without_footnotes([row for row in sheet.rows if row[1] != cells])
+            body = sheet.as_wide(rows, header)
+            return Table(sheet.place, titles, line, header, body, sheet.separator, spelling)
         titles.append(" ".join(filter(None, cells)))
     return None
 
 
-def _trim(cells: list[str]) -> list[str]:
-    cells = [cell.replace("\u200b", "").strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _fit(place: str, row: Row, width: int) -> Row:
-    line, cells = row
-    if len(cells) > width:
-        raise file_error(
-            place,
-            line,
-            f"the row has {len(cells)} cells and the header {width}. Put quotes around numbers "
-            "that hold the separator, and name every column.",
-        )
-    return row if len(cells) == width else (line, cells + [""] * (width - len(cells)))
+def _without_footnotes(rows: list[Row]) -> list[Row]:
+    """They start as notes do, and no figure follows them."""
+    end = len(rows)
+    for place in reversed(range(end)):
+        first, *others = filter(None, rows[place][1])
+        if any(map(is_figure, (first, *others))):
+            break
+        if _FOOTNOTE.match(first):
+            end = place
+    return rows[:end]

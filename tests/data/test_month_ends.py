@@ -93,7 +93,10 @@ def test_the_federal_reserves_zero_curve_by_the_day():
 @needs_shared
 def test_the_treasurys_own_file_gives_the_snapshots_curve():
     theirs = clean(CURVES / "treasury_par_1990_2025.csv", source("zero_curve")).value
-    miss = abs(theirs - snapshot("zero_curve").value).max("maturity").to_series()
+    miss = abs(theirs - snapshot("zero_curve").value)
+    # Until October 1993 the Treasury had no 20-year yield, which each bridges in its own way.
+    bridged = (miss.date < pd.Timestamp("1993-10")) & (miss.maturity > 10)
+    miss = miss.where(~bridged).max("maturity").to_series()
     assert len(miss.dropna()) == 424
     # Before 2000 the snapshot's source takes 28 February in a leap year.
     assert list(miss.index[miss > 1e-12]) == [pd.Timestamp("1996-02")]

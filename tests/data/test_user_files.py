@@ -83,6 +83,10 @@ SAVINGS = {
     "separator line": lambda rows: "sep=;\n" + text(rows, ";"),
     "header case": lambda rows: text([[n.upper().replace("_", " ") for n in rows[0]], *rows[1:]]),
     "blank rows": lambda rows: text([[], *rows[:2], ["", ""], *rows[2:], []]),
+    "footnotes": lambda rows: (
+        text([*rows, [], ["Source: us"], ["made up"]]) + "* a, b, c, d, e, f, g"
+    ),
+    "joined files": lambda rows: text([*rows[:2], rows[0], *rows[2:]]),
     "old mac": lambda rows: text(rows, lineterminator="\r"),
     "reversed rows": lambda rows: text([rows[0], *rows[:0:-1]]),
     "reversed columns": lambda rows: text(row[::-1] for row in rows),

@@ -8,30 +8,38 @@ import xarray as xr
 
 from pension.arrays import Array, variable
 from pension.config.sources import Source
+from pension.data import treasury
 from pension.data.dates import DATE_COLUMNS
 from pension.data.par_yields import zero_from_par
-from pension.data.series import by_period, rates, vintage
+from pension.data.series import by_period, rates, refuse_change_of_unit, vintage
 from pension.data.table import Table, has_any, read_table
 from pension.errors import file_error
 
 MATURITIES = np.arange(1, 31)
 _COLUMN = re.compile(r"(sveny|zero_|par_)(\d{1,2}(?:[.,]\d+)?)")
-_TREASURY_YEARS = re.compile(r"(\d{1,2})_yr")
-# The Treasury's real curve has the same headings for years, but no bills.
-_TREASURY_BILL = "6_mo"
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
     def is_header(header: list[str]) -> bool:
-        named = any(_COLUMN.fullmatch(name) or _TREASURY_YEARS.fullmatch(name) for name in header)
+        named = any(_COLUMN.fullmatch(name) or treasury.maturity(name) for name in header)
         return named and has_any(header, DATE_COLUMNS)
 
-    table = read_table(path, is_header, "'date' and yields such as 'zero_10' or 'SVENY10'", source)
+    expected = "'date' and par yields such as 'par_10' or '10 Yr', or zero yields such as 'zero_10'"
+    table = read_table(path, is_header, expected, source)
     kind, columns = _yield_columns(table)
-    years = np.array(sorted(columns))
+    if max(columns) < 1:
+        raise table.header_error("it has no maturity of a year or more. Add them.")
+    if kind == "treasury":
+        table = treasury.with_its_dates(table)
+    # Bills under half a year play no part, and their yields can be far from the rest.
+    years = np.array([year for year in sorted(columns) if kind != "treasury" or year >= 0.5])
     values = rates(table, [columns[year] for year in years], kind in ("sveny", "treasury"))
+    refuse_change_of_unit(table, [columns[year] for year in years], values)
     frame, frequency = by_period(table, values, "last", table.column(*DATE_COLUMNS))
-    yields = [_zero_curve(years, row, kind in ("par_", "treasury")) for row in frame.to_numpy()]
+    # The Treasury leaves a maturity blank while it has no such bond, and others before it starts.
+    issued = (frame.notna() if kind == "treasury" else frame.notna().cummax()).to_numpy()
+    par = kind in ("par_", "treasury")
+    yields = [_zero_curve(years, *day, par) for day in zip(frame.to_numpy(), issued, strict=True)]
     return xr.Dataset(
         {
             "value": variable(
@@ -53,28 +61,31 @@ def _yield_columns(table: Table) -> tuple[str, dict[float, int]]:
         return "treasury", _treasury_columns(table)
     columns = {float(match[2].replace(",", ".")): table.column(match[0]) for match in matches}
     kinds = {match[1] for match in matches}
-    if len(kinds) > 1 or len(columns) < len(matches) or max(columns) < 1:
-        problem = "give one kind of yield, each maturity once, and one of a year or more."
+    if len(kinds) > 1 or len(columns) < len(matches):
+        problem = "give one kind of yield, and each maturity once."
         raise file_error(table.place, table.header_line, problem)
     return kinds.pop(), columns
 
 
 def _treasury_columns(table: Table) -> dict[float, int]:
-    if (bill := table.find(_TREASURY_BILL)) is None:
-        problem = (
-            "it has no column '6 Mo', so it may be the Treasury's real curve. Give the nominal "
-            "one with all its columns, or name them like 'par_10' or 'zero_10'."
+    if treasury.may_be_real(table):
+        raise table.header_error(
+            "it has no maturity under five years, so it may be the Treasury's real curve, which "
+            "the sources real_yield_* read. Give the nominal one with all its columns, or name "
+            "nominal par yields like 'par_10'."
         )
-        raise file_error(table.place, table.header_line, problem)
-    matches = filter(None, map(_TREASURY_YEARS.fullmatch, table.header))
-    return {0.5: bill} | {float(match[1]): table.column(match[0]) for match in matches}
+    return treasury.maturities(table)
 
 
-def _zero_curve(years: Array, yields: Array, par: bool) -> Array:
-    """The curve as far as the date has every maturity: a blank cell is a gap, not a guess."""
+def _zero_curve(years: Array, yields: Array, issued: Array, par: bool) -> Array:
+    """The curve as far as the date has every maturity that is `issued`: a blank there is a gap."""
+    counts = ~np.isnan(yields) | (issued & (years >= 1))
+    starts_late = ~counts[years >= 1][0]
+    years, yields = years[counts], yields[counts]
     known = np.logical_and.accumulate(~np.isnan(yields))
     if not known.any() or years[known][-1] < 1:
         return np.full(len(MATURITIES), np.nan)
-    if par:
-        return zero_from_par(years[known], yields[known], MATURITIES)
-    return np.interp(MATURITIES, years[known], yields[known], left=np.nan, right=np.nan)
+    if not par:
+        return np.interp(MATURITIES, years[known], yields[known], left=np.nan, right=np.nan)
+    zeros = zero_from_par(years[known], yields[known], MATURITIES)
+    return np.where(starts_late & (years[0] > MATURITIES), np.nan, zeros)

@@ -10,13 +10,14 @@ from pension.config.economy import MIN_SAMPLE_QUARTERS
 from pension.config.sources import Spelling
 from pension.data.dates import DATE_COLUMNS
 from pension.data.numbers import complete, refuse
-from pension.data.series import by_period, rates
+from pension.data.series import by_period, rates, refuse_change_of_unit, refuse_jumps
 from pension.data.table import read_table
 from pension.errors import file_error
 
 _LEVELS = ("cpi", "stock_index")
 _RATES = ("short_rate", "bond_yield", "dividend_yield")
 _BOND_YEARS = 10
+_MAX_PRICE_STEP, _MAX_STOCK_STEP = 0.2, 1.0  # in logs, from one period to the next
 
 
 def read_market_states(path: Path, spelling: Spelling) -> xr.Dataset:
@@ -25,6 +26,7 @@ def read_market_states(path: Path, spelling: Spelling) -> xr.Dataset:
     levels = [complete(table, table.column(n), 1e-9, 1e15, "a positive level") for n in _LEVELS]
     columns = [table.column(name) for name in _RATES]
     yields = rates(table, columns, from_publisher=False)
+    refuse_change_of_unit(table, columns, yields)
     for column, values in zip(columns, yields.T, strict=True):
         refuse(table, column, np.isnan(values), "is missing. Fill it in.")
     refuse(table, columns[-1], yields[:, -1] <= 0, "is not positive. Correct it.")
@@ -33,6 +35,8 @@ def read_market_states(path: Path, spelling: Spelling) -> xr.Dataset:
     )
     if len(gaps := frame.index[frame.isna().any(axis=1)]):
         raise file_error(table.place, None, f"there is no row for {gaps[0]:%Y-%m}. Add it.")
+    refuse_jumps(table, frame[0], _MAX_PRICE_STEP, "cpi")
+    refuse_jumps(table, frame[1], _MAX_STOCK_STEP, "stock_index")
     if frequency == "monthly":
         frame = frame[frame.index.month % 3 == 0]
     if len(frame) <= MIN_SAMPLE_QUARTERS:

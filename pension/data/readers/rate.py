@@ -6,12 +6,20 @@ import xarray as xr
 
 from pension.config.sources import Source
 from pension.data.dates import DATE_COLUMNS, dates
-from pension.data.series import by_period, is_daily, rates, read_series, series_dataset
+from pension.data.series import (
+    by_period,
+    is_daily,
+    rates,
+    read_series,
+    refuse_change_of_unit,
+    series_dataset,
+)
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
     table, column, from_publisher = read_series(path, source)
     values = rates(table, [column], from_publisher)
+    refuse_change_of_unit(table, [column], values)
     date_column = table.column(*DATE_COLUMNS)
     frame, frequency = by_period(table, values, source.daily, date_column)
     series = series_dataset(table, column, frame, frequency, "1/year", source.title)

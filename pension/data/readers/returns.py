@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from pension.config.sources import Source
@@ -9,8 +10,10 @@ from pension.data.dates import DATE_COLUMNS
 from pension.data.numbers import numbers, refuse
 from pension.data.series import by_period, refuse_tiny, series_dataset, unit_advice
 from pension.data.table import Table, has_any, read_table
+from pension.errors import file_error
 
 _WORST, _BEST = -0.6, 1.0
+_STILL_PERIODS, _STILLNESS = 6, 50
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
@@ -36,7 +39,19 @@ def read(path: Path, source: Source) -> xr.Dataset:
     )
     refuse_tiny(table, parts[:, 0], _BEST / 200, unit)
     frame, frequency = by_period(table, values, None, date_column)
+    _refuse_change_of_unit(table, frame[0].dropna())
     return series_dataset(table, columns[0], frame, frequency, "1", source.title)
+
+
+def _refuse_change_of_unit(table: Table, returns: pd.Series) -> None:
+    """Fractions among percentages pass every bound, but leave the market still for too long."""
+    still = returns.abs().rolling(_STILL_PERIODS).max() < returns.abs().quantile(0.99) / _STILLNESS
+    if still.any():
+        first = returns.index[int(still.argmax()) - _STILL_PERIODS + 1]
+        problem = (
+            f"from {first:%Y-%m} the returns are far smaller than others. Use one unit."
+        )
+        raise file_error(table.place, None, problem)
 
 
 def _monthly_block(table: Table, date_column: int) -> Table:

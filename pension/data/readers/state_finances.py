@@ -11,8 +11,9 @@ import xarray as xr
 from pension.arrays import Array
 from pension.config.sources import Source
 from pension.data import state_tables
-from pension.data.containers import Row, Workbook, unpack
+from pension.data.containers import Workbook, unpack
 from pension.data.table import Table, find_table, normal_name
+from pension.data.workbooks import Row
 from pension.errors import file_error
 
 _TITLES = {
