@@ -90,8 +90,10 @@ def refuse_change_of_unit(table: Table, columns: Sequence[int], values: Array) -
         months = np.maximum(np.diff(days[rows]) / np.timedelta64(31, "D"), 1)
         low, high = np.sort(np.abs([own[rows[:-1]], own[rows[1:]]]), axis=0)
         slips = (high - low > _SLIP_STEP * np.sqrt(months)) & (high > _SLIP_FACTOR * low)
-        for before, row in zip(rows[:-1][slips], rows[1:][slips], strict=True):
-            if not all("%" in table.rows[one][1][column] for one in (before, row)):
+        for place in np.flatnonzero(slips):
+            before, row = rows[place : place + 2]
+            vouched = all("%" in table.rows[one][1][column] for one in (before, row))
+            if not vouched and not _is_cut(own[rows[: place + 1]], own[rows[place + 1 :]]):
                 raise table.error(
                     row,
                     column,
@@ -99,6 +101,18 @@ def refuse_change_of_unit(table: Table, columns: Sequence[int], values: Array) -
                     f"{table.rows[before][0]}, so the unit seems to change here. Give all rows in "
                     "one unit. If the step is real, write both cells with a % sign.",
                 )
+
+
+def _is_cut(before: Array, after: Array) -> bool:
+    """Unlike a rise, a fall to near zero can come at once. Rates are quoted to a basis point, so a
+    change of unit shows as whole points before it, or as finer digits after it."""
+
+    def steps_of(values: Array, size: float) -> bool:
+        return np.allclose(values / size, np.round(values / size), rtol=0)
+
+    earlier, later = before[-3:], after[:3]
+    finer = steps_of(earlier, 1e-4) and not steps_of(later, 1e-4)
+    return abs(after[0]) < abs(before[-1]) and not finer and not steps_of(earlier, 0.01)
 
 
 def refuse_jumps(table: Table, levels: pd.Series, max_log_step: float, name: str) -> None:

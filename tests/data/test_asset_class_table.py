@@ -38,7 +38,7 @@ def test_a_table_gives_the_classes_that_could_be_typed(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("6.8%", "6.8", "line 3: '6.8' in column compound_return is not a return.*fractions"),
+        ("6.8%", "6.8", "line 3: '6.8' in column compound_return has no % sign"),
         ("5.5%", "", "line 4: '' in column volatility is not a volatility"),
         ("0.7,", "70,", "line 5: '70' in column core is not a correlation"),
         ("Duration", "Duraton", "line 2: column 'duraton' looks like 'duration'"),

@@ -69,7 +69,7 @@ def test_a_maturity_that_starts_late_is_bridged_but_a_later_blank_ends_the_curve
 @pytest.mark.parametrize("every", ["W-MON", "W-FRI", "2W-WED"])
 def test_weeks_are_averaged_into_whole_months(read, every):
     days = pd.date_range("2001-01-01", "2004-06-10", freq=every)
-    weeks = pd.Series(0.03 + days.dayofyear / 1e5, days, name="value")
+    weeks = pd.Series(0.03 + days.day_of_year / 1e5, days, name="value")
     months = weeks.resample("MS").mean()[:-1]
     pd.testing.assert_series_equal(
         read("bill_rate", weeks).to_series(), months, check_index=False, check_freq=False
@@ -82,7 +82,8 @@ def test_weeks_are_averaged_into_whole_months(read, every):
     ("name", "content", "expected"),
     [
         ("bill_rate", "date,value\n2013-12,0.0007\n2014-01,0.04", "line 3.*4.000%, after 0.070%"),
-        ("bill_rate", "DATE,TB3MS\n2007-02,0.05\n2007-01,4.98", "line 2.*unit seems to change"),
+        ("bill_rate", "DATE,TB3MS\n2007-02,0.0503\n2007-01,4.98", "line 2.*unit seems to change"),
+        ("bill_rate", "date,value\n2013-12,0.07\n2014-01,0.0004", "line 3.*unit seems to change"),
         ("zero_curve", "date,par_1,par_9\n2013-12,.001,.02\n2014-01,.12,.02", "line 3.*par_1"),
         ("bill_rate", "date,value\n2014-01,0.4%\n2014-02,0.2", "line 3.*no % sign"),
         ("cpi", "date,value\n2014-01,$40\n2014-02,€41", "one currency"),
@@ -93,7 +94,8 @@ def test_a_change_of_unit_part_way_is_refused(read, name, content, expected):
         read(name, content)
 
 
-def test_a_real_leap_can_be_vouched_for(read):
+def test_a_cut_to_near_zero_is_read_and_a_leap_can_be_vouched_for(read):
+    assert read("bill_rate", "date,value\n2008-12,0.0499\n2009-01,0.0006")[1] == 0.0006
     assert read("bill_rate", "date,value\n2013-12,0.07%\n2014-01,4%")[1] == 0.04
 
 

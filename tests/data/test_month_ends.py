@@ -14,7 +14,7 @@ CURVES = SHARED / "recent" / "curves"
 def days_until(last, folder):
     days = pd.bdate_range(pd.Timestamp(last) - pd.Timedelta(days=70), last)
     path = folder / "days.csv"
-    pd.DataFrame({"date": days, "value": days.day / 1000}).to_csv(path, index=False)
+    pd.DataFrame({"date": days, "value": days.day / 1e4}).to_csv(path, index=False)
     return path
 
 
@@ -31,14 +31,14 @@ def days_until(last, folder):
 )
 def test_a_month_counts_once_its_last_trading_day_is_in(tmp_path, last, month, day):
     newest = clean(days_until(last, tmp_path), source("real_yield_10")).value[-1]
-    assert (newest.date.values, newest.item()) == (pd.Timestamp(month), day / 1000)
+    assert (newest.date.values, newest.item()) == (pd.Timestamp(month), day / 1e4)
 
 
 def test_other_rates_are_monthly_means(tmp_path):
     table = clean(days_until("2026-06-30", tmp_path), source("bill_rate"))
     assert table.timing == "mean"
     assert table.value[-1] == pytest.approx(
-        np.mean(pd.bdate_range("2026-06", "2026-06-30").day) / 1e3
+        np.mean(pd.bdate_range("2026-06", "2026-06-30").day) / 1e4
     )
 
 

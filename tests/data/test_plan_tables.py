@@ -76,8 +76,8 @@ def test_shares_need_a_total_and_must_add_up(folder):
         PensionError, match=r"retirees.csv, line 1: column share, lines 2 to 3.* 0.9 "
     ):
         read(folder, retirees=80)
-    edit(file, "0.15", "25")
-    with pytest.raises(PensionError, match="line 2: '25' in column share is not a fraction"):
+    edit(file, "0.15", "2.5")
+    with pytest.raises(PensionError, match=r"line 2: '2\.5' in column share is not a fraction"):
         read(folder, retirees=80)
 
 

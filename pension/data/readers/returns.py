@@ -48,9 +48,7 @@ def _refuse_change_of_unit(table: Table, returns: pd.Series) -> None:
     still = returns.abs().rolling(_STILL_PERIODS).max() < returns.abs().quantile(0.99) / _STILLNESS
     if still.any():
         first = returns.index[int(still.argmax()) - _STILL_PERIODS + 1]
-        problem = (
-            f"from {first:%Y-%m} the returns are far smaller than others. Use one unit."
-        )
+        problem = f"from {first:%Y-%m} the returns are far smaller than others. Use one unit."
         raise file_error(table.place, None, problem)
 
 
