@@ -28,7 +28,8 @@ coverage: .venv/installed-dev  ## See how often the parameter intervals hold the
 docs: .venv/installed  ## Write docs/settings.md from the code.
 	$(BIN)/python tools/settings_reference.py > docs/settings.md
 
-figure: run  ## Copy the README's figure from the us-today report.
+figure: .venv/installed-dev  ## Take the README's figure from the us-today report; needs Chromium.
+	$(BIN)/snakemake --cores $(CORES) results/us-today/report.html
 	$(BIN)/python tools/readme_figure.py
 
 snapshot: .venv/installed  ## Rebuild data/snapshot from its pinned wheels.

@@ -45,7 +45,9 @@ def test_a_study_at_the_edges_of_its_settings_gets_a_report(tmp_path):
     page = (tmp_path / "results/small/report.html").read_text("utf-8")
     assert "The fund holds $355 million" in page
     assert "in none of the scenarios" in page
-    assert not re.search(r"\bnan\b", re.sub(r'(src|href)="[^"]*"', "", page))
+    assert not re.search(
+        r"\bnan\b", re.sub(r'(src|href)="[^"]*"', "", page.partition("<footer>")[0])
+    )
 
 
 def test_faults_are_pension_errors():

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pension.config.study import Study
+from pension.report.charts import Chart
 
 
 @dataclass(frozen=True)
@@ -14,15 +15,24 @@ class Table:
     text_columns: int = 1
     """How many columns at the left hold words; the rest hold numbers."""
     sortable: bool = False
+    cards: bool = False
+    """Whether each row becomes a card at a phone's width, where other tables scroll."""
     kind: str = "table"
 
 
 @dataclass(frozen=True)
-class Chart:
-    caption: str
-    image: str
-    """A data URI, so that the report is one file."""
-    kind: str = "chart"
+class KeyFigure:
+    name: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """A few figures in large type."""
+
+    figures: Sequence[KeyFigure]
+    kind: str = "key_figures"
 
 
 @dataclass(frozen=True)
@@ -46,7 +56,7 @@ class Folded:
     kind: str = "folded"
 
 
-Block = str | Table | Chart | Note | Code | Folded
+Block = str | Table | Chart | KeyFigures | Note | Code | Folded
 
 
 @dataclass(frozen=True)
@@ -64,14 +74,18 @@ class Report:
     caveats: Sequence[str]
     sections: Sequence[Section | None]
 
-    def tables(self) -> Iterator[tuple[Section, Table]]:
-        for section in filter(None, self.sections):
-            yield from ((section, table) for table in _tables_in(section.blocks))
+    method: Sequence[Section | None] = ()
+    """Method, checks, data and settings. They come last, and folded."""
+    finding: str = ""
+    """The main finding in one sentence, for the front page. It must hold without the caveats."""
+    notices: Sequence[str] = ()
+    """What must be read before any figure."""
+
+    def blocks(self) -> Iterator[tuple[Section, Block]]:
+        for section in filter(None, [*self.answers, *self.sections, *self.method]):
+            yield from ((section, block) for block in _unfolded(section.blocks))
 
 
-def _tables_in(blocks: Sequence[Block]) -> Iterator[Table]:
+def _unfolded(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
-        if isinstance(block, Folded):
-            yield from _tables_in(block.blocks)
-        elif isinstance(block, Table):
-            yield block
+        yield from _unfolded(block.blocks) if isinstance(block, Folded) else [block]

@@ -1,127 +1,137 @@
-"""The look that all charts share."""
+"""What a chart shows: marks in panels. The page draws it, and gives it a table and switches."""
 
-import base64
-import io
-import math
-import textwrap
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import cycle
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
 
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from pension.report.blocks import Chart
-from pension.report.words import MINUS
-
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
+# Okabe and Ito's colours, which colour-blind readers can tell apart, and then some of Tol's.
 BLUE, VERMILION, GREEN, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9"
-GREY = "#56616e"
-YEARS_AHEAD = "Years after the valuation date"
-BILLIONS = "Billions of dollars"
-
-_WIDTH_INCHES = 9.6
-STYLE: Any = {
-    "axes.axisbelow": True,
-    "axes.edgecolor": GREY,
-    "axes.grid": True,
-    "axes.grid.axis": "y",
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 10,
-    "axes.xmargin": 0.01,
-    "figure.constrained_layout.hspace": 0.07,
-    "figure.labelsize": 10,
-    "font.size": 9.5,
-    "grid.color": "#e6e9ed",
-    "legend.frameon": False,
-    "svg.hashsalt": "pension",  # the same figures give the same file
-    "text.parse_math": False,  # a dollar sign in a label is a dollar sign
-}
+GREY, BLACK = "#56616e", "#1c2530"
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, "#cc79a7", SKY, "#332288", "#999933", "#882255", GREY)
 
 
-def panels(
-    titles: Sequence[str], x_label: str, y_label: str, *, columns: int = 3, share_y: bool = True
-) -> tuple[Figure, list[Axes]]:
-    """A figure with a titled panel for each title."""
-    columns = 2 if len(titles) == 4 else min(columns, len(titles))
-    rows = math.ceil(len(titles) / columns)
-    height = 3.6 if rows == 1 else 0.7 + 2.1 * rows
-    figure = Figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
-    axes: list[Axes] = []
-    for position, title in enumerate(titles):
-        shared = axes[0] if axes and share_y else None
-        panel = figure.add_subplot(rows, columns, position + 1, sharey=shared)
-        panel.set_title(textwrap.fill(title, 110 // columns))
-        panel.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        panel.yaxis.set_major_formatter(lambda value, _: _tick(value))
-        axes.append(panel)
-    figure.supxlabel(x_label)
-    figure.supylabel(y_label)
-    return figure, axes
+def colour(position: int) -> str:
+    return _COLOURS[position % len(_COLOURS)]
 
 
-def series_styles() -> Iterator[tuple[str, str]]:
-    """A colour and a marker for each of any number of lines."""
-    return zip(cycle([BLUE, VERMILION, GREEN, ORANGE, SKY]), cycle("os^Dv*"), strict=False)
+@dataclass(frozen=True)
+class Axis:
+    label: str = ""
+    kind: Literal["number", "percent", "odds", "year", "month"] = "number"
+    """`percent` and `odds` take fractions. A `year` may be an age. Month 2020.25 is April 2020."""
+    _: KW_ONLY
+    decimals: int | None = None
+    """Of a value that is read off the chart. By default they suit the largest."""
+    reach: Sequence[float] = ()
+    """Values that it always includes, such as zero."""
+    top: float | None = None
+    """Where it stops, whatever lies above."""
 
 
-def in_percent(panel: Axes, *, axes: str = "y") -> None:
-    for name in axes:
-        getattr(panel, f"{name}axis").set_major_formatter(lambda value, _: f"{_tick(100 * value)}%")
+@dataclass(frozen=True)
+class _Named:
+    name: str
+    _: KW_ONLY
+    colour: str = BLUE
+    case: str = ""
+    """The label of the switch that shows and hides it, if any."""
 
 
-def sideways(panel: Axes, names: Sequence[str], labelled: bool) -> None:
-    """For horizontal bars at 0, 1, ..."""
-    panel.set_yticks(range(len(names)), [textwrap.fill(name, 28) for name in names])
-    panel.set_ylim(-0.6, len(names) - 0.4)
-    panel.tick_params(axis="y", length=0, labelleft=labelled)
-    panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    panel.xaxis.set_major_formatter(lambda value, _: _tick(value))
-    panel.grid(axis="y", visible=False)
-    panel.grid(axis="x", visible=True)
+@dataclass(frozen=True)
+class Line(_Named):
+    values: pd.Series
+    """Indexed by x."""
+    _: KW_ONLY
+    dashed: bool = False
+    dots: bool = False
+    steps: bool = False
 
 
-def _tick(value: float) -> str:
-    return f"{round(value, 9) + 0.0:,g}".replace("-", MINUS)
+@dataclass(frozen=True)
+class Fan(Line):
+    """A line in a band."""
+
+    low: pd.Series
+    high: pd.Series
+    ends: tuple[str, str] = ("5th percentile", "95th percentile")
 
 
-def line(panel: Axes, series: pd.Series, colour: str, name: str, *, dashed: bool = False) -> None:
-    style = "--" if dashed else "-"
-    panel.plot(series.index, series, style, color=colour, linewidth=1.6, label=name)
+@dataclass(frozen=True)
+class Points(_Named):
+    x: Sequence[float]
+    y: Sequence[float]
+    _: KW_ONLY
+    labels: Sequence[str] = ()
+    """What each point is, for the pointer and the table."""
+    sizes: Sequence[float] = ()
+    """Areas, in any unit."""
+    symbol: Literal["circle", "diamond", "square", "cross", "star"] = "circle"
+    marked: bool = False
+    """Whether they stand out from the rest: larger, with their labels where there is room."""
 
 
-def marked_lines(
-    panel: Axes, names: Iterable[str], lines: Iterable[pd.Series], **style: Any
-) -> None:
-    """Series of rates, each with a colour and a marker of its own."""
-    for name, series, (colour, marker) in zip(names, lines, series_styles(), strict=False):
-        panel.plot(series.index, series, color=colour, marker=marker, label=name, **style)
-    in_percent(panel)
+@dataclass(frozen=True)
+class Bars(_Named):
+    """Horizontal, from `start` to each value. Those of one panel are stacked."""
+
+    values: pd.Series
+    """Indexed by label, from the top down, and alike for all the bars of a panel."""
+    start: float = 0
 
 
-def finish(figure: Figure, caption: str) -> Chart:
-    """Add one legend for all panels, and draw."""
-    entries = {
-        name: handle
-        for panel in figure.axes
-        for handle, name in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
-    if len(entries) > 1:
-        figure.legend(
-            entries.values(),
-            entries,
-            loc="outside upper right",
-            ncols=min(len(entries), 4 if len(entries) < 5 else 3),
-        )
-    buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # tables still show such labels
-        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
-    return Chart(
-        caption, f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"
-    )
+@dataclass(frozen=True)
+class Contours(_Named):
+    heights: pd.DataFrame
+    """Indexed by y, with a column for each x."""
+    unit: Axis
+    _: KW_ONLY
+    levels: Sequence[float] = ()
+    """By default some round ones, each with its label."""
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Tiles(_Named):
+    """A map of squares, red above zero and blue below. The panel's y axis is the values' unit."""
+
+    values: pd.Series
+    """Indexed by the code that a square shows."""
+    places: Mapping[str, tuple[int, int]]
+    """Each code's column and row."""
+    labels: Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """A line to read others against: at `x`, at `y`, or else where the two are equal."""
+
+    x: float | None = None
+    y: float | None = None
+    name: str = ""
+
+
+Mark = Line | Fan | Points | Bars | Contours | Tiles | Rule
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    marks: Sequence[Mark]
+    x: Axis = Axis()
+    y: Axis = Axis()
+    case: str = ""
+    """The label of the switch that shows and hides it, if any."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    caption: str
+    panels: Sequence[Panel]
+    _: KW_ONLY
+    shared: Literal["", "x", "y", "xy"] = ""
+    """The axes that have one scale in all panels."""
+    shown: int = 3
+    """How many of its cases are switched on at first."""
+    kind: str = "chart"

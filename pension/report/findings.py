@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from pension.config.study import Study
-from pension.report import charts
 from pension.report.blocks import Table
+from pension.report.charts import Axis, Line, Mark, Panel, colour
 from pension.report.summary import Summary
 
 
@@ -45,10 +43,28 @@ class StudyFindings:
         rows = [[self.label(c), *(cell(c, key) for key in columns)] for c in cases or self.cases]
         return Table(caption, [heading, *columns.values()], rows)
 
+    def case_colour(self, case: str) -> str:
+        """The same in every chart."""
+        return colour(self.cases.index(case))
+
+    def case_lines(
+        self, values: Callable[[str], pd.Series], cases: Sequence[str] = (), *, dots: bool = False
+    ) -> list[Mark]:
+        """A line with a switch for each case, by default all."""
+        return [
+            Line(
+                self.label(case),
+                values(case),
+                colour=self.case_colour(case),
+                case=self.label(case),
+                dashed=place % 2 == 1,  # for print without colour
+                dots=dots,
+            )
+            for place, case in enumerate(cases or self.cases)
+        ]
+
     def case_panels(
-        self, x_label: str, y_label: str, cases: Sequence[str] = (), *, share_y: bool = True
-    ) -> tuple[Figure, dict[str, Axes]]:
-        """A panel for each case, by default all."""
-        cases = cases or self.cases
-        figure, axes = charts.panels([*map(self.label, cases)], x_label, y_label, share_y=share_y)
-        return figure, dict(zip(cases, axes, strict=True))
+        self, marks: Callable[[str], Sequence[Mark]], x: Axis, y: Axis, cases: Sequence[str] = ()
+    ) -> list[Panel]:
+        """A panel with a switch for each case, by default all."""
+        return [Panel(self.label(c), marks(c), x, y, self.label(c)) for c in cases or self.cases]

@@ -1,10 +1,19 @@
 """Our figures beside the published ones."""
 
+from dataclasses import replace
+from typing import Any
+
 import pandas as pd
 
 from pension.config.study import Study
-from pension.report import charts
-from pension.report.blocks import Block, Chart, Folded, Section, Table
+from pension.report.blocks import Block, Folded, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Panel,
+    Points,
+    Rule,
+)
 from pension.report.findings import StudyFindings
 from pension.report.words import number, percent
 
@@ -69,7 +78,7 @@ def replication_section(
         f"Here are {len(cells)} of the paper's figures, those that we miss too. {wording.excuse}"
     ]
     if len(cells.dropna(subset="ours")) > 10:
-        blocks.append(_scatter(cells.dropna(subset="ours"), billions, wording))
+        blocks.append(_scatter(findings.study, cells.dropna(subset="ours"), billions, wording))
     unit = f" Amounts are in {billions}." if billions else ""
     for name, rows in cells.groupby("table", sort=False):
         title = "Figures in the paper's text" if name == "text" else f"The paper's Table {name}"
@@ -78,26 +87,28 @@ def replication_section(
     return Section("Beside the published figures", blocks)
 
 
-def _scatter(cells: pd.DataFrame, billions: str | None, wording: Wording) -> Chart:
+def _scatter(study: Study, cells: pd.DataFrame, billions: str | None, wording: Wording) -> Chart:
     titles = wording.panels | {"amount": str(billions).capitalize()}
-    kinds = cells["metric"].map(wording.unit).map(titles)
-    groups = dict(iter(cells.groupby(kinds, sort=False)))
-    figure, axes = charts.panels(list(groups), "Published", "Ours", share_y=False)
-    for panel, (kind, rows) in zip(axes, groups.items(), strict=True):
-        points = rows[["published", "ours"]] * (100 if "percent" in kind else 1)
-        ends = [points.min(axis=None), points.max(axis=None)]
-        panel.plot(ends, ends, color=charts.GREY, linewidth=0.8)
-        panel.scatter(points["published"], points["ours"], s=14, color=charts.BLUE, alpha=0.6)
-        panel.locator_params(axis="x", nbins=4)
-    return charts.finish(figure, "Each dot is one figure. On the line, ours equals the paper's.")
+    panels = []
+    for title, rows in cells.groupby(cells["metric"].map(wording.unit).map(titles), sort=False):
+        labels = [f"{study.label(c.case)}: {_name(c, wording)}" for c in rows.itertuples()]
+        dots = Points("Figures", rows["published"], rows["ours"], labels=labels)
+        reach = rows[["published", "ours"]].stack().agg(["min", "max"]).tolist()
+        axis = Axis("Ours", "percent" if "percent" in title else "number", reach=reach)
+        panels.append(Panel(title, [Rule(), dots], replace(axis, label="Published"), axis))
+    return Chart("Each dot is one figure. On the line, ours equals the paper's.", panels)
+
+
+def _name(cell: Any, wording: Wording) -> str:
+    year = "" if pd.isna(cell.year) else f"year {cell.year}"
+    parts = [wording.name(cell.metric), year, _STATISTICS.get(cell.statistic)]
+    return ", ".join(filter(None, parts))
 
 
 def _table(study: Study, cells: pd.DataFrame, caption: str, wording: Wording) -> Table:
     rows = []
     for cell in cells.itertuples():
-        year = "" if pd.isna(cell.year) else f"year {cell.year}"
-        parts = filter(None, [wording.name(cell.metric), year, _STATISTICS.get(cell.statistic)])
         figures = (cell.published, cell.ours, cell.ours - cell.published)
         shown = (wording.show(cell.metric, figure) for figure in figures)
-        rows.append([study.label(cell.case), ", ".join(parts), *shown])
+        rows.append([study.label(cell.case), _name(cell, wording), *shown])
     return Table(caption, ["Case", "Figure", "Published", "Ours", "Difference"], rows, 2)

@@ -8,27 +8,29 @@ class Summary:
     """A figure that does not exist is NaN."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self._groups = dict(iter(table.groupby(["case", "metric", "statistic"])))
+        self._rows = table.groupby(["case", "metric", "statistic"]).indices
+        self._years, self._values, self._errors = (
+            table[name].to_numpy(float, na_value=np.nan) for name in ("year", "value", "std_error")
+        )
         self.baseline = table["case"].iloc[0]
 
     def has(self, case: str, metric: str) -> bool:
-        return any((case, metric, statistic) in self._groups for statistic in ("mean", "p50"))
+        return any((case, metric, statistic) in self._rows for statistic in ("mean", "p50"))
 
     def by_year(self, case: str, metric: str, statistic: str = "mean") -> pd.Series:
-        if (rows := self._groups.get((case, metric, statistic))) is None:
-            return pd.Series(dtype=float)
-        return pd.Series(rows["value"].to_numpy(), rows["year"].to_numpy(int))
+        rows = self._rows.get((case, metric, statistic), [])
+        return pd.Series(self._values[rows], self._years[rows].astype(int))
 
     def value(
         self, case: str, metric: str, year: int | None = None, statistic: str = "mean"
     ) -> float:
-        return self._cell("value", case, metric, year, statistic)
+        row = self._row(case, metric, year, statistic)
+        return np.nan if row is None else float(self._values[row])
 
-    def std_error(self, case: str, metric: str) -> float:
-        return self._cell("std_error", case, metric, None, "mean")
+    def std_error(self, case: str, metric: str, year: int | None = None) -> float:
+        row = self._row(case, metric, year, "mean")
+        return np.nan if row is None else float(self._errors[row])
 
-    def _cell(self, column: str, case: str, metric: str, year: int | None, statistic: str) -> float:
-        rows = self._groups.get((case, metric, statistic))
-        if rows is not None and year is not None:
-            rows = rows[rows["year"] == year]
-        return np.nan if rows is None or rows.empty else float(rows[column].iloc[0])
+    def _row(self, case: str, metric: str, year: int | None, statistic: str) -> int | None:
+        rows = self._rows.get((case, metric, statistic), ())
+        return next((row for row in rows if year is None or self._years[row] == year), None)

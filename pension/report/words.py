@@ -30,14 +30,36 @@ def odds(value: float) -> str:
     return "over 99.9%" if 0.9995 <= value < 1 else percent(value, 1)
 
 
+def of_scenarios(chance: float) -> str:
+    """To follow "in". None and all are said of the scenarios, which is not to say of the future."""
+    share = "none" if chance == 0 else "all" if chance == 1 else odds(chance)
+    return f"{share} of the scenarios"
+
+
+def verdict(chance: float) -> str:
+    """The answer to a question, from the chance that it is yes."""
+    answers = ((0.9, "Very likely."), (0.5, "Probably, but not safely."), (0.1, "Probably not."))
+    worst = "Very unlikely." if chance > 0.01 else "Almost certainly not."
+    return next((words for least, words in answers if chance > least), worst)
+
+
 def money(billions: float, currency: str = "$", decimals: int = 0) -> str:
     """An amount in a sentence, without its sign, and with at least two digits."""
-    size, unit = abs(billions), "billion"
-    if size >= 1000:
-        size, unit, decimals = size / 1000, "trillion", 1
-    elif size < 1:
-        size, unit = size * 1000, "million"
-    return f"{currency}{size:,.{max(decimals, int(size < 10))}f} {unit}"
+    if math.isnan(billions):
+        return NONE
+    for unit, per_billion in (("trillion", 1e-3), ("billion", 1), ("million", 1e3)):
+        if (size := abs(billions) * per_billion) >= 0.9995:
+            places = 1 if unit == "trillion" else max(decimals, int(size < 9.95))
+            return f"{currency}{size:,.{places}f} {unit}"
+    return f"{currency}{round(abs(billions) * 1e9, -2):,.0f}"
+
+
+def signed_money(billions: float, currency: str = "$", decimals: int = 0) -> str:
+    return f"{'minus ' if billions < 0 else ''}{money(billions, currency, decimals)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listing(items: Sequence[str]) -> str:

@@ -29,15 +29,16 @@ def workbook(report: Report, summary: pd.DataFrame) -> bytes:
 
     first = book.add_worksheet("Answer")
     first.set_column(0, 0, 120)
-    lines = [(report.study.title, True)]
+    lines = [(text, True) for text in (report.study.title, *report.notices)]
     for answer in report.answers:
         lines += [(answer.title, True), *((b, False) for b in answer.blocks if isinstance(b, str))]
     for row, (text, bold) in enumerate([*lines, *((note, False) for note in report.caveats)]):
         first.write_string(row, 0, text, style(bold=bold, text_wrap=True))
 
     by_section = defaultdict(list)
-    for section, table in report.tables():
-        by_section[section.title].append(table)
+    for section, block in report.blocks():
+        if isinstance(block, Table):
+            by_section[section.title].append(block)
     for title, tables in by_section.items():
         sheet, row = book.add_worksheet(_sheet_name(title)), 0
         sheet.set_column(0, 0, _TEXT_WIDTH)

@@ -6,11 +6,9 @@ from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
 import yaml
-from matplotlib import rc_context
 
 from pension.pipeline.task import Task
 from pension.report.blocks import Report
-from pension.report.charts import STYLE
 from pension.report.findings import StudyFindings
 from pension.report.html import render_report
 from pension.report.summary import Summary
@@ -38,8 +36,7 @@ def _read(path: Path | None) -> Any:
 
 
 def write_report(task: Task, compose: Callable[[Found], Report], findings: Found) -> None:
-    with rc_context(STYLE):
-        report = compose(findings)
+    report = compose(findings)
     write_text(task.outputs["report"], render_report(report))
     with replacing(task.outputs["workbook"]) as partial:
         partial.write_bytes(workbook(report, tables.read(task.inputs["summary"])))

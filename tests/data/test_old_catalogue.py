@@ -47,7 +47,6 @@ def test_so_does_all_of_a_released_file():
     assert sources(RELEASED.read_text("utf-8")) == project().sources
 
 
-@pytest.mark.usefixtures("undrawn")
 def test_the_report_describes_the_snapshot_that_it_read():
     sources(OLD)
     page = (run_study("tiny", yaml.safe_load(TINY_STUDY)).folder / "report.html").read_text("utf-8")

@@ -82,7 +82,6 @@ def test_a_stored_study_opens_survives_pruning_and_reruns_to_the_same_results(st
 
 
 @needs_release
-@pytest.mark.usefixtures("undrawn")
 def test_the_folder_of_the_first_release_opens_and_reruns(stored):
     own_data = yaml.safe_load(Path("config/config.yaml").read_bytes())
     for name in ("config", "results"):

@@ -14,8 +14,6 @@ from pension.economy.exchange import from_exchange
 from pension.economy.martingale import Payoffs, martingale_ratios, require_martingales
 from pension.economy.paths import Paths
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 SIZE = {"paths": 1200, "years": 12}
 STUDY = {
     "extends": "market-consistent",

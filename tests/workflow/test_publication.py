@@ -3,19 +3,14 @@
 It runs on the publishers' files if they are at hand, and else on the snapshot.
 """
 
-import csv
 import shutil
 from contextlib import chdir
-from pathlib import Path
 
 import pytest
 import yaml
 
 from pension.api import run_study
 from pension.config.merging import merge
-from pension.report import charts
-from pension.report.blocks import Report, Section, Table
-from pension.report.html import render_report
 from tests.browser import chromium, faults
 from tests.support import ROOT, SHARED, needs_shared, run, study
 from tests.workflow.test_replication import check_us_2015, single_values
@@ -91,34 +86,3 @@ def test_the_index_is_sound(results, browser):
 def test_each_report_is_linked_and_sound(results, browser, name):
     assert f'href="{name}/report.html"' in (results / "index.html").read_text("utf-8")
     assert not faults(browser, results / name / "report.html")
-
-
-def page_of(folder, *blocks):
-    report = Report(study(), [], [], [Section("Part", blocks)])
-    (folder / "report.html").write_text(render_report(report), encoding="utf-8")
-    return folder / "report.html"
-
-
-def test_a_table_sorts_by_its_figures_and_downloads_with_text_as_text(browser, tmp_path):
-    rows = [["=1+1", "1,200.5"], ["b", "−30.0"], ["<i>", "9.0"]]
-    page = browser.new_page()
-    page.goto(page_of(tmp_path, Table("Plans.", ["Plan", "Value"], rows, sortable=True)).as_uri())
-    for order in (["b", "<i>", "=1+1"], ["=1+1", "<i>", "b"]):
-        page.get_by_role("button", name="Value").click()
-        assert page.locator("td.text").all_inner_texts() == order
-    with page.expect_download() as download:
-        page.get_by_text("Download (CSV)").click()
-    saved = list(csv.reader(Path(download.value.path()).read_text("utf-8-sig").splitlines()))
-    assert saved[1:] == [["'=1+1", "1200.5"], ["b", "-30.0"], ["<i>", "9.0"]]
-
-
-def test_the_checks_find_a_page_that_is_not_sound(browser, tmp_path):
-    figure, (panel,) = charts.panels([""], "", "")
-    for text in ("One label", "Another"):
-        panel.text(0.5, 0.5, text)
-    file = page_of(tmp_path, "The funding_ratio is nan.", charts.finish(figure, "Crowded."))
-    extra = '<img src="data:,gone"><script>oops()</script><hr style="width: 500px">'
-    file.write_text(file.read_text("utf-8").replace("<footer>", f"{extra}<footer>"), "utf-8")
-    found = " ".join(faults(browser, file))
-    for fault in ("oops", "broken link", "no image", "funding_ratio", "nan", "overlaps", "wider"):
-        assert fault in found

@@ -10,8 +10,6 @@ from pension.api import open_results, run_study
 from pension.store import tables
 from tests.support import study
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 GROUPS = [f"value_{who}_{age}" for who in ("participants", "taxpayers") for age in ("young", "old")]
 
 

@@ -1,16 +1,27 @@
 """The report of a `state-plans` study."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import pandas as pd
 
 from pension.config.us_states import STATES
 from pension.models.state_plans.settings import AGGREGATE, SUM, StatePlansStudy
 from pension.report import charts
-from pension.report.blocks import Chart, Folded, Report, Section, Table
+from pension.report.blocks import Folded, Report, Section, Table
+from pension.report.charts import (
+    Axis,
+    Bars,
+    Chart,
+    Mark,
+    Panel,
+    Points,
+)
 from pension.report.findings import StudyFindings
 from pension.report.provenance import all_settings, source_tables, stand_in_note
 from pension.report.replication import Wording, replication_section
+from pension.report.units import Calendar
 from pension.report.words import money, number, odds, percent
 
 
@@ -24,6 +35,10 @@ class Findings(StudyFindings):
     @property
     def states(self) -> list[str]:
         return [group for group in self.groups if group.startswith("state-")]
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.study)
 
     def funded(self, case: str) -> float:
         value = self.summary.value
@@ -39,12 +54,24 @@ def study_report(findings: Findings) -> Report:
         Section("Plan by plan", [_plans_chart(findings), _plans_table(findings)]),
         Section("State by state", [_states_chart(findings), _states_table(findings)]),
         _against_aggregate(findings),
-        _faults(findings),
         replication_section(findings, Wording(), "billions of dollars"),
+    ]
+    method = [
+        _faults(findings),
         Section("Data", source_tables(findings.sources, study.economy.fill_of)),
         Section("Settings", [all_settings(study)]),
     ]
-    return Report(study, _answers(findings), _caveats(findings), sections)
+    answers, caveats = _answers(findings), _caveats(findings)
+    return Report(study, answers, caveats, sections, method, _finding(findings))
+
+
+def _finding(findings: Findings) -> str:
+    plans, last = findings.groups[SUM], findings.calendar.year(findings.study.scenarios.years)
+    likely = sum(findings.summary.value(plan, "depletion_probability") > 0.5 for plan in plans)
+    return (
+        f"With stylised members and one common funding policy, {likely} of {len(plans)} plans more "
+        f"likely than not run out of assets by {last}."
+    )
 
 
 def _answers(findings: Findings) -> list[Section]:
@@ -145,44 +172,39 @@ def _states_table(findings: Findings) -> Table:
 
 def _plans_chart(findings: Findings) -> Chart:
     study, summary, plans = findings.study, findings.summary, findings.groups[SUM]
-    years = study.valuation.years_reported(study.scenarios.years)
-    figure, axes = charts.panels(
-        [f"Within {year} years" for year in years],
-        f"Market assets over reported liability, {study.database_year}",
-        "Chance of running out",
-    )
+    names = [findings.plans[plan]["name"] for plan in plans]
     sizes = [summary.value(plan, "initial_accrued_liability") for plan in plans]
-    for panel, year in zip(axes, years, strict=True):
-        for cases, areas, colour, name in (
-            (plans, [8 + 300 * size / max(sizes) for size in sizes], charts.BLUE, "Plans"),
-            ([AGGREGATE], [70], charts.VERMILION, "One aggregate fund"),
-        ):
+
+    def marks(year: int) -> list[Mark]:
+        def places(cases: list[str]) -> tuple[list[float], list[float]]:
             chances = [summary.value(case, "depleted_by", year) for case in cases]
-            funded, marker = list(map(findings.funded, cases)), "o" if cases is plans else "D"
-            panel.scatter(
-                funded, chances, areas, colour, marker=marker, alpha=0.6, lw=0, label=name
-            )
-        panel.margins(x=0.05)
-        charts.in_percent(panel, axes="xy")
-    return charts.finish(figure, "Each circle is a plan. Its area grows with its liability.")
+            return list(map(findings.funded, cases)), chances
+
+        one = Points("One aggregate fund", *places([AGGREGATE]), colour=charts.VERMILION)
+        return [
+            Points("Plans", *places(plans), labels=names, sizes=sizes),
+            replace(one, symbol="diamond", marked=True),
+        ]
+
+    funded = Axis(f"Market assets over reported liability, {study.database_year}", "percent")
+    chance = Axis("Chance of running out", "odds")
+    panels = [
+        Panel(f"By {findings.calendar.year(year)}", marks(year), funded, chance)
+        for year in study.valuation.years_reported(study.scenarios.years)
+    ]
+    return Chart("Each circle is a plan. Its area grows with its liability.", panels, shared="y")
 
 
 def _states_chart(findings: Findings) -> Chart:
-    states, summary = sorted(findings.states, key=findings.cost), findings.summary
-    titles = [
-        "Cost to taxpayers, billions of dollars",
-        "Share of liabilities in plans that run out",
+    states = sorted(findings.states, key=findings.cost, reverse=True)
+    names = list(map(_state, states))
+    costs = Bars("Cost", pd.Series(map(findings.cost, states), names))
+    shares = pd.Series([findings.summary.value(state, "depleted_share") for state in states], names)
+    panels = [
+        Panel("Cost to taxpayers", [costs], Axis("Billions of dollars")),
+        Panel("In plans that run out", [Bars("Share", shares)], Axis("Liabilities", "percent")),
     ]
-    figure, axes = charts.panels(titles, "", "")
-    figure.set_figheight(1 + 0.17 * len(states))
-    shares = [summary.value(state, "depleted_share") for state in states]
-    for panel, widths in zip(axes, (list(map(findings.cost, states)), shares), strict=True):
-        panel.barh(range(len(states)), widths, 0.7, color=charts.BLUE)
-        charts.sideways(panel, list(map(_state, states)), panel is axes[0])
-    charts.in_percent(axes[1], axes="x")
-    return charts.finish(
-        figure, "What each state's plans cost, and how much is expected to run out."
-    )
+    return Chart("What each state's plans cost, and how much is expected to run out.", panels)
 
 
 def _against_aggregate(findings: Findings) -> Section:

@@ -16,8 +16,6 @@ from pension.valuation.present_values import present_values
 from tests.economy import markets
 from tests.support import as_assumed, example_plan, fund_setup
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 MID_YEAR = {"assumptions": {"payment_timing": "mid_year"}}
 ONE_CASE = {"inherit_cases": False, "cases": {"x": {}}}
 

@@ -35,7 +35,7 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     results = run_study("small", {"extends": "mine", "title": HOSTILE[0]} | small)
 
     page = (results.folder / "report.html").read_text("utf-8")
-    assert "<script" not in page
+    assert HOSTILE[1] not in page
     assert "&lt;script&gt;" in page
     assert "This plan is invented" in page
     book = openpyxl.load_workbook(results.folder / "tables.xlsx")
@@ -43,6 +43,6 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     assert book["Answer"]["A1"].value == HOSTILE[0]
     assert not [cell for cell in cells if cell.data_type == "f"]
     today = {row[0]: row[1] for row in book["The plan today"].iter_rows(values_only=True)}
-    assert (today["Accrued liability"], today["As assumed"]) == (6.4, 0.07)
+    assert (today["Accrued liability"], today["As assumed"]) == (6400, 0.07)
     figures = [row[4] for row in book["All figures"].iter_rows(min_row=2, values_only=True)]
     assert figures == pytest.approx(list(results.summary().value))

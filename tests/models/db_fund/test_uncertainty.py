@@ -13,8 +13,6 @@ from pension.store import tables
 from tests.models.db_fund import coverage
 from tests.support import changed, economic_model, fund_setup, snapshot, study
 
-pytestmark = pytest.mark.usefixtures("undrawn")
-
 SMALL = {
     "extends": "us-2015",
     "scenarios": {"paths": 400, "years": 30},

@@ -29,7 +29,7 @@ def config(folder):
 
 
 def page(results):
-    text = (results.folder / "report.html").read_text("utf-8")
+    text = (results.folder / "report.html").read_text("utf-8").partition("<footer>")[0]
     return re.sub(r'(src|href)="[^"]*"', "", text)
 
 

@@ -1,11 +1,10 @@
 """The plan as its actuary sees it: liabilities, maturity and, for a real plan, its tables."""
 
-import numpy as np
-
 from pension.config.dates import in_words
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.blocks import Block, Section, Table
+from pension.report.charts import Axis, Chart, Line, Panel
 from pension.report.words import number, percent
 
 # Further from 1 than this, a factor says that the tables or the rules miss something large.
@@ -76,7 +75,7 @@ def _balance_sheet(findings: Findings) -> Table:
     }
     base = findings.study.baseline
     rows = [[name, findings.amount(base, f"initial_{key}")] for key, name in items.items()]
-    caption = f"The baseline in {findings.study.first_year}, in billions of dollars."
+    caption = f"The baseline in {findings.study.first_year}, in {findings.unit.name}."
     return Table(caption, ["Item", "Value"], rows)
 
 
@@ -98,7 +97,7 @@ def _other_rates(findings: Findings) -> list[Block]:
     ]
     return [
         Table(
-            "The accrued liability at other discount rates, in billions of dollars.",
+            f"The accrued liability at other discount rates, in {findings.unit.name}.",
             ["Discount rate", "Rate", "Liability", "Market assets over liability"],
             rows,
         ),
@@ -116,16 +115,20 @@ def _maturity(findings: Findings) -> Table:
     return Table(
         "How mature the plan is if all its assumptions come true. The larger its assets are beside "
         "payroll, the more a poor return costs as a share of pay.",
-        ["Measure", *(f"After {year} years" if year else "Now" for year in years)],
+        ["Measure", *(str(findings.calendar.year(year)) for year in years)],
         rows,
     )
 
 
 def _scaling(findings: Findings) -> list[Block]:
-    base, reported = findings.study.baseline, findings.billions(findings.fund.initial.liability)
+    base, reported = findings.study.baseline, findings.unit.show(findings.fund.initial.liability)
     before = percent(findings.baseline("uncalibrated_normal_cost_rate"), 1)
     fit = [
-        ["Liability, billions", findings.amount(base, "uncalibrated_liability"), reported],
+        [
+            f"Liability, {findings.unit.name}",
+            findings.amount(base, "uncalibrated_liability"),
+            reported,
+        ],
         ["Normal cost, share of pay", before, percent(findings.baseline("normal_cost_rate", 1), 1)],
     ]
     factors = [
@@ -146,15 +149,20 @@ def _members(findings: Findings) -> Chart:
     assert tables is not None
     at_work = tables.actives.sum("service")
     pay = (tables.actives * tables.pay).sum("service") / at_work.where(at_work > 0)
-    titles = ["Members", "Mean pay or pension, dollars a year"]
-    figure, (heads, amounts) = charts.panels(titles, "Age", "", share_y=False)
+    heads: list[Line] = []
+    amounts: list[Line] = []
     for name, count, mean, colour in (
         ("At work", at_work, pay, charts.BLUE),
         ("Retired", tables.retirees, tables.retirees_benefit, charts.VERMILION),
         ("Deferred", tables.deferred, tables.deferred_benefit, charts.GREEN),
     ):
-        for panel, values in ((heads, count), (amounts, mean)) if count.any() else ():
-            shown = np.where(count > 0, values, np.nan)
-            panel.step(tables.age, shown, where="mid", color=colour, label=name)
-            panel.set_ylim(bottom=0, auto=True)
-    return charts.finish(figure, "The members by single year of age, with each band spread evenly.")
+        for lines, values in ((heads, count), (amounts, mean)) if count.any() else ():
+            lines.append(Line(name, values.where(count > 0).to_series(), colour=colour, steps=True))
+    axes = Axis("Age", "year"), Axis(decimals=0, reach=[0])
+    return Chart(
+        "The members by single year of age, with each band spread evenly.",
+        [
+            Panel("Members", heads, *axes),
+            Panel("Mean pay or pension, dollars a year", amounts, *axes),
+        ],
+    )

@@ -9,7 +9,7 @@ from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
 from pension.report.blocks import Section
 from pension.report.provenance import stand_in_note
-from pension.report.words import listing, money, odds, percent
+from pension.report.words import listing, money, odds, percent, signed_money
 
 
 def answers(findings: Findings, economy: EconomyReport) -> list[Section]:
@@ -44,7 +44,7 @@ def _earned(findings: Findings) -> str:
 
 def _over_sweeps(findings: Findings, metric: str) -> str:
     ends = findings.swept_range(findings.study.baseline, metric)
-    if not ends or len(set(map(uncertainty.signed_money, ends))) == 1:
+    if not ends or len(set(map(signed_money, ends))) == 1:
         return ""
     return f" ({uncertainty.money_range(*ends)} over the settings tried)"
 

@@ -12,14 +12,19 @@ from pension.economy.martingale import (
 from pension.economy.sharpe import MAX_PLAUSIBLE_SHARPE_RATIO
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
-from pension.report import charts
-from pension.report.blocks import Block, Chart, Folded, Note, Section
+from pension.report.blocks import Block, Folded, Note, Section
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Fan,
+    Panel,
+)
 from pension.report.words import number
 
 
 def section(findings: Findings, economy: EconomyReport) -> Section:
     balance = findings.case_table(
-        "All claims on the fund less its initial assets, in billions of dollars, ± one standard "
+        f"All claims on the fund less its initial assets, in {findings.unit.name}, ± one standard "
         "error. Nothing forces it to be zero.",
         "Policy",
         {"balance_error": "Difference"},
@@ -53,9 +58,9 @@ def _martingales(findings: Findings) -> list[Block]:
         f"{MAX_STANDARD_ERRORS:g} would have stopped the run.",
         *(
             Note(
-                f"From year {year} the sampling error for {asset_in_words(asset)} is too large "
-                "for this check to tell anything, and values that rest on it that far off are "
-                "imprecise."
+                f"From {findings.calendar.year(year)} the sampling error for "
+                f"{asset_in_words(asset)} is too large for this check to tell anything, and values "
+                "that rest on it that far off are imprecise."
             )
             for asset, year in inconclusive_from(findings.martingale).items()
         ),
@@ -64,14 +69,13 @@ def _martingales(findings: Findings) -> list[Block]:
 
 
 def _martingale_chart(findings: Findings) -> Chart:
-    assets = [a for a in ASSETS if findings.martingale.checked.sel(asset=a).any()]
-    titles = [ASSETS[asset].capitalize() for asset in assets]
-    figure, axes = charts.panels(titles, "Years held", "Simulated value over price", share_y=False)
-    for panel, asset in zip(axes, assets, strict=True):
+    axes = Axis("Years held", "year"), Axis("Simulated value over price", decimals=4)
+    ends, panels = ("two standard errors below 1", "two above"), []
+    for asset, name in ASSETS.items():
         check = findings.martingale.sel(asset=asset)
         check = check.isel(year=check.checked == 1)
-        band = (2 * check.std_error).clip(max=1)
-        name = "Two standard errors"
-        panel.fill_between(check.year, 1 - band, 1 + band, color="#d5dae0", linewidth=0, label=name)
-        charts.line(panel, check.ratio.to_series(), charts.BLUE, "Simulated")
-    return charts.finish(figure, "The martingale check: each line should stay near 1.")
+        if check.year.size:
+            band = (2 * check.std_error).clip(max=1).to_series()
+            ratio = Fan("Simulated", check.ratio.to_series(), 1 - band, 1 + band, ends)
+            panels.append(Panel(name.capitalize(), [ratio], *axes))
+    return Chart("The martingale check: each line should stay near 1.", panels)

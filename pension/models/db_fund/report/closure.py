@@ -1,15 +1,25 @@
 """What closing the DB plan means for the employer and for members."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from pension.arrays import Array
 from pension.models.db_fund.outcomes import LATER_YEARS
 from pension.models.db_fund.report.findings import Findings
 from pension.models.db_fund.report.risk import fan, fans, spread
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.blocks import Block, Section, Table
+from pension.report.charts import (
+    Axis,
+    Bars,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+)
 from pension.report.summary import Summary
 from pension.report.words import number, odds, percent
 
@@ -35,7 +45,7 @@ def cost_section(findings: Findings) -> Section | None:
     if not _closes(findings):
         return None
     caption = (
-        "Values in billions of dollars, ± one standard error. Each row adds up to the initial "
+        f"Values in {findings.unit.name}, ± one standard error. Each row adds up to the initial "
         "assets."
     )
     return Section(
@@ -59,9 +69,9 @@ def cost_section(findings: Findings) -> Section | None:
 
 def _components(findings: Findings, part: str, name: str) -> Table:
     def cell(case: str, component: str) -> str:
-        return findings.billions(findings.summary.value(case, f"value_{component}_{part}"))
+        return findings.unit.show(findings.summary.value(case, f"value_{component}_{part}"))
 
-    caption = f"Values in {name}, in billions of dollars."
+    caption = f"Values in {name}, in {findings.unit.name}."
     return findings.case_table(caption, "Variant", _COMPONENTS, cell)
 
 
@@ -70,24 +80,18 @@ def _sponsor_cost(findings: Findings) -> Chart:
         return summary.value(summary.baseline, "funding_ratio", 0)
 
     summaries = sorted([findings.summary, *findings.compared.values()], key=start)
-    titles = [f"Starting {percent(start(summary))} funded" for summary in summaries]
-    figure, axes = charts.panels(titles, charts.BILLIONS, "")
-    cases = list(reversed(findings.study.cases))
-    for panel, summary in zip(axes, summaries, strict=True):
-        layers = _employer_payments(summary, cases)
-        bottom = np.zeros(len(cases))
-        colours = (charts.BLUE, charts.SKY, charts.ORANGE, charts.VERMILION)
-        for (name, heights), colour in zip(layers.items(), colours, strict=True):
-            panel.barh(
-                range(len(cases)), heights, left=bottom, color=colour, edgecolor="white", label=name
-            )
-            bottom = bottom + heights
-        charts.sideways(panel, list(map(findings.label, cases)), panel is axes[0])
-    for panel in axes:
-        panel.set_xlim(0, max(other.get_xlim()[1] for other in axes))
-    return charts.finish(
-        figure, "Market value of the employer's payments, by initial funding ratio."
-    )
+    colours, panels = (charts.BLUE, charts.SKY, charts.ORANGE, charts.VERMILION), []
+    labels = list(map(findings.label, findings.cases))
+    for summary in summaries:
+        layers = _employer_payments(summary, findings.cases).items()
+        bars = [
+            Bars(name, pd.Series(findings.unit.per_billion * values, labels), colour=colour)
+            for (name, values), colour in zip(layers, colours, strict=True)
+        ]
+        title = f"Starting {percent(start(summary))} funded"
+        panels.append(Panel(title, bars, findings.unit.axis))
+    caption = "Market value of the employer's payments, by initial funding ratio."
+    return Chart(caption, panels, shared="x")
 
 
 def _employer_payments(summary: Summary, cases: list[str]) -> dict[str, Array]:
@@ -114,16 +118,18 @@ def members_section(findings: Findings) -> Section | None:
         "replacement_rate": "At retirement",
         "later_replacement_rate": f"{LATER_YEARS} years later, after inflation",
     }
-    figure, panels = findings.case_panels("Year of retirement", "Pension over last pay")
-    for case, panel in panels.items():
-        for metric, colour in zip(moments, (charts.BLUE, charts.VERMILION), strict=True):
-            fan(panel, summary, case, metric, colour=colour, name=moments[metric])
-    figure.axes[0].set_ylim(bottom=0)
-    caption = f"For those who retire in year {year}: median, with the 5th to 95th percentile."
+
+    def marks(case: str) -> list[Mark]:
+        first, later = (fan(findings, case, metric, name) for metric, name in moments.items())
+        return [first, replace(later, colour=charts.VERMILION, dashed=True)]
+
+    axes = Axis("Year of retirement", "year"), Axis("Pension over last pay", "percent", reach=[0])
+    panels, retiring = findings.case_panels(marks, *axes), findings.calendar.year(year)
+    caption = f"For those who retire in {retiring}: median, with the 5th to 95th percentile."
     blocks: list[Block] = [
         "A DC account buys a level annuity, which starts higher than an indexed pension of the "
         "same cost and then loses to inflation. So each pension is shown twice.",
-        charts.finish(figure, "Replacement rates by cohort: median, and nine scenarios in ten."),
+        Chart("Replacement rates by cohort, with the median as a line.", panels, shared="y"),
         findings.case_table(caption, "Variant", moments, partial(spread, findings, year=year)),
     ]
     if notional := [case for case in findings.cases if summary.has(case, "balancing_probability")]:
@@ -133,13 +139,16 @@ def members_section(findings: Findings) -> Section | None:
 
 def _balancing(findings: Findings, cases: list[str]) -> list[Block]:
     summary = findings.summary
-    figure, panels = findings.case_panels(charts.YEARS_AHEAD, "Share of scenarios", cases)
-    for case, panel in panels.items():
-        held_back = summary.by_year(case, "balancing_probability")
-        charts.line(panel, held_back, charts.BLUE, "Growth is held back")
-        cut = summary.by_year(case, "pension_cut_probability")
-        charts.line(panel, cut, charts.VERMILION, "Dollar amounts are cut", dashed=True)
-        charts.in_percent(panel)
+
+    def marks(case: str) -> list[Mark]:
+        cut = findings.dated(case, "pension_cut_probability")
+        return [
+            Line("Growth is held back", findings.dated(case, "balancing_probability")),
+            Line("Dollar amounts are cut", cut, colour=charts.VERMILION, dashed=True),
+        ]
+
+    share = Axis("Share of scenarios", "odds", reach=[0])
+    panels = findings.case_panels(marks, findings.calendar.axis, share, cases)
     rows = [
         [
             findings.label(case),
@@ -149,11 +158,9 @@ def _balancing(findings: Findings, cases: list[str]) -> list[Block]:
         for case in cases
     ]
     return [
-        charts.finish(
-            figure, "How often balancing acts on NDC accounts and pensions in each year."
-        ),
+        Chart("How often balancing acts on NDC accounts and pensions.", panels, shared="y"),
         Table(
-            f"Cuts by balancing over {findings.horizon} years.",
+            f"Cuts by balancing up to {findings.calendar.year(findings.horizon)}.",
             ["Variant", "Chance of at least one", "Mean number of years with a cut"],
             rows,
         ),

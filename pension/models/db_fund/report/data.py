@@ -1,13 +1,22 @@
 """The data and the settings behind a study."""
 
+from functools import partial
+
 import numpy as np
+import pandas as pd
 
 from pension.actuarial.pay import relative_pay
 from pension.models.db_fund.database_totals import database_totals
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.blocks import Block, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Line,
+    Panel,
+)
 from pension.report.provenance import all_settings, source_tables
 from pension.report.words import number, percent
 
@@ -29,26 +38,23 @@ def section(findings: Findings, economy: EconomyReport) -> Section:
 def _people_chart(findings: Findings) -> Chart:
     membership = findings.fund.membership
     born = findings.study.first_year - membership.retirement_age
-    titles = [
-        f"Population in {membership.population_year}, millions",
-        f"Yearly death rate if born in {born}",
-        "Pay relative to that at entry",
-    ]
-    figure, (people, deaths, pay) = charts.panels(titles, "Age", "", share_y=False)
     population = findings.sources["population"].people.sel(year=membership.population_year)
+    people, deaths, age = [], [], Axis("Age", "year")
     for sex, name, colour in (("male", "Men", charts.BLUE), ("female", "Women", charts.VERMILION)):
-        dashed = sex == "female"
-        charts.line(people, population.sel(sex=sex).to_series() / 1e6, colour, name, dashed=dashed)
-        rates = findings.sources[f"life_table_{sex}"].death_rate.sel(
-            birth_year=born, method="nearest"
-        )
-        shown = rates.to_series().loc[membership.entry_age : membership.top_age]
-        charts.line(deaths, shown, colour, name, dashed=dashed)
-    charts.in_percent(deaths)
+        line = partial(Line, name, colour=colour, dashed=sex == "female")
+        people.append(line(population.sel(sex=sex).to_series() / 1e6))
+        table = findings.sources[f"life_table_{sex}"].sel(birth_year=born, method="nearest")
+        rates = table.death_rate.to_series()
+        deaths.append(line(rates.loc[membership.entry_age : membership.top_age]))
     career = np.arange(membership.entry_age, membership.retirement_age)
     scale = relative_pay(membership.pay_scale, career)
-    pay.plot(career, scale / scale[0], color=charts.GREEN)
-    return charts.finish(figure, "The people. Members have the population's ages and sexes.")
+    pay = Line("Pay", pd.Series(scale / scale[0], career), colour=charts.GREEN)
+    panels = [
+        Panel(f"Population in {membership.population_year}, millions", people, age),
+        Panel(f"Yearly death rate if born in {born}", deaths, age, Axis("", "percent", decimals=2)),
+        Panel("Pay relative to that at entry", [pay], age),
+    ]
+    return Chart("The people. Members have the population's ages and sexes.", panels)
 
 
 def _database_totals(facts: dict[str, dict[str, float]], year: int) -> Table:

@@ -4,12 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import pandas as pd
 import xarray as xr
 
 from pension.arrays import Array
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Section
+from pension.report.blocks import Block, Section
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+    Points,
+)
 
 
 @dataclass(frozen=True)
@@ -40,22 +49,19 @@ class EconomyReport(ABC):
         """What the histories of the parameter draws are."""
 
 
-def history_chart(years: Array, series: Mapping[str, Array], caption: str) -> Chart:
-    figure, axes = charts.panels(list(series), "Year", "Log rate a year", share_y=False)
-    for panel, values in zip(axes, series.values(), strict=True):
-        panel.plot(years, values, color=charts.BLUE, linewidth=1.1)
-        panel.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10], integer=True)
-        charts.in_percent(panel)
-    return charts.finish(figure, caption)
+def history_chart(dates: Array, series: Mapping[str, Array], caption: str) -> Chart:
+    """`dates` are in years: 2020.25 is the start of April 2020."""
+    axes = Axis("Date", "month"), Axis("Log rate a year", "percent", decimals=2)
+    panels = [Panel(n, [Line(n, pd.Series(values, dates))], *axes) for n, values in series.items()]
+    return Chart(caption, panels)
 
 
 def curve_chart(model: xr.Dataset, caption: str) -> Chart:
-    figure, (panel,) = charts.panels([""], "Maturity in years", "Zero-coupon yield a year")
+    marks: list[Mark] = []
     for kind, colour in (("nominal", charts.BLUE), ("real", charts.VERMILION)):
         curve = model[f"model_{kind}_yield"].to_series()
-        charts.line(panel, curve, colour, f"Model, {kind}", dashed=kind == "real")
+        marks.append(Line(f"Model, {kind}", curve, colour=colour, dashed=kind == "real"))
         if len(seen := model[f"{kind}_yield"].to_series()):
-            name = f"Observed, {kind}"
-            panel.plot(seen.index, seen, "o", markersize=3.5, color=colour, label=name)
-    charts.in_percent(panel)
-    return charts.finish(figure, caption)
+            marks.append(Points(f"Observed, {kind}", seen.index, seen, colour=colour))
+    axes = Axis("Maturity in years", "year"), Axis("Zero-coupon yield a year", "percent")
+    return Chart(caption, [Panel("", marks, *axes)])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import xarray as xr
@@ -11,7 +12,7 @@ from pension.models.db_fund.settings import DbFundStudy
 from pension.report.findings import StudyFindings
 from pension.report.replication import Wording
 from pension.report.summary import Summary
-from pension.report.words import number
+from pension.report.units import Calendar, MoneyUnit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,11 @@ class Findings(StudyFindings):
         apart = self.study.valuation.residual == "apart"
         return groups | ({"value_residual": "Residual"} if apart else {})
 
+    @property
+    def young_after(self) -> int:
+        """The year after which the young are born."""
+        return self.study.first_year - self.fund.membership.entry_age
+
     def clear_changes(self, case: str) -> dict[str, float]:
         """A reform's effects on groups, without those that are tiny or within sampling error."""
         least, changes = 0.001 * self.summary.value(case, "initial_assets"), {}
@@ -76,16 +82,23 @@ class Findings(StudyFindings):
     def reforms(self) -> list[str]:
         return self.cases[1:]
 
-    def amount(self, case: str, metric: str, *, signed: bool = False) -> str:
-        """A value in billions, with its Monte Carlo error if it has one."""
-        text = self.billions(self.summary.value(case, metric), signed=signed)
-        error = self.summary.std_error(case, metric)
-        return f"{text} ± {self.billions(error)}" if error > 0 else text
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.study)
 
-    def billions(self, value: float, *, signed: bool = False) -> str:
-        """With more decimals for a smaller fund."""
-        assets = self.baseline("initial_assets")
-        return number(value, sum(assets < size for size in (1000, 100, 10, 1)), signed=signed)
+    @cached_property
+    def unit(self) -> MoneyUnit:
+        """Of all amounts in tables and charts."""
+        return MoneyUnit.suiting(self.baseline("initial_accrued_liability"))
+
+    def amount(self, case: str, metric: str, *, signed: bool = False) -> str:
+        """A value in that unit, with its Monte Carlo error if it has one."""
+        value, error = self.summary.value(case, metric), self.summary.std_error(case, metric)
+        return self.unit.show(value, error, signed=signed)
+
+    def dated(self, case: str, metric: str, statistic: str = "mean") -> pd.Series:
+        """By calendar year."""
+        return self.calendar.dated(self.summary.by_year(case, metric, statistic))
 
 
 class FundWording(Wording):

@@ -13,7 +13,10 @@ from pension.economy.market.measures import NUMERAIRE_YEARS
 from pension.economy.sharpe import MAX_PLAUSIBLE_SHARPE_RATIO
 from pension.models.db_fund.report.economy import EconomyReport, curve_chart, history_chart
 from pension.models.db_fund.report.findings import Findings
-from pension.report.blocks import Block, Chart, Folded, Section, Table
+from pension.report.blocks import Block, Folded, Section, Table
+from pension.report.charts import (
+    Chart,
+)
 from pension.report.words import number, percent
 
 _SERIES = {
@@ -78,7 +81,7 @@ class MarketReport(EconomyReport):
     def history(self) -> tuple[str, Chart]:
         sample = self.findings.sample
         first, last = sample.month.values[[0, -1]]
-        years = int(first[:4]) + (int(first[5:]) + np.arange(sample.sizes["month"])) / 12
+        years = int(first[:4]) + (int(first[5:]) - 1 + np.arange(sample.sizes["month"])) / 12
         series = {
             **{
                 f"{n}-year yield": sample.nominal_yield.sel(maturity=n)

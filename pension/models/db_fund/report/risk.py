@@ -1,22 +1,26 @@
 """Classic ALM: how the fund fares in real-world scenarios."""
 
+from dataclasses import replace
 from functools import partial
 
-from matplotlib.axes import Axes
-
 from pension.models.db_fund.report.findings import Findings, FundWording
-from pension.report import charts
-from pension.report.blocks import Chart, Folded, Section, Table
-from pension.report.summary import Summary
-from pension.report.words import NONE, number, odds, percent
+from pension.report.blocks import Folded, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Fan,
+    Panel,
+)
+from pension.report.words import NONE, odds, percent
 
 _DETAIL = (
     ("contribution_rate", "normal_cost_rate", "amortization_rate", "sponsor_support_rate"),
     ("funding_ratio", "economic_funding_ratio", "pension_result"),
 )
 
-# A few lucky paths would otherwise flatten every panel.
+# A few lucky paths would otherwise flatten every line.
 _HIGHEST_RATIO_SHOWN = 2.0
+_LEAST_DATED_CHANCE = 0.05
 
 
 def section(findings: Findings) -> Section:
@@ -50,33 +54,31 @@ def section(findings: Findings) -> Section:
     )
 
 
-def fan(
-    panel: Axes, summary: Summary, case: str, metric: str, *, colour: str, name: str = ""
-) -> None:
+def fan(findings: Findings, case: str, metric: str, name: str) -> Fan:
     """The median, inside the band from the 5th to the 95th percentile."""
-    low, median, high = (summary.by_year(case, metric, level) for level in ("p05", "p50", "p95"))
-    band = None if name else "5th to 95th percentile"
-    panel.fill_between(low.index, low, high, color=colour, alpha=0.22, linewidth=0, label=band)
-    charts.line(panel, median, colour, name or "Median")
-    charts.in_percent(panel)
+    median, low, high = (findings.dated(case, metric, level) for level in ("p50", "p05", "p95"))
+    return Fan(name, median, low, high)
 
 
 def fans(
     findings: Findings, metric: str, y_label: str, caption: str, top: float | None = None
 ) -> Chart:
-    """A fan for each case, with the baseline's median for comparison."""
-    summary, base = findings.summary, findings.study.baseline
-    figure, panels = findings.case_panels(charts.YEARS_AHEAD, y_label)
-    for case, panel in panels.items():
-        fan(panel, summary, case, metric, colour=charts.BLUE)
-        if case != base:
-            median = summary.by_year(base, metric, "p50")
-            charts.line(panel, median, charts.GREY, "Baseline's median", dashed=True)
-        panel.set_xlim(0, findings.horizon)
-    low, high = panels[base].dataLim.ymin, panels[base].get_ylim()[1]
-    panels[base].set_ylim(min(low, 0), min(high, top or high))
-    cut = f" The axis stops at {percent(top)}." if top and high > top else ""
-    return charts.finish(figure, f"{FundWording.names[metric]}. {caption}{cut}")
+    """A fan for each case in one panel, so that any can be set beside the baseline's."""
+    marks = [
+        replace(
+            fan(findings, case, metric, findings.label(case)),
+            case=findings.label(case),
+            colour=findings.case_colour(case),
+            dashed=case != findings.study.baseline,
+        )
+        for case in findings.cases
+    ]
+    cut = ""
+    if top and any(mark.high.max() > top for mark in marks):
+        cut = f" The axis stops at {percent(top)}."
+    rate = Axis(y_label, "percent", decimals=1, reach=[0], top=top)
+    caption = f"{FundWording.names[metric]}, with its median as a line. {caption}{cut}"
+    return Chart(caption, [Panel("", marks, findings.calendar.axis, rate)], shown=2)
 
 
 def spread(findings: Findings, case: str, metric: str, year: int) -> str:
@@ -90,29 +92,44 @@ def spread(findings: Findings, case: str, metric: str, year: int) -> str:
 
 def _overview(findings: Findings, early: int) -> Table:
     summary = findings.summary
+    soon, last = map(findings.calendar.year, (early, findings.horizon))
 
     def row(case: str) -> list[str]:
-        low, median, high = (
-            number(summary.value(case, "depletion_year", statistic=level))
-            for level in ("p05", "p50", "p95")
-        )
         return [
             findings.label(case),
             odds(summary.value(case, "depletion_probability")),
-            NONE if median == NONE else f"{median} ({low} to {high})",
+            _when_depleted(findings, case),
             spread(findings, case, "funding_ratio", early),
             spread(findings, case, "contribution_rate", findings.horizon),
         ]
 
     header = [
         "Policy",
-        f"Runs out within {findings.horizon} years",
-        "If so, in year",
-        f"Funding ratio, year {early}",
-        f"Contribution rate, year {findings.horizon}",
+        f"Runs out by {last}",
+        "If so, in",
+        f"Funding ratio, {soon}",
+        f"Contribution rate, {last}",
     ]
-    caption = "Medians, with the range of nine scenarios in ten."
+    caption = (
+        "Medians, with the range of nine scenarios in ten. No year is given for a chance under "
+        f"{percent(_LEAST_DATED_CHANCE)}."
+    )
     return Table(caption, header, [row(case) for case in findings.study.cases])
+
+
+def depletion_is_datable(findings: Findings, case: str) -> bool:
+    """Of a rare event, the few scenarios that have it say little about when."""
+    return findings.summary.value(case, "depletion_probability") >= _LEAST_DATED_CHANCE
+
+
+def _when_depleted(findings: Findings, case: str) -> str:
+    if not depletion_is_datable(findings, case):
+        return NONE
+    low, median, high = (
+        findings.calendar.year(findings.summary.value(case, "depletion_year", statistic=level))
+        for level in ("p05", "p50", "p95")
+    )
+    return str(median) if low == high else f"{median} ({low} to {high})"
 
 
 def _trouble(findings: Findings, year: int) -> Table:
@@ -124,16 +141,18 @@ def _trouble(findings: Findings, year: int) -> Table:
         "fast_employer_rise_by": f"Its rate rises over {points} within {limits.rise_years} years",
         "depleted_by": "Assets run out",
     }
-    caption = f"The chance of each kind of trouble at some time in the first {year} years."
+    caption = (
+        f"The chance of each kind of trouble at some time up to {findings.calendar.year(year)}."
+    )
     value = partial(findings.summary.value, year=year)
     return findings.case_table(caption, "Policy", events, lambda case, key: odds(value(case, key)))
 
 
 def _details(findings: Findings, year: int) -> Folded:
-    caption = f"Year {year}: medians, with the 5th to 95th percentile."
+    caption = f"{findings.calendar.year(year)}: medians, with the 5th to 95th percentile."
     names, cell = FundWording.names, partial(spread, findings, year=year)
     tables = [
         findings.case_table(caption, "Policy", {metric: names[metric] for metric in metrics}, cell)
         for metrics in _DETAIL
     ]
-    return Folded(f"Rates and ratios in year {year}", tables)
+    return Folded(f"Rates and ratios in {findings.calendar.year(year)}", tables)

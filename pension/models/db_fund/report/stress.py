@@ -3,7 +3,8 @@
 from pension.config.valuation import AS_ASSUMED, StressTest
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Chart, Section
+from pension.report.blocks import Section
+from pension.report.charts import Axis, Chart, Line, Mark
 from pension.report.words import listing, percent
 
 _YEARS_SHOWN = 30
@@ -21,9 +22,8 @@ def section(findings: Findings) -> Section | None:
         highest = summary.by_year(case, f"employer_rate_under_{test}").loc[:year].max()
         return f"{percent(funded)} funded\npeak rate {percent(highest)}"
 
-    caption = (
-        f"The funding ratio after {year} years, and the employer's highest share of pay until then."
-    )
+    last = findings.calendar.year(year)
+    caption = f"The funding ratio in {last}, and the employer's highest share of pay until then."
     return Section(
         "Stress tests",
         [
@@ -46,11 +46,16 @@ def _describe(test: StressTest) -> str:
 
 
 def _chart(findings: Findings, labels: dict[str, str], metric: str, name: str, year: int) -> Chart:
-    figure, panels = findings.case_panels(charts.YEARS_AHEAD, name)
-    for case, panel in panels.items():
-        for (test, label), (colour, _) in zip(labels.items(), charts.series_styles(), strict=False):
-            series = findings.summary.by_year(case, f"{metric}_under_{test}").loc[:year]
-            charts.line(panel, series, colour, label, dashed=test == AS_ASSUMED)
-        charts.in_percent(panel)
-    figure.axes[0].set_ylim(bottom=min(0, figure.axes[0].get_ylim()[0]))
-    return charts.finish(figure, f"{name} under each test.")
+    def marks(case: str) -> list[Mark]:
+        return [
+            Line(
+                label,
+                findings.dated(case, f"{metric}_under_{test}").loc[: findings.calendar.year(year)],
+                colour=charts.colour(place),
+                dashed=test == AS_ASSUMED,
+            )
+            for place, (test, label) in enumerate(labels.items())
+        ]
+
+    panels = findings.case_panels(marks, findings.calendar.axis, Axis(name, "percent", reach=[0]))
+    return Chart(f"{name} under each test.", panels, shared="y")

@@ -27,17 +27,19 @@ def study_report(findings: Findings) -> Report:
         stress.section(findings),
         values.levels_section(findings),
         values.changes_section(findings),
-        uncertainty.section(findings, economy),
         closure.cost_section(findings),
         closure.members_section(findings),
         actuarial_view.section(findings),
         replication_section(findings, FundWording(), "billions of dollars"),
+    ]
+    method = [
+        uncertainty.section(findings, economy),
         checks.section(findings, economy),
         data.section(findings, economy),
         data.settings_section(findings),
     ]
     answers, caveats = answer.answers(findings, economy), answer.caveats(findings, economy)
-    return Report(findings.study, answers, caveats, sections)
+    return Report(findings.study, answers, caveats, sections, method)
 
 
 def _economy(findings: Findings) -> EconomyReport:

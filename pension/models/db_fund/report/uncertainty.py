@@ -3,7 +3,6 @@
 import json
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pension.models.db_fund.report.conclusions import Conclusion, conclusions, sweep_labels
@@ -11,8 +10,16 @@ from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
 from pension.models.db_fund.uncertainty import MIN_DRAWS
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Folded, Section, Table
-from pension.report.words import listing, money, odds, percent
+from pension.report.blocks import Block, Folded, Section, Table
+from pension.report.charts import (
+    Axis,
+    Bars,
+    Chart,
+    Mark,
+    Panel,
+    Rule,
+)
+from pension.report.words import listing, odds, signed_money
 
 _FAILURES = {
     "not_stationary": "the economy is not stationary",
@@ -45,10 +52,6 @@ def answer(findings: Findings) -> list[str]:
     return [
         f"The value to {findings.groups[_YOUNG].lower()}, {own}, is {listing(ranges)}. {verdict}"
     ]
-
-
-def signed_money(billions: float) -> str:
-    return f"{'minus ' if billions < 0 else ''}{money(billions)}"
 
 
 def money_range(low: float, high: float) -> str:
@@ -122,31 +125,27 @@ def _baseline(findings: Findings) -> pd.DataFrame:
 
 def _tornado(findings: Findings) -> Chart:
     results, labels = _baseline(findings), sweep_labels(findings)
-    titles = {
-        _YOUNG: f"Value to {findings.groups[_YOUNG].lower()}, billions",
-        "value_taxpayers": "Value to all taxpayers, billions",
-        "depletion_probability": "Chance of running out",
-    }
     ends = results.groupby("setting", sort=False).agg(["min", "max"])
     own = findings.baseline(_YOUNG)
     spans = ends[_YOUNG]["max"].clip(lower=own) - ends[_YOUNG]["min"].clip(upper=own)
-    order = spans.sort_values().index
-    figure, axes = charts.panels(list(titles.values()), "", "")
-    figure.set_figheight(1.3 + 0.42 * len(order))
-    for panel, metric in zip(axes, titles, strict=True):
-        centre, reach = findings.baseline(metric), ends.loc[order, metric]
-        for side, widths, colour in (
-            ("Below the study's figure", (reach["min"] - centre).clip(upper=0), charts.VERMILION),
-            ("Above it", (reach["max"] - centre).clip(lower=0), charts.BLUE),
-        ):
-            panel.barh(range(len(order)), widths, 0.6, left=centre, color=colour, label=side)
-        panel.use_sticky_edges = False
-        panel.margins(x=0.06)
-        panel.axvline(centre, color=charts.GREY, linewidth=0.8)
-        charts.sideways(panel, [labels[s] for s in order], panel is axes[0])
-    axes[-1].set_xlim(np.clip(axes[-1].get_xlim(), 0, 1))
-    charts.in_percent(axes[-1], axes="x")
-    return charts.finish(figure, "The baseline's figures as one setting at a time is varied.")
+    ends = ends.loc[spans.sort_values(ascending=False).index].rename(index=labels)
+
+    def panel(title: str, metric: str, axis: Axis, scale: float) -> Panel:
+        centre, reach = scale * findings.baseline(metric), scale * ends[metric]
+        marks: list[Mark] = [
+            Bars("Lowest", reach["min"].clip(upper=centre), centre, colour=charts.VERMILION),
+            Bars("Highest", reach["max"].clip(lower=centre), centre),
+            Rule(x=centre, name="The study's figure"),
+        ]
+        return Panel(title, marks, axis)
+
+    amounts = findings.unit.axis, findings.unit.per_billion
+    panels = [
+        panel(f"Value to {findings.groups[_YOUNG].lower()}", _YOUNG, *amounts),
+        panel("Value to all taxpayers", "value_taxpayers", *amounts),
+        panel("Chance of running out", "depletion_probability", Axis(kind="odds"), 1),
+    ]
+    return Chart("The baseline's figures as one setting at a time is varied.", panels)
 
 
 def _sweeps(findings: Findings) -> Table:
@@ -157,12 +156,12 @@ def _sweeps(findings: Findings) -> Table:
             labels[setting],
             _setting_text(findings.study.setting(setting)),
             _setting_text(value),
-            percent(figures.depletion_probability, 1),
-            *(findings.billions(figures[metric]) for metric in groups),
+            odds(figures.depletion_probability),
+            *(findings.unit.show(figures[metric]) for metric in groups),
         ]
         for (setting, value), figures in _baseline(findings).iterrows()
     ]
-    caption = "The baseline under each setting tried. Values are in billions of dollars."
+    caption = f"The baseline under each setting tried. Values are in {findings.unit.name}."
     return Table(caption, ["Setting", "In the study", "Tried", "Runs out", *groups.values()], rows)
 
 

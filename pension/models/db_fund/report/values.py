@@ -4,11 +4,17 @@ from functools import partial
 
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Chart, Folded, Section, Table
+from pension.report.blocks import Folded, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Line,
+    Mark,
+    Rule,
+)
 from pension.report.words import percent
 
 _EARNED, _EARNED_NAME = "value_earned_rights", "Rights already earned, a part of members' values"
-_AGE = "Age at the valuation date (negative: not yet born)"
 
 
 def levels_section(findings: Findings) -> Section:
@@ -22,7 +28,7 @@ def levels_section(findings: Findings) -> Section:
             "A market value is what it would cost to buy the same risky cash flows with stocks and "
             f"bonds. Members' values include the rights they hold at the horizon, at {basis}. "
             f"Assets less liabilities at the horizon, the residual, {residual}. Young taxpayers "
-            f"and {members} are under {findings.fund.membership.entry_age} or not yet born.",
+            f"and {members} are those born after {findings.young_after}.",
             _levels(findings),
             _cohort_chart(findings, [base], "value", "Value of the baseline to each birth cohort."),
         ],
@@ -32,9 +38,9 @@ def levels_section(findings: Findings) -> Section:
 def _levels(findings: Findings) -> Table:
     base, claims = findings.study.baseline, findings.groups
     names = claims | {"": "Sum", "initial_assets": "Initial assets", _EARNED: _EARNED_NAME}
-    total = findings.billions(sum(map(findings.baseline, claims)))
+    total = findings.unit.show(sum(map(findings.baseline, claims)))
     columns = {"Value": [findings.amount(base, metric) if metric else total for metric in names]}
-    caption = "Value of the baseline in billions of dollars, ± one standard error of sampling"
+    caption = f"Value of the baseline in {findings.unit.name}, ± one standard error of sampling"
     if findings.interval(base, "value_participants"):
         columns["90% interval"] = [_span(findings, findings.interval(base, m)) for m in names]
         caption += ", with the interval that uncertain parameters give"
@@ -59,7 +65,7 @@ def changes_section(findings: Findings) -> Section | None:
 
     reforms = findings.reforms
     table = partial(findings.case_table, heading="Reform", columns=findings.groups, cases=reforms)
-    caption = "Change from the baseline in billions of dollars, ± one standard error of sampling."
+    caption = f"Change from the baseline in {findings.unit.name}, ± one standard error of sampling."
     if findings.interval(findings.study.baseline, "value_participants"):
         caption += " Below each is the 90% interval that uncertain parameters give."
     by_cohort = "Change in value to each birth cohort. Each panel has its own scale."
@@ -79,15 +85,20 @@ def changes_section(findings: Findings) -> Section | None:
 
 
 def _span(findings: Findings, ends: tuple[float, float] | None, *, signed: bool = False) -> str:
-    return " to ".join(findings.billions(end, signed=signed) for end in ends) if ends else ""
+    return " to ".join(findings.unit.show(end, signed=signed) for end in ends) if ends else ""
 
 
 def _cohort_chart(findings: Findings, cases: list[str], variable: str, caption: str) -> Chart:
-    figure, panels = findings.case_panels(_AGE, charts.BILLIONS, cases, share_y=False)
-    for case, panel in panels.items():
+    def marks(case: str) -> list[Mark]:
         # The youngest cohort joins only at the horizon, and has no stake.
-        values = findings.cohorts[variable].sel(case=case).to_pandas().iloc[:, 1:]
-        panel.axhline(0, color=charts.GREY, linewidth=0.8)
-        charts.line(panel, values.loc["participants"], charts.BLUE, "Members")
-        charts.line(panel, values.loc["taxpayers"], charts.VERMILION, "Taxpayers", dashed=True)
-    return charts.finish(figure, caption)
+        by_age = findings.cohorts[variable].sel(case=case).to_pandas().iloc[:, 1:].T
+        values = findings.unit.per_billion * by_age.set_axis(today - by_age.index).sort_index()
+        return [
+            Rule(y=0),
+            Rule(x=today, name=f"Born in {today}"),
+            Line("Members", values["participants"]),
+            Line("Taxpayers", values["taxpayers"], colour=charts.VERMILION, dashed=True),
+        ]
+
+    today, born = findings.calendar.start, Axis("Year of birth", "year")
+    return Chart(caption, findings.case_panels(marks, born, findings.unit.axis, cases))

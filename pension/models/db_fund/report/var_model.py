@@ -11,7 +11,10 @@ from pension.config.dates import in_words
 from pension.config.economy import Economy
 from pension.economy.sharpe import MAX_PLAUSIBLE_SHARPE_RATIO
 from pension.models.db_fund.report.economy import EconomyReport, curve_chart, history_chart
-from pension.report.blocks import Block, Chart, Code, Folded, Note, Section, Table
+from pension.report.blocks import Block, Code, Folded, Note, Section, Table
+from pension.report.charts import (
+    Chart,
+)
 from pension.report.words import listing, number, percent
 
 _SWITCH = """\
@@ -83,7 +86,7 @@ class VarReport(EconomyReport):
     def history(self) -> tuple[str, Chart]:
         sample, span = self.findings.sample, self.economy.sample
         quarters = pd.PeriodIndex(sample.quarter.values, freq="Q")
-        years = quarters.year + quarters.quarter / 4
+        years = quarters.year + (3 * quarters.quarter - 1) / 12
         series = dict(zip(_state_names(self.economy), 4 * sample.states.values.T, strict=True))
         for kind in ("nominal", "real"):
             observed = sample[f"{kind}_yield"].to_pandas()

@@ -28,6 +28,20 @@ def answers(findings: Findings) -> list[Section]:
     return [*parts, Section("What does the promise cost?", [without_risk])]
 
 
+def finding(findings: Findings) -> str:
+    case = findings.study.baseline
+    workforce = " and a synthetic workforce" if findings.study.workforce.synthetic else ""
+    setting, limit = f"With “{findings.label(case)}”{workforce}", findings.money(case, "cost_limit")
+    if not findings.is_met(case):
+        return f"{setting}, no policy keeps the worst-case cost within {limit}."
+    return (
+        f"{setting}, contributions are steadiest at "
+        f"{percent(findings.baseline('optimal_contribution_rate'), 1)} of payroll with "
+        f"{percent(findings.baseline('optimal_equity_weight'))} in stocks, for a worst-case cost "
+        f"of at most {limit}."
+    )
+
+
 def _beyond_reach(findings: Findings) -> list[str]:
     return [
         f"For “{findings.label(case)}” the limit on worst-case cost is "

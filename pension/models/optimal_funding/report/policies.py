@@ -1,18 +1,26 @@
 """The best policies, the surfaces that they lie on, and the frontier."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from pension.models.optimal_funding.report.answer import fresh_verdict
 from pension.models.optimal_funding.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Section, Table
+from pension.report.blocks import Block, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Contours,
+    Line,
+    Mark,
+    Panel,
+    Points,
+    Rule,
+)
 from pension.report.words import NONE, listing, number, percent
 
 _RATE, _WEIGHT = "Normal contribution rate", "Share in stocks"
@@ -67,112 +75,97 @@ def _amount(findings: Findings, case: str, metric: str) -> str:
 
 
 def _paths(findings: Findings, cases: list[str]) -> Chart:
-    summary = findings.summary
-    figure, panels = findings.case_panels("Year", "Share of payroll", cases)
-    for case, panel in panels.items():
-        normal = summary.value(case, "optimal_contribution_rate")
-        panel.axhline(normal, color=charts.GREY, linewidth=0.9, label="Normal rate")
-        charts.line(panel, summary.by_year(case, "contribution_rate"), charts.BLUE, "Mean")
-        high = summary.by_year(case, "contribution_rate", "p95")
-        charts.line(panel, high, charts.VERMILION, "95th percentile", dashed=True)
-        charts.in_percent(panel)
-    return charts.finish(figure, f"Total contributions under the best policy.{findings.on}")
+    def marks(case: str) -> list[Mark]:
+        rates = partial(findings.summary.by_year, case, "contribution_rate")
+        return [
+            Rule(y=findings.summary.value(case, "optimal_contribution_rate"), name="Normal rate"),
+            Line("Mean", rates()),
+            Line("95th percentile", rates("p95"), colour=charts.VERMILION, dashed=True),
+        ]
+
+    axes = Axis("Year", "year"), Axis("Share of payroll", "percent")
+    caption = f"Total contributions under the best policy.{findings.on}"
+    return Chart(caption, findings.case_panels(marks, *axes, cases), shared="y")
 
 
 def surfaces_section(findings: Findings) -> Section:
-    cvar = _contours(findings, "cost_cvar", 1, charts.VERMILION)
-    volatility = _contours(findings, "contribution_volatility", 100, charts.BLUE)
-    optimum = _policy_maps(findings, partial(_optimum, findings))
+    def chart(caption: str, marks: Callable[[str], list[Mark]]) -> Chart:
+        axes = Axis(_RATE, "percent"), Axis(_WEIGHT, "percent", reach=(0, 1))
+        return Chart(caption + findings.on, findings.case_panels(marks, *axes), shared="xy")
+
     return Section(
         "Every policy",
         [
-            charts.finish(cvar, f"Worst-case cost (CVaR) in {findings.billions}.{findings.on}"),
-            charts.finish(volatility, f"Contribution volatility in percent.{findings.on}"),
-            charts.finish(
-                optimum,
+            chart(
+                f"Worst-case cost (CVaR) in {findings.billions}.",
+                lambda case: [_worst_case(findings, case)],
+            ),
+            chart("Contribution volatility.", lambda case: [_volatility(findings, case)]),
+            chart(
                 "The best policy lies where a line of equal volatility touches those that meet "
-                f"the limit. The lines are interpolated from the grid.{findings.on}",
+                "the limit. The lines are interpolated from the grid.",
+                partial(_optimum, findings),
             ),
             _frontier(findings),
         ],
     )
 
 
-def _contours(findings: Findings, variable: str, scale: float, colour: str) -> Figure:
-    def draw(panel: Axes, case: str) -> None:
-        grid = findings.policies.sel(case=case)
-        axes, heights = (grid.contribution_rate, grid.equity_weight), grid[variable].values.T
-        lines = panel.contour(*axes, scale * heights, 7, colors=colour, linewidths=1)
-        for label in panel.clabel(lines, fmt="%g", fontsize=8, inline=False):
-            label.set(rotation=0, bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5})
-
-    figure = _policy_maps(findings, draw)
-    _drop_crowded_labels(figure)
-    return figure
-
-
-def _drop_crowded_labels(figure: Figure) -> None:
-    """Remove each text inside a panel that would cross its edge, or an earlier text."""
-    figure.draw_without_rendering()
-    for panel in figure.axes:
-        kept: list[Bbox] = []
-        for label in list(panel.texts):
-            box = label.get_window_extent().padded(2)
-            if box.count_overlaps(kept) or panel.bbox.count_contains(box.corners()) < 4:
-                label.remove()
-            else:
-                kept.append(box)
-
-
-def _policy_maps(findings: Findings, draw: Callable[[Axes, str], None]) -> Figure:
-    figure, panels = findings.case_panels(_RATE, _WEIGHT)
-    for case, panel in panels.items():
-        panel.grid(visible=False)
-        draw(panel, case)
-        panel.set(xlim=(0, findings.study.cases[case].funding.max_contribution_rate), ylim=(0, 1))
-        charts.in_percent(panel, axes="xy")
-    return figure
-
-
-def _optimum(findings: Findings, panel: Axes, case: str) -> None:
-    value = partial(findings.summary.value, case)
-    safest = value("lowest_cvar_contribution_rate"), value("lowest_cvar_equity_weight")
-    panel.plot(*safest, "x", color=charts.VERMILION, label="Lowest CVaR", clip_on=False)
-    if not findings.is_met(case):
-        return
+def _heights(findings: Findings, case: str, variable: str) -> pd.DataFrame:
     grid = findings.policies.sel(case=case)
-    axes = grid.contribution_rate, grid.equity_weight
+    heights = grid[variable].values.T
+    return pd.DataFrame(heights, grid.equity_weight.values, grid.contribution_rate.values)
 
-    def contour(variable: str, level: float, colour: str, style: str, name: str) -> None:
-        panel.contour(*axes, grid[variable].values.T, [level], colors=colour, linestyles=style)
-        panel.plot([], [], style, color=colour, label=name)
 
-    limit, volatility = value("cost_limit"), value("contribution_volatility")
-    contour("cost_cvar", limit, charts.VERMILION, style="--", name="CVaR at the limit")
-    contour("contribution_volatility", volatility, charts.BLUE, style="-", name="Equal volatility")
-    best = value("optimal_contribution_rate"), value("optimal_equity_weight")
-    panel.plot(*best, "o", color="black", markersize=5, label="Best policy", clip_on=False)
+def _worst_case(findings: Findings, case: str) -> Contours:
+    heights, unit = _heights(findings, case, "cost_cvar"), Axis(f"CVaR in {findings.billions}")
+    return Contours("Worst-case cost", heights, unit, colour=charts.VERMILION)
+
+
+def _volatility(findings: Findings, case: str) -> Contours:
+    heights = _heights(findings, case, "contribution_volatility")
+    return Contours("Volatility", heights, Axis("Contribution volatility", "percent"))
+
+
+def _optimum(findings: Findings, case: str) -> list[Mark]:
+    value = partial(findings.summary.value, case)
+
+    def policy(name: str, prefix: str) -> Points:
+        rate, weight = value(f"{prefix}_contribution_rate"), value(f"{prefix}_equity_weight")
+        return Points(name, [rate], [weight], colour=charts.BLACK, marked=True)
+
+    safest = replace(policy("Lowest CVaR", "lowest_cvar"), colour=charts.VERMILION, symbol="cross")
+    if not findings.is_met(case):
+        return [safest]
+    limit = replace(_worst_case(findings, case), name="CVaR at the limit", dashed=True)
+    steadiest = replace(_volatility(findings, case), name="Equal volatility")
+    return [
+        replace(limit, levels=[value("cost_limit")]),
+        replace(steadiest, levels=[value("contribution_volatility")]),
+        safest,
+        policy("Best policy", "optimal"),
+    ]
 
 
 def _frontier(findings: Findings) -> Chart:
-    shown = {
-        "Contribution volatility": "volatility",
-        _RATE: "contribution_rate",
-        _WEIGHT: "equity_weight",
-    }
-    x_label = f"Limit on worst-case cost, {findings.billions}"
-    figure, axes = charts.panels(list(shown), x_label, "", share_y=False)
-    for panel, variable in zip(axes, shown.values(), strict=True):
-        by_limit = [
-            pd.Series(best[f"frontier_{variable}"].values, best.frontier_limit.values)
-            for best in (findings.policies.sel(case=case) for case in findings.cases)
-        ]
-        charts.marked_lines(panel, [*map(findings.label, findings.cases)], by_limit, markersize=3.5)
+    def by_limit(variable: str, case: str) -> pd.Series:
+        best = findings.policies.sel(case=case)
+        return pd.Series(best[f"frontier_{variable}"].values, best.frontier_limit.values)
+
+    axes = Axis(f"Limit on worst-case cost, {findings.billions}"), Axis(kind="percent")
+    panels = [
+        Panel(title, findings.case_lines(partial(by_limit, variable), dots=True), *axes)
+        for title, variable in (
+            ("Contribution volatility", "volatility"),
+            (_RATE, "contribution_rate"),
+            (_WEIGHT, "equity_weight"),
+        )
+    ]
     caption = (
         "The frontier: the best policy for each limit, from the lowest that can be met to one "
         "that no longer binds."
     )
-    return charts.finish(figure, caption + findings.on)
+    return Chart(caption + findings.on, panels)
 
 
 def variations_section(findings: Findings) -> Section | None:

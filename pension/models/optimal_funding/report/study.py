@@ -5,7 +5,13 @@ import numpy as np
 from pension.models.optimal_funding.report import answer, policies
 from pension.models.optimal_funding.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Chart, Report, Section, Table
+from pension.report.blocks import Report, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Line,
+    Panel,
+)
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import Wording, replication_section
 from pension.report.words import number, percent
@@ -37,9 +43,10 @@ def study_report(findings: Findings) -> Report:
         policies.surfaces_section(findings),
         policies.variations_section(findings),
         replication_section(findings, _Wording(), findings.billions),
-        Section("Data and settings", [*inputs, all_settings(findings.study)]),
     ]
-    return Report(findings.study, answer.answers(findings), answer.caveats(findings), sections)
+    method = [Section("Data and settings", [*inputs, all_settings(findings.study)])]
+    answers, caveats = answer.answers(findings), answer.caveats(findings)
+    return Report(findings.study, answers, caveats, sections, method, answer.finding(findings))
 
 
 def _assumptions(findings: Findings) -> Table:
@@ -72,11 +79,16 @@ def _assumptions(findings: Findings) -> Table:
 
 
 def _obligations(findings: Findings) -> Chart:
-    owed, titles = findings.obligations, ["Yearly payments", "Projected benefit obligation"]
-    figure, (flows, stock) = charts.panels(
-        titles, "Year", findings.billions.capitalize(), share_y=False
+    owed, axes = findings.obligations, (Axis("Year", "year"), Axis(findings.billions.capitalize()))
+    flows = [
+        Line("Payroll", owed.payroll.to_series()),
+        Line("Pensions", owed.pensions.to_series(), colour=charts.VERMILION, dashed=True),
+    ]
+    stock = [Line("Obligation", owed.pbo.to_series(), colour=charts.GREEN)]
+    return Chart(
+        f"What the fund must pay for, in real terms.{findings.on}",
+        [
+            Panel("Yearly payments", flows, *axes),
+            Panel("Projected benefit obligation", stock, *axes),
+        ],
     )
-    charts.line(flows, owed.payroll.to_series(), charts.BLUE, "Payroll")
-    charts.line(flows, owed.pensions.to_series(), charts.VERMILION, "Pensions", dashed=True)
-    stock.plot(owed.date, owed.pbo, color=charts.GREEN)
-    return charts.finish(figure, f"What the fund must pay for, in real terms.{findings.on}")

@@ -1,7 +1,6 @@
 """The debts themselves: over time, by state, and in the sample as a whole."""
 
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from pension.config.us_states import STATES
 from pension.models.state_debt.panel import VARIABLES
@@ -9,17 +8,23 @@ from pension.models.state_debt.report.findings import Findings
 from pension.models.state_debt.report.metrics import SUFFIXES, DebtWording
 from pension.models.state_debt.report.tiles import tile_maps
 from pension.models.state_debt.statistics import CHANGED, CORRELATED, DEBTS, change
-from pension.report import charts
-from pension.report.blocks import Chart, Section, Table
+from pension.report.blocks import Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Line,
+    Panel,
+    colour,
+)
 from pension.report.words import number, percent
 
 
 def median_chart(findings: Findings, lines: dict[str, str], unit: str, caption: str) -> Chart:
-    figure, (panel,) = charts.panels([""], "Fiscal year", unit)
-    medians = (findings.panel[name].to_pandas().median() for name in lines)
-    charts.marked_lines(panel, lines.values(), medians, markersize=4)
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    return charts.finish(figure, caption)
+    marks = [
+        Line(title, findings.panel[name].to_pandas().median(), colour=colour(place), dots=True)
+        for place, (name, title) in enumerate(lines.items())
+    ]
+    return Chart(caption, [Panel("", marks, Axis("Fiscal year", "year"), Axis(unit, "percent"))])
 
 
 def time_section(findings: Findings) -> Section:

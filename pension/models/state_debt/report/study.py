@@ -23,15 +23,22 @@ def study_report(findings: Findings) -> Report:
         debts.state_section(findings),
         debts.sample_section(findings),
         regression_section(findings),
-        _gap_section(findings),
         replication_section(findings, DebtWording()),
-        _inputs(findings),
     ]
     answers = [
         Section("How large is the states' pension debt?", _size(findings)),
         Section("Does it raise their cost of borrowing?", [regression_answer(findings)]),
     ]
-    return Report(findings.study, answers, _caveats(findings), sections)
+    method = [_gap_section(findings), _inputs(findings)]
+    return Report(findings.study, answers, _caveats(findings), sections, method, _finding(findings))
+
+
+def _finding(findings: Findings) -> str:
+    return (
+        f"From {findings.study.first_year} to {findings.study.last_year}, the average state's "
+        f"plans were {percent(findings.sample('funding_ratio_8pct'))} funded at 8%, and "
+        f"{percent(findings.sample('funding_ratio_treasury'))} at the Treasury yield."
+    )
 
 
 def _size(findings: Findings) -> list[str]:
@@ -59,9 +66,7 @@ def _size(findings: Findings) -> list[str]:
     return [
         f"{totals} At 8%, implicit debt over gross state product (GSP) was highest in "
         f"{listing(ranked[:_NAMED_STATES])}, and lowest in {ranked[-1]}.",
-        f"From {study.first_year} to {study.last_year}, the average state's plans were "
-        f"{percent(sample('funding_ratio_8pct'))} funded at 8%, and "
-        f"{percent(sample('funding_ratio_treasury'))} at the Treasury yield.",
+        _finding(findings),
     ]
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.colors import Normalize
-from matplotlib.patches import Rectangle
 
-from pension.report import charts
-from pension.report.blocks import Chart
-from pension.report.words import number
+from pension.config.us_states import STATES
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Panel,
+    Tiles,
+)
 
 _GRID = """
 AK .  .  .  .  .  .  .  .  .  ME
@@ -27,24 +28,13 @@ PLACES = {
     for column, state in enumerate(line.split())
     if state != "."
 }
-_INCHES_A_ROW = 3.5
 
 
 def tile_maps(changes: Mapping[str, pd.Series], caption: str) -> Chart:
     """A map for each title, in percentage points: red for a rise and blue for a fall."""
-    figure, axes = charts.panels(list(changes), "", "", columns=2, share_y=False)
-    figure.set_figheight(_INCHES_A_ROW * ((len(axes) + 1) // 2))
-    for panel, values in zip(axes, changes.values(), strict=True):
-        points = 100 * values
-        reach = points.abs().max()
-        scale = Normalize(-reach, reach)
-        for state, (x, y) in PLACES.items():
-            value = points[state]
-            fill = "#e6e9ed" if pd.isna(value) else colormaps["RdBu_r"](scale(value))
-            panel.add_patch(Rectangle((x, y), 0.94, 0.94, facecolor=fill))
-            text = f"{state}\n{number(value, int(reach < 10), signed=True)}"
-            ink = "white" if abs(value) > 0.6 * reach else "black"
-            panel.text(x + 0.47, y + 0.5, text, ha="center", va="center", size=7.5, color=ink)
-        panel.set(xlim=(0, 11), ylim=(8, 0), aspect="equal")
-        panel.set_axis_off()
-    return charts.finish(figure, caption)
+    panels = []
+    for title, values in changes.items():
+        unit = Axis("Percentage points", decimals=int(values.abs().max() < 0.1))
+        tiles = Tiles("Change", 100 * values, PLACES, STATES)
+        panels.append(Panel(title, [tiles], Axis("State"), unit))
+    return Chart(caption, panels)

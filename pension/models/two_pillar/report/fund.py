@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 
 from pension.models.two_pillar.report.findings import Findings
-from pension.report import charts
-from pension.report.blocks import Chart, Section
+from pension.report.blocks import Section
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Panel,
+)
 from pension.report.words import percent
 
 _STATISTICS = {
@@ -21,9 +25,6 @@ _INSTRUMENTS = {
     "price_indexation": "Price indexation",
     "productivity_indexation": "Productivity indexation",
 }
-
-# More lines than this cannot be told apart.
-_MOST_LINES = 4
 
 
 def fund_section(findings: Findings) -> Section:
@@ -72,12 +73,9 @@ def policy_section(findings: Findings) -> Section:
     )
 
 
-def _lines(findings: Findings, panels: Mapping[str, tuple[str, str]], caption: str) -> Chart:
-    figure, axes = charts.panels(list(panels), "Year", "", share_y=False)
-    cases = findings.cases[:_MOST_LINES]
-    for panel, (metric, statistic) in zip(axes, panels.values(), strict=True):
-        lines = (findings.summary.by_year(case, metric, statistic) for case in cases)
-        names = map(findings.label, cases)
-        charts.marked_lines(panel, names, lines, markevery=10, markersize=4, linewidth=1.2)
-    more = f" The first {_MOST_LINES} cases are shown." if findings.cases[_MOST_LINES:] else ""
-    return charts.finish(figure, caption + more)
+def _lines(findings: Findings, figures: Mapping[str, tuple[str, str]], caption: str) -> Chart:
+    def panel(title: str, metric: str, statistic: str) -> Panel:
+        lines = findings.case_lines(lambda case: findings.summary.by_year(case, metric, statistic))
+        return Panel(title, lines, Axis("Year", "year"), Axis(kind="percent"))
+
+    return Chart(caption, [panel(title, *figure) for title, figure in figures.items()], shown=4)

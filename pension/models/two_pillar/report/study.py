@@ -8,7 +8,13 @@ from pension.models.two_pillar.report.fund import fund_section, policy_section
 from pension.models.two_pillar.report.welfare import welfare_section
 from pension.models.two_pillar.shocks import CURVES, ShockModel
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Report, Section, Table
+from pension.report.blocks import Block, Report, Section, Table
+from pension.report.charts import (
+    Axis,
+    Chart,
+    Line,
+    Panel,
+)
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import Wording, replication_section
 from pension.report.words import listing, number, percent
@@ -47,9 +53,22 @@ def study_report(findings: Findings) -> Report:
         policy_section(findings),
         welfare_section(findings),
         replication_section(findings, _Wording()),
-        Section("Data and settings", [*inputs, all_settings(findings.study)]),
     ]
-    return Report(findings.study, _answers(findings), _caveats(findings), sections)
+    method = [Section("Data and settings", [*inputs, all_settings(findings.study)])]
+    answers, caveats = _answers(findings), _caveats(findings)
+    return Report(findings.study, answers, caveats, sections, method, _finding(findings))
+
+
+def _finding(findings: Findings) -> str:
+    shares = [findings.summary.value(case, "prob_underfunded") for case in findings.cases]
+    text = (
+        f"In a stylised economy, the fund is underfunded in {percent(shares[0], 1)} of years under "
+        f"“{findings.label(findings.study.baseline)}”"
+    )
+    if others := sorted(shares[1:]):
+        ends = dict.fromkeys(percent(share, 1) for share in (others[0], others[-1]))
+        text += f", and in {' to '.join(ends)} when it discounts in another way"
+    return f"{text}."
 
 
 def _caveats(findings: Findings) -> list[str]:
@@ -135,10 +154,9 @@ def _without_shocks(findings: Findings) -> Table:
 
 def _curves(findings: Findings) -> Chart:
     model = ShockModel.from_dataset(findings.calibration)
-    figure, (panel,) = charts.panels([""], "Maturity in years", "Rate a year")
-    years, means = np.arange(1, 41), model.split(model.var.mean)
+    years, means, lines = np.arange(1, 41), model.split(model.var.mean), []
     for name, colour in zip(CURVES, (charts.BLUE, charts.VERMILION), strict=True):
         curve = pd.Series(model.by_maturity(name, means[name], years), years)
-        charts.line(panel, curve, colour, f"{name.capitalize()}s", dashed=name == "bond")
-    charts.in_percent(panel)
-    return charts.finish(figure, "The long-run curves.")
+        lines.append(Line(f"{name.capitalize()}s", curve, colour=colour, dashed=name == "bond"))
+    axes = Axis("Maturity in years", "year"), Axis("Rate a year", "percent")
+    return Chart("The long-run curves.", [Panel("", lines, *axes)])

@@ -2,7 +2,8 @@
 
 from pension.models.two_pillar.report.findings import Findings
 from pension.report import charts
-from pension.report.blocks import Block, Chart, Section
+from pension.report.blocks import Block, Section
+from pension.report.charts import Axis, Chart, Fan, Mark, Rule
 from pension.report.words import NONE
 
 _COLUMNS = {
@@ -33,18 +34,20 @@ def welfare_section(findings: Findings) -> Section:
 
 
 def _by_cohort(findings: Findings, cases: list[str]) -> Chart:
-    figure, panels = findings.case_panels("Age in year 1", "Change in welfare", cases)
-    for case, panel in panels.items():
-        cohorts = findings.cohorts.sel(case=case)
-        panel.axhline(0, color=charts.GREY, linewidth=0.8)
+    ends = ("two standard errors below", "two above")
+
+    def marks(case: str) -> list[Mark]:
+        cohorts, fans = findings.cohorts.sel(case=case), []
         for group, name, colour in (
             (0, "Lowest paid", charts.VERMILION),
             (-1, "Highest paid", charts.BLUE),
         ):
-            change, error = cohorts.change[:, group], 2 * cohorts.change_std_error[:, group]
-            panel.fill_between(
-                change.age, change - error, change + error, color=colour, alpha=0.2, lw=0
-            )
-            charts.line(panel, change.to_series(), colour, name, dashed=group == 0)
-        charts.in_percent(panel)
-    return charts.finish(figure, "Gain to each living cohort, in a band of two standard errors.")
+            change = cohorts.change[:, group].to_series()
+            error = 2 * cohorts.change_std_error[:, group].to_series()
+            band = change - error, change + error
+            fans.append(Fan(name, change, *band, ends, colour=colour, dashed=group == 0))
+        return [Rule(y=0), *fans]
+
+    age, gain = Axis("Age in year 1", "year"), Axis("Change in welfare", "percent")
+    panels = findings.case_panels(marks, age, gain, cases)
+    return Chart("Gain to each living cohort.", panels, shared="y")
