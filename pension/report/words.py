@@ -38,9 +38,16 @@ def of_scenarios(chance: float) -> str:
 
 def verdict(chance: float) -> str:
     """The answer to a question, from the chance that it is yes."""
-    answers = ((0.9, "Very likely."), (0.5, "Probably, but not safely."), (0.1, "Probably not."))
-    worst = "Very unlikely." if chance > 0.01 else "Almost certainly not."
-    return next((words for least, words in answers if chance > least), worst)
+    answers = {
+        0.95: "Very likely.",
+        0.6: "Probably, but not safely.",
+        0.4: "The odds are about even.",
+        0.1: "Probably not.",
+        0.01: "Very unlikely.",
+    }
+    return next(
+        (text for least, text in answers.items() if chance > least), "Almost certainly not."
+    )
 
 
 def money(billions: float, currency: str = "$", decimals: int = 0) -> str:
@@ -49,7 +56,7 @@ def money(billions: float, currency: str = "$", decimals: int = 0) -> str:
         return NONE
     for unit, per_billion in (("trillion", 1e-3), ("billion", 1), ("million", 1e3)):
         if (size := abs(billions) * per_billion) >= 0.9995:
-            places = 1 if unit == "trillion" else max(decimals, int(size < 9.95))
+            places = 1 if unit == "trillion" else max(decimals, int(size < 99.95))
             return f"{currency}{size:,.{places}f} {unit}"
     return f"{currency}{round(abs(billions) * 1e9, -2):,.0f}"
 

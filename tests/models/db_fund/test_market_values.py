@@ -87,7 +87,7 @@ def test_us_today_has_the_days_yields_a_small_error_and_a_balance_that_closes(tm
     assert 0.3 < figures.value["sharpe_ratio"] < 0.7
 
     page = (results.folder / "report.html").read_text("utf-8")
-    assert page.split("<h2>")[1].startswith("What are the rights already earned worth?")
+    assert page.split("<h2>")[1].startswith("Where does the plan stand?")
     for part in ("Over the settings tried", "The nominal and the real curve", "Historical"):
         assert part in page
 

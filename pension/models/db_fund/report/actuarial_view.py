@@ -25,11 +25,6 @@ _MATURITY = {
 
 def caveats(findings: Findings) -> list[str]:
     notes = []
-    if findings.tables is not None and findings.tables.invented:
-        notes.append(
-            "This plan is invented: a title line in its tables says so. The figures describe no "
-            "real plan."
-        )
     scaled = [
         f"{name.lower()} by {number(factor, 2)}"
         for key, name in _FACTORS.items()

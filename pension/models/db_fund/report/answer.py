@@ -1,125 +1,176 @@
-"""The answers in plain words, and what a reader must know before quoting them."""
-
-import math
+"""A trustee's first page: the answers in plain words, and what to know before quoting them."""
 
 from pension.config.dates import in_words
 from pension.config.fund import Fund
-from pension.models.db_fund.report import actuarial_view, uncertainty
+from pension.models.db_fund.report import actuarial_view, reforms, risk, uncertainty
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
-from pension.report.blocks import Section
+from pension.report.blocks import Block, KeyFigure, KeyFigures, Section
 from pension.report.provenance import stand_in_note
-from pension.report.words import listing, money, odds, percent, signed_money
+from pension.report.words import (
+    counted,
+    listing,
+    money,
+    odds,
+    of_scenarios,
+    percent,
+    signed_money,
+    verdict,
+)
 
 
 def answers(findings: Findings, economy: EconomyReport) -> list[Section]:
     parts = [
         *economy.opening(),
-        Section("What are the rights already earned worth?", [_earned(findings)]),
-        Section("Will the money last?", [_will_it_last(findings)]),
-        Section("What does the promise cost at market prices?", [_cost(findings)]),
+        Section("Where does the plan stand?", [_key_figures(findings), _standing(findings)]),
+        Section("Will the money last?", _will_it_last(findings)),
+        Section("What does the promise cost at market prices?", _cost(findings)),
     ]
     if findings.reforms:
-        parts.append(Section("Who pays for a reform?", _who_pays(findings)))
+        parts.append(Section("What would each reform do?", reforms.blocks(findings)))
     if certainty := uncertainty.answer(findings):
         parts.append(Section("How sure is this?", certainty))
     return parts
 
 
-def _earned(findings: Findings) -> str:
-    metrics = ("value_earned_rights", "initial_abo", "initial_assets")
-    worth, reported, assets = map(findings.baseline, metrics)
+def finding(findings: Findings, economy: EconomyReport) -> str:
+    subject = "The plan" if findings.tables is not None else "The stylised fund"
+    text = f"{subject} is {percent(_funded(findings, 'initial_accrued_liability'))} funded"
+    last = findings.calendar.year(findings.horizon)
+    runs_out = f"lasts to {last} in all of the scenarios"
+    if chance := findings.baseline("depletion_probability"):
+        runs_out = f"runs out of assets by {last} in {of_scenarios(chance)}"
+    if economy.opening():  # which warns against its market values
+        return f"{text}, and {runs_out}."
+    cost = signed_money(reforms.taxpayers_cost(findings, findings.study.baseline))
+    closed = [name for name in findings.reforms if findings.study.cases[name].fund.closure]
+    if closed:
+        costs = [reforms.taxpayers_cost(findings, case) for case in closed]
+        return (
+            f"{text} and costs taxpayers {cost} at market prices; once closed it costs them "
+            f"{uncertainty.money_range(min(costs), max(costs))}, in "
+            f"{counted(len(closed), 'variant')}."
+        )
+    return f"{text}, {runs_out}, and costs taxpayers {cost} at market prices."
+
+
+def _funded(findings: Findings, liability: str) -> float:
+    return findings.baseline("initial_assets") / findings.baseline(liability)
+
+
+def _key_figures(findings: Findings) -> KeyFigures:
+    first, last = map(findings.calendar.year, (1, findings.horizon))
+    rate = percent(findings.fund.assumptions.discount_rate, 2)
+    figures = [
+        KeyFigure(
+            "Funded, as the actuary counts",
+            percent(_funded(findings, "initial_accrued_liability")),
+            f"Assets over the liability at {rate}",
+        ),
+        KeyFigure(
+            "Funded, at market prices",
+            percent(_funded(findings, "value_earned_rights")),
+            "Assets over pensions already earned",
+        ),
+        KeyFigure(
+            f"The employer pays in {first}",
+            percent(findings.baseline("employer_rate", 1, "p50"), 1),
+            "Of members' pay",
+        ),
+        KeyFigure(
+            "Chance of running out",
+            odds(findings.baseline("depletion_probability")),
+            f"By {last}, in {findings.study.scenarios.paths:,} scenarios",
+        ),
+    ]
+    return KeyFigures(figures)
+
+
+def _standing(findings: Findings) -> str:
+    assets, owed = map(findings.baseline, ("initial_assets", "initial_accrued_liability"))
+    gap = f"a {'shortfall' if owed > assets else 'surplus'} of {money(owed - assets)}"
+    text = (
+        f"The fund holds {money(assets)} at market value in {findings.study.first_year}, against "
+        f"an accrued liability of {money(owed)}: "
+        f"{'just enough' if abs(owed - assets) < 1e-4 * owed else gap}."
+    )
+    smoothed = percent(findings.baseline("funding_ratio", 0))
+    if findings.fund.initial.unrecognised_gains:
+        text += f" On smoothed assets, which set the contributions, it is {smoothed} funded."
+    return text
+
+
+def _will_it_last(findings: Findings) -> list[Block]:
+    base, chance = findings.study.baseline, findings.baseline("depletion_probability")
+    policy = f"Under “{findings.label(base)}” the" if findings.reforms else "The"
+    text = (
+        f"{verdict(1 - chance)} {policy} fund runs out of assets by "
+        f"{findings.calendar.year(findings.horizon)} in {of_scenarios(chance)}."
+    )
+    if risk.depletion_is_datable(findings, base):
+        year = findings.calendar.year(findings.baseline("depletion_year", statistic="p50"))
+        text += (
+            f" In at least half of those it has run out by {year}. The employer then pays the "
+            "pensions as they fall due."
+        )
+    elif low := findings.baseline("low_funding_by", findings.first_reported):
+        text += (
+            f" It is under {100 * findings.study.valuation.risk_limits.funding_ratio:g}% funded at "
+            f"some time up to {findings.calendar.year(findings.first_reported)} in "
+            f"{of_scenarios(low)}."
+        )
+    return [text, _employer_risk(findings)]
+
+
+def _employer_risk(findings: Findings) -> str:
+    """A fund that is always topped up never runs out. Its risk shows in what the employer pays."""
+    later = findings.first_reported
+    now, then = (findings.baseline("employer_rate", year, "p50") for year in (1, later))
+    year, worst = reforms.bad_year(findings, findings.study.baseline)
+    text = (
+        f"In the median scenario the employer pays {percent(now, 1)} of pay in "
+        f"{findings.calendar.year(1)} and {percent(then, 1)} in {findings.calendar.year(later)}."
+    )
+    if percent(worst, 1) not in (percent(now, 1), percent(then, 1)):
+        text += f" In one scenario in twenty it pays {percent(worst, 1)} or more in {year}."
+    return text
+
+
+def _cost(findings: Findings) -> list[Block]:
     study = findings.study
     prices = f"the market prices of {in_words(study.priced_on)}"
     if study.scenarios.files.risk_neutral or study.scenarios.start == "mean":
         prices = "the scenarios' prices"
-    return (
+    metrics = ("value_participants", "value_taxpayer_payments", "value_residual")
+    members, paid, left = map(findings.baseline, metrics)
+    return [
         f"At {prices}, the pensions that members have earned by their service and pay so far are "
-        f"worth {money(worth)}{_over_sweeps(findings, 'value_earned_rights')}. The fund's "
-        f"{money(assets)} covers {percent(assets / worth)} of that. On the actuary's assumptions, "
-        f"with a discount rate of {percent(findings.fund.assumptions.discount_rate, 2)}, the same "
-        f"pensions come to {money(reported)}."
-    )
-
-
-def _over_sweeps(findings: Findings, metric: str) -> str:
-    ends = findings.swept_range(findings.study.baseline, metric)
-    if not ends or len(set(map(signed_money, ends))) == 1:
-        return ""
-    return f" ({uncertainty.money_range(*ends)} over the settings tried)"
-
-
-def _will_it_last(findings: Findings) -> str:
-    summary, horizon = findings.summary, findings.horizon
-    chance = findings.baseline("depletion_probability")
-    verdict = next(
-        words
-        for limit, words in (
-            (0.9, "Almost certainly not."),
-            (0.5, "Probably not."),
-            (0.1, "Probably, but not safely."),
-            (0, "Very likely."),
-        )
-        if chance >= limit
-    )
-    text = (
-        f"{verdict} Under the baseline policy the fund runs out of assets within {horizon} years "
-        f"in {odds(chance) if chance else 'none'} of the scenarios"
-    )
-    if not math.isnan(year := findings.baseline("depletion_year", statistic="p50")):
-        text += f", in half of those by {findings.study.first_year + math.ceil(year)}"
-    first, last = (findings.baseline("contribution_rate", y, "p50") for y in (1, horizon))
-    text += (
-        f". The median contribution is {percent(first)} of pay in the first year and "
-        f"{percent(last)} in the last."
-    )
-    chances = {case: summary.value(case, "depletion_probability") for case in findings.reforms}
-    if chances and chances[best := min(chances, key=chances.__getitem__)] < chance - 0.01:
-        text += f" The chance is lowest, at {odds(chances[best])}, under “{findings.label(best)}”."
-    return text
-
-
-def _cost(findings: Findings) -> str:
-    metrics = ("value_participants", "value_taxpayer_payments", "value_residual", "initial_assets")
-    members, paid, left, assets = map(findings.baseline, metrics)
-    return (
-        f"After their own contributions, current and future members "
-        f"{'receive' if members >= 0 else 'lose'} a value of {money(members)}"
-        f"{_over_sweeps(findings, 'value_participants')}. The fund holds "
-        f"{money(assets)}. Taxpayers {'pay' if paid <= 0 else 'get back'} "
-        f"{money(paid)} over {findings.horizon} years, and a "
+        f"worth {_worth(findings, 'value_earned_rights')}. On the actuary's assumptions the same "
+        f"pensions come to {money(findings.baseline('initial_abo'))}.",
+        f"With all service up to {findings.calendar.year(findings.horizon)}, and after their own "
+        f"contributions, current and future members {'receive' if members >= 0 else 'lose'} a "
+        f"value of {_worth(findings, 'value_participants')}. Beside the fund's assets, taxpayers "
+        f"{'pay' if paid <= 0 else 'get back'} {money(paid)}, and a "
         f"{'shortfall' if left < 0 else 'surplus'} of {money(left)} is left at the end. All are "
-        f"present values in {findings.study.first_year}."
-    )
+        f"present values in {study.first_year}.",
+    ]
 
 
-def _who_pays(findings: Findings) -> list[str]:
-    groups = {metric: name.lower() for metric, name in findings.groups.items()}
-    groups["value_taxpayers_young"] = "young and unborn taxpayers"
-    if "value_residual" in groups:
-        groups["value_residual"] = "whoever inherits the fund at the horizon"
-    shifts = {}
-    for case in findings.reforms:
-        changes = {groups[m]: change for m, change in findings.clear_changes(case).items()}
-        if min(changes.values(), default=0) < 0 < max(changes.values(), default=0):
-            shifts[case] = changes
-    if not shifts:
-        return ["No reform here moves value between groups by clearly more than sampling error."]
+def _worth(findings: Findings, metric: str) -> str:
+    own, ends = findings.baseline(metric), findings.swept_range(findings.study.baseline, metric)
+    if not ends or len(set(map(signed_money, ends))) == 1:
+        return money(own)
+    low, high = sorted(end if own >= 0 else -end for end in ends)  # a loss is told as its size
+    return f"{money(own)} ({uncertainty.money_range(low, high)} over the settings tried)"
 
-    def describe(case: str) -> str:
-        changes = shifts[case]
-        losers = [f"{name} {money(change)}" for name, change in changes.items() if change < 0]
-        winner = max(changes, key=changes.__getitem__)
-        return (
-            f"“{findings.label(case)}” costs {listing(losers)}; the largest gain, "
-            f"{money(changes[winner])}, goes to {winner}."
-        )
 
-    # The largest reform for each group that can be the main loser.
-    largest: dict[str, str] = {}
-    for case in sorted(shifts, key=lambda case: min(shifts[case].values())):
-        largest.setdefault(min(shifts[case], key=shifts[case].__getitem__), case)
-    return [describe(case) for case in largest.values()]
+def notices(findings: Findings) -> list[str]:
+    if findings.tables is not None and findings.tables.invented:
+        return [
+            "This plan is invented: a title line in its tables says so. The figures describe no "
+            "real plan."
+        ]
+    return []
 
 
 def caveats(findings: Findings, economy: EconomyReport) -> list[str]:

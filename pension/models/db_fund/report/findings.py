@@ -51,12 +51,16 @@ class Findings(StudyFindings):
         """The year after which the young are born."""
         return self.study.first_year - self.fund.membership.entry_age
 
+    def is_clear(self, case: str, change: float, error: float) -> bool:
+        """Whether a change in value is neither tiny nor within sampling error."""
+        return abs(change) > max(2 * error, 0.001 * self.summary.value(case, "initial_assets"))
+
     def clear_changes(self, case: str) -> dict[str, float]:
-        """A reform's effects on groups, without those that are tiny or within sampling error."""
-        least, changes = 0.001 * self.summary.value(case, "initial_assets"), {}
+        """A reform's clear effects on groups."""
+        changes = {}
         for metric in self.groups:
             change = self.summary.value(case, f"{metric}_change")
-            if abs(change) > max(2 * self.summary.std_error(case, f"{metric}_change"), least):
+            if self.is_clear(case, change, self.summary.std_error(case, f"{metric}_change")):
                 changes[metric] = change
         return changes
 
@@ -77,6 +81,11 @@ class Findings(StudyFindings):
     @property
     def horizon(self) -> int:
         return self.study.scenarios.years
+
+    @property
+    def first_reported(self) -> int:
+        """The earliest of the years that get tables."""
+        return self.study.valuation.years_reported(self.horizon)[0]
 
     @property
     def reforms(self) -> list[str]:

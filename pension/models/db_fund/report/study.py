@@ -38,8 +38,15 @@ def study_report(findings: Findings) -> Report:
         data.section(findings, economy),
         data.settings_section(findings),
     ]
-    answers, caveats = answer.answers(findings, economy), answer.caveats(findings, economy)
-    return Report(findings.study, answers, caveats, sections, method)
+    return Report(
+        findings.study,
+        answer.answers(findings, economy),
+        answer.caveats(findings, economy),
+        sections,
+        method,
+        answer.finding(findings, economy),
+        answer.notices(findings),
+    )
 
 
 def _economy(findings: Findings) -> EconomyReport:

@@ -42,11 +42,14 @@ def answer(findings: Findings) -> list[str]:
     failed = [conclusion for conclusion in found if not conclusion.holds]
     about = "conclusions on whether the money lasts and on who gains or loses"
     verdict = f"All {len(found)} {about} hold throughout."
-    if failed:
+    if len(found) == 1:
+        holds = "does not hold" if failed else "holds"
+        verdict = f"The conclusion on whether the money lasts {holds} throughout."
+    elif failed:
         named = listing([f"“{conclusion.text}”" for conclusion in failed[:3]])
         verdict = (
-            f"Of {len(found)} {about}, {len(found) - len(failed)} hold throughout. "
-            f"{'Among those that do not are' if len(failed) > 3 else 'These do not:'} {named}."
+            f"Of {len(found)} {about}, {len(failed)} can be overturned"
+            f"{', among them' if len(failed) > 3 else ':'} {named}."
         )
     own = signed_money(findings.baseline(_YOUNG))
     return [
@@ -55,7 +58,8 @@ def answer(findings: Findings) -> list[str]:
 
 
 def money_range(low: float, high: float) -> str:
-    return f"between {signed_money(low)} and {signed_money(high)}"
+    ends = signed_money(low), signed_money(high)
+    return ends[0] if ends[0] == ends[1] else f"between {ends[0]} and {ends[1]}"
 
 
 def section(findings: Findings, economy: EconomyReport) -> Section | None:

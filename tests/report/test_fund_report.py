@@ -1,0 +1,121 @@
+"""A fund's report: its charts against `summary.csv`, and its first page on odd results."""
+
+import html
+import re
+
+import pytest
+
+from pension.api import run_study
+from pension.report.words import money, odds, verdict
+from tests.browser import faults, offline_page
+
+MARKUP = "<img src=x onerror=alert(1)>"
+SMALL = {"extends": "us-2015", "scenarios": {"paths": 200, "years": 30}, "inherit_cases": False}
+CASES = {
+    "base": {"label": "Today"},
+    "stocks": {"fund": {"equity_weight": 1}},
+    "members": {"label": MARKUP, "fund": {"funding": {"member_contribution_rate": 0.1}}},
+    "later": {"fund": {"funding": {"amortization_share": 0}}},
+}
+
+
+@pytest.fixture(scope="module")
+def config(tmp_path_factory):
+    return {"results_dir": str(tmp_path_factory.mktemp("results"))}
+
+
+@pytest.fixture(scope="module")
+def results(config):
+    size = {"initial": {"liability": 6, "members": 40_000, "funding_ratio": 0.85}}
+    return run_study("fund", SMALL | {"fund": size, "cases": CASES}, config=config)
+
+
+@pytest.fixture
+def page(browser, results):
+    complaints = []
+    yield offline_page(browser, results.folder / "report.html", complaints)
+    assert not complaints
+
+
+def figure(results, case, metric, year=None, statistic="mean"):
+    rows = results.summary().query(
+        "case == @case and metric == @metric and statistic == @statistic"
+    )
+    return (rows if year is None else rows[rows.year == year]).value.item()
+
+
+def first_page(results):
+    page = (results.folder / "report.html").read_text("utf-8")
+    return html.unescape(re.sub("<[^>]*>", "", page[page.index("<h1>") : page.index("<nav")]))
+
+
+def test_the_pointer_reads_the_summarys_figure_of_a_case_that_is_switched_on(page, results):
+    chart = page.locator(".chart", has_text="Total contribution rate")
+    tip = chart.locator(".tip")
+
+    def point_at(year):
+        chart.locator(".plot").scroll_into_view_if_needed()
+        tick = chart.locator("svg text", has_text=str(year)).bounding_box()
+        page.mouse.move(tick["x"] + tick["width"] / 2, tick["y"] - 80)
+        return [row.split("\n") for row in tip.locator(".row").all_inner_texts()]
+
+    def fan(case):
+        levels = (figure(results, case, "contribution_rate", 15, s) for s in ("p50", "p05", "p95"))
+        return "{:.1%} ({:.1%} to {:.1%})".format(*levels)
+
+    assert point_at(2030) == [["Today", fan("base")], ["stocks", fan("stocks")]]
+    assert tip.locator("strong").inner_text() == "2030"
+    chart.get_by_role("checkbox", name="stocks").uncheck()
+    chart.get_by_role("checkbox", name=MARKUP).check()
+    assert point_at(2030) == [["Today", fan("base")], [MARKUP, fan("members")]]
+    assert chart.locator("[aria-label=area] path").count() == 2
+    assert not page.locator("img").count()
+
+
+def test_each_reform_has_a_line_with_its_cost_its_risk_and_who_pays(page, results):
+    rows = [row.locator("td").all_inner_texts() for row in page.locator(".cards tbody tr").all()]
+    lines = dict(zip(CASES, rows, strict=True))
+    for case, (_, rate, _, _, runs_out, _, _) in lines.items():
+        assert rate == f"{figure(results, case, 'employer_rate', 1, 'p50'):.1%}"
+        assert runs_out == f"{figure(results, case, 'depletion_probability'):.1%}"
+    assert lines["base"][5] == money(figure(results, "base", "value_taxpayers"))
+    # What members pay more, taxpayers pay less.
+    paid = [figure(results, case, "value_member_contributions_db") for case in ("base", "members")]
+    assert lines["members"][5] == f"{money(paid[1] - paid[0])} less"
+    assert "taxpayers" not in lines["members"][6]
+    assert lines["later"][5] == lines["stocks"][5] == "The same"
+    assert lines["later"][6].startswith("Young taxpayers, $")
+
+
+def test_a_small_plan_is_shown_in_millions_on_a_sound_page(browser, results):
+    assert not faults(browser, results.folder / "report.html")
+    page = (results.folder / "report.html").read_text("utf-8")
+    assert '<td class="text">Accrued liability</td><td>6,000</td>' in page
+
+
+def test_a_fund_in_surplus_with_one_case(config):
+    fund = {"initial": {"funding_ratio": 2}}
+    text = first_page(run_study("rich", SMALL | {"fund": fund, "cases": {"a": {}}}, config=config))
+    assert "$3.9 trillion: a surplus of $3.9 trillion." in text
+    assert "Very likely. The fund runs out of assets by 2045 in none of the scenarios." in text
+    assert not re.search("half of those|reform", text)
+
+
+def test_a_fund_that_is_sure_to_run_out(config):
+    fund = {"initial": {"funding_ratio": 0.1}, "funding": {"amortization_share": 0}}
+    results = run_study("poor", SMALL | {"fund": fund, "cases": {"a": {}}}, config=config)
+    year = 2015 + figure(results, "a", "depletion_year", statistic="p50")
+    assert (
+        "Almost certainly not. The fund runs out of assets by 2045 in all of the scenarios. In at "
+        f"least half of those it has run out by {year:.0f}."
+    ) in first_page(results)
+
+
+def test_a_rare_event_gets_no_date(results):
+    assert 0 < figure(results, "base", "depletion_probability") < 0.05
+    assert "half of those" not in first_page(results)
+
+
+def test_odds_are_not_rounded_to_certainty_and_even_odds_are_no_comfort():
+    assert [odds(p) for p in (0.0001, 0.9999)] == ["under 0.1%", "over 99.9%"]
+    assert verdict(0.51) == "The odds are about even."
