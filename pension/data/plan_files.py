@@ -1,7 +1,7 @@
 """Which files hold a plan's tables."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -11,41 +11,101 @@ from pension.errors import file_error
 WORKBOOK = "workbook"
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+# A file of these kinds beside one of those is taken for its original.
+_OTHER_SUFFIXES = (".xls", ".xlsm", ".xml", ".xtbml", ".zip", ".gz")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
+_SEXES = {"male": "male|males|men|m", "female": "female|females|women|f"}
 
 
 def plan_files(path: Path, settings: Tables | None = None) -> dict[str, Path]:
     """By table, or the one file that holds them all under `WORKBOOK`. Those that the settings
-    name are under their `part_key`."""
+    name, and those for one sex, are under their `part_key`."""
     if not path.exists():
         raise file_error(path, None, "there is no such folder or workbook. Check fund.tables.")
     settings = settings or Tables(path=str(path))
     named = _named_files(path if path.is_dir() else path.parent, settings)
     if path.is_file():
         return {WORKBOOK: path} | named
-    files: dict[str, Path] = {}
-    for file in sorted(path.glob("[!.~]*")):
-        name = re.sub(r"[\s-]+", "_", file.stem.strip().lower())
-        if file.suffix.lower() in _SUFFIXES and files.setdefault(name, file) != file:
-            raise file_error(file, None, f"{files[name].name} is the same table. Keep one.")
-    wanted = [name for name in TABLES if _by_own_name(name, settings)]
-    files = {
-        name: file
-        for name, file in files.items()
-        if file not in named.values() or (name in settings.files and name in wanted)
+    files = [file for file in _contents(path) if file.is_file()]
+    usual = [file for file in files if file.suffix.lower() in _SUFFIXES]
+    stems = {_stem(file.name, "file") for file in usual}
+    usual += [
+        file
+        for file in files
+        if file.suffix.lower() in _OTHER_SUFFIXES and _stem(file.name, "file") not in stems
+    ]
+    free = [
+        file.name
+        for file in usual
+        if file not in named.values() or _stem(file.name, "file") in settings.files
+    ]
+    return {
+        key: path / name for key, name in by_table(path, free, "file", settings).items()
+    } | named
+
+
+def unread_files(path: Path, read: Collection[Path]) -> list[str]:
+    """The names of what else is in a plan's folder, and in those within it that hold a table."""
+    kept = {file.resolve() for file in read}
+    entered = {folder for file in kept for folder in file.parents}
+    names = []
+    for entry in _contents(path):
+        if entry.resolve() in entered and not entry.is_symlink():
+            names += [f"{entry.name}/{name}" for name in unread_files(entry, read)]
+        elif entry.resolve() not in kept | entered:
+            names.append(entry.name + "/" * entry.is_dir())
+    return names
+
+
+def part_key(table: str, part: int | str) -> str:
+    return f"{table}/{part}"
+
+
+def by_table(place: Path, names: Iterable[str], kind: str, settings: Tables) -> dict[str, str]:
+    """The names of the files or sheets that are found by the name of their table."""
+    wanted = [table for table in TABLES if _by_own_name(table, settings)]
+    found: dict[str, str] = {}
+    others = []
+    for name in names:
+        if (key := _key(_stem(name, kind))).partition("/")[0] not in TABLES:
+            others.append(key)
+        elif found.setdefault(key, name) != name:
+            raise file_error(place, None, f"{found[key]} and {name} are the same table. Keep one.")
+    present = {key.partition("/")[0] for key in found}
+    _check_names(place, others, [table for table in wanted if table not in present], kind, settings)
+    return {
+        key: found[key]
+        for table in wanted
+        for key in ([table] if table in found else [part_key(table, sex) for sex in _SEXES])
+        if key in found
     }
-    check_names(path, files, "file", settings)
-    return {name: files[name] for name in wanted if name in files} | named
 
 
-def part_key(table: str, number: int) -> str:
-    return f"{table}/{number}"
+def _contents(folder: Path) -> list[Path]:
+    return [
+        file for file in sorted(folder.glob("[!.~]*")) if file.name.lower() not in _SYSTEM_FILES
+    ]
 
 
-def check_names(place: Path, names: Iterable[str], kind: str, settings: Tables) -> None:
-    """A table under a misspelt name would be left out in silence."""
-    absent = [table for table in TABLES if table not in names and _by_own_name(table, settings)]
-    for name in sorted(set(names) - set(TABLES)):
-        if meant := get_close_matches(name, absent, n=1, cutoff=0.75):
+def _stem(name: str, kind: str) -> str:
+    stem = re.sub(r"(?i)(\.csv)?\.\w+$", "", name) if kind == "file" else name
+    return re.sub(r"[\s_()-]+", "_", stem.lower()).strip("_")
+
+
+def _key(stem: str) -> str:
+    for sex, words in _SEXES.items():
+        if match := re.fullmatch(f"(.+)_(?:{words})|(?:{words})_(.+)", stem):
+            return part_key(match[1] or match[2], sex)
+    return stem
+
+
+def _check_names(
+    place: Path, others: list[str], absent: list[str], kind: str, settings: Tables
+) -> None:
+    """A misspelt name is refused. Any other is named in the report, since it may be anything."""
+    for name in others:
+        alike = [table for table in absent if abs(len(table) - len(name)) <= 1]
+        if meant := get_close_matches(name, alike, n=1, cutoff=0.85):
             problem = (
                 f"no table is named '{name}'. Rename the {kind} to '{meant[0]}', name it under "
                 "fund.tables.files, or remove it."

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import Self, TypeVar
 
 from pension.config.sources import Spelling
 from pension.data.containers import unpack
@@ -14,7 +15,7 @@ from pension.errors import PensionError, file_error
 
 MAX_TITLE_ROWS = 60
 
-_FOOTNOTE = re.compile(r"(?i)(foot)?notes?\b|(data )?sources?\b|[*†‡#©¹²³]|[(\[]\w[)\]] |\d/ ")
+FOOTNOTE = re.compile(r"(?i)(foot)?notes?\b|(data )?sources?\b|[*†‡#©¹²³]|[(\[]\w[)\]] |\d/ ")
 
 HeaderTest = Callable[[list[str]], bool]
 
@@ -63,7 +64,7 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows]
 
-    def keep(self, wanted: Iterable[bool]) -> "Table":
+    def keep(self, wanted: Iterable[bool]) -> Self:
         return replace(
             self, rows=[row for row, keep in zip(self.rows, wanted, strict=True) if keep]
         )
@@ -86,6 +87,9 @@ class Table:
                 raise self.error(row, column, problem)
 
 
+Found = TypeVar("Found", bound=Table)
+
+
 def read_table(path: Path, is_header: HeaderTest, expected: str, spelling: Spelling) -> Table:
     """The table under the first row that passes `is_header`, which `expected` puts in words."""
     return find_table(path, unpack(path), is_header, expected, spelling)
@@ -102,18 +106,24 @@ def find_table(
 def only_table(
     path: Path,
     content: str | Workbook,
-    table_in: Callable[[Sheet], Table | None],
+    table_in: Callable[[Sheet], Found | None],
     expected: str,
     spelling: Spelling,
-) -> Table:
-    """What `table_in` finds with the first separator that fits, or in just one sheet."""
+    setting: str = "",
+) -> Found:
+    """What `table_in` finds with the first separator that fits, or in just one sheet. `setting` is
+    where the user can name a sheet or headings, if not in a source."""
     sheets = sheets_of(path, content, spelling.sheet)
     found = ((sheet.name, table) for sheet in sheets if (table := table_in(sheet)))
     tables = dict(found if isinstance(content, Workbook) else islice(found, 1))
     if not tables:
-        raise file_error(path, None, f"it has no header row with {expected}. Add one.")
+        fix = (
+            f"Add one, or give its headings as 'columns' under {setting}" if setting else "Add one"
+        )
+        raise file_error(path, None, f"it has no header row with {expected}. {fix}.")
     if len(tables) > 1:
         fix = "Keep one" if type(spelling) is Spelling else "Set the source's 'sheet'"
+        fix = f"Name the 'sheet' under {setting}" if setting else fix
         raise file_error(path, None, f"sheets {', '.join(tables)} each hold such a table. {fix}.")
     (table,) = tables.values()
     if not table.rows:
@@ -141,6 +151,6 @@ def _without_footnotes(rows: list[Row]) -> list[Row]:
         first, *others = filter(None, rows[place][1])
         if any(map(is_figure, (first, *others))):
             break
-        if _FOOTNOTE.match(first):
+        if FOOTNOTE.match(first):
             end = place
     return rows[:end]

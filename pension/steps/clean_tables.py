@@ -7,5 +7,7 @@ from pension.store import netcdf
 
 
 def run(task: Task) -> None:
-    tables = read_plan_tables(task.inputs, Tables.model_validate(task.settings))
+    settings = dict(task.settings)
+    other_files = settings.pop("other_files", [])
+    tables = read_plan_tables(task.inputs, Tables.model_validate(settings), other_files)
     netcdf.write(task.outputs["tables"], tables, task.provenance)

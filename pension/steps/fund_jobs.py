@@ -9,7 +9,7 @@ from pension.config.fund import Fund
 from pension.config.fund_study import FundsOnScenarios
 from pension.config.plan_tables import Tables
 from pension.data.containers import MAX_FILE_BYTES
-from pension.data.plan_files import plan_files
+from pension.data.plan_files import plan_files, unread_files
 from pension.errors import file_error
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import Cost, Step
@@ -71,7 +71,9 @@ def _add_tables(graph: Graph, tables: Tables) -> dict[str, Path]:
     files = plan_files(path, tables)
     for file in files.values():
         check_size(file, MAX_FILE_BYTES)
-    return graph.add(CLEAN_TABLES, f"Reading {tables.path}", tables.plain(), given=files)
+    others = unread_files(path, files.values())
+    settings = tables.plain() | ({"other_files": others} if others else {})
+    return graph.add(CLEAN_TABLES, f"Reading {tables.path}", settings, given=files)
 
 
 def case_settings(fund: Fund, from_database: list[str]) -> dict[str, Any]:

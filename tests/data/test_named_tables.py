@@ -1,29 +1,13 @@
 """Tables that a study finds under other names and headings, and those beyond the basic five."""
 
-import shutil
-
 import numpy as np
 import pytest
 import xarray as xr
 from pydantic import ValidationError
 
 from pension.config.plan_tables import Tables
-from pension.data.plan_files import plan_files
-from pension.data.readers.plan_tables import read_plan_tables
 from pension.errors import PensionError
-from tests.support import ROOT
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return shutil.copytree(ROOT / "config/plans/example", tmp_path / "plan")
-
-
-def read(folder, written=None, **settings):
-    for name, text in (written or {}).items():
-        (folder / f"{name}.csv").write_text(text)
-    tables = Tables(path=str(folder), **settings)
-    return read_plan_tables(plan_files(folder, tables), tables)
+from tests.data.plan_folder import read
 
 
 def test_a_file_under_another_name_with_other_headings_gives_the_same(folder):
@@ -31,9 +15,7 @@ def test_a_file_under_another_name_with_other_headings_gives_the_same(folder):
     text = (folder / "retirees.csv").read_text().replace("count,benefit", "Number,Mean pension")
     (folder / "retirees.csv").unlink()
     part = {"file": "table 15.csv", "columns": {"count": "Number", "benefit": "Mean pension"}}
-    xr.testing.assert_identical(
-        read(folder, {"table 15": text}, files={"retirees": part}), expected
-    )
+    xr.testing.assert_equal(read(folder, {"table 15": text}, files={"retirees": part}), expected)
 
 
 def test_a_table_is_put_together_from_columns_and_interpolated(folder):

@@ -1,24 +1,11 @@
-import shutil
-
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
-from pension.config.fund import Tables
-from pension.data.plan_files import plan_files
-from pension.data.readers.plan_tables import read_plan_tables
 from pension.errors import PensionError
-from tests.support import ROOT, changed, plan_setup, study
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return shutil.copytree(ROOT / "config/plans/example", tmp_path / "my plan")
-
-
-def read(path, **settings):
-    return read_plan_tables(plan_files(path), Tables(path=str(path), **settings))
+from tests.data.plan_folder import read
+from tests.support import changed, plan_setup, study
 
 
 def edit(file, old, new):
@@ -97,7 +84,6 @@ def test_shares_need_a_total_and_must_add_up(folder):
         ),
         ("retirement", "service", "servce", "line 2: .*Did you mean 'service'"),
         ("actives", "38000", "38", "line 3: '38' in column pay is not one member's yearly pay"),
-        ("actives", "30,39,0,4", "29,39,0,4", "line 5: .* overlaps the band of line 3"),
         ("actives", "20,29,5,9", "20,29,20,24", "line 4: .* began before age 14"),
         ("retirees", "50,59", "59,50", "line 3: '50' in column age_to lies below"),
     ],

@@ -13,9 +13,11 @@ other tables of rates              by (tier, sex, age, service), if given; tier 
 select_years                       by tier, beside withdrawal_ultimate
 mortality, mortality_<status>      by (sex, age), if given; NaN between the ages given
 improvement                        by (sex, age, year), if given
+
+Its attribute `reading` says what was read and what was not: see `plan.reading`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,21 +25,33 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import variable
-from pension.config.plan_tables import MORTALITY_TABLES, RATE_TABLES, Tables
+from pension.config.plan_tables import MEMBER_TABLES, MORTALITY_TABLES, RATE_TABLES, Tables
 from pension.data.readers.plan import members, mortality, rates
 from pension.data.readers.plan.layout import AGES, PAYOUT_YEARS, SERVICE, SEX_NAMES
+from pension.data.readers.plan.notes import Notes
 from pension.data.readers.plan.parts import find_parts
-from pension.data.table import Table
+from pension.data.readers.plan.periods import check_periods
+from pension.data.readers.plan.printed_table import PrintedTable
+from pension.data.readers.plan.rate_cells import without_totals
+from pension.data.readers.plan.rate_rows import tiers_in
+from pension.data.readers.plan.reading import reading_of
 from pension.errors import PensionError, file_error
 
-Parts = Mapping[str, list[Table]]
+Parts = Mapping[str, list[PrintedTable]]
 
 
-def read_plan_tables(files: Mapping[str, Path], settings: Tables) -> xr.Dataset:
+def read_plan_tables(
+    files: Mapping[str, Path], settings: Tables, other_files: Sequence[str] = ()
+) -> xr.Dataset:
     """`files` are those of `plan_files`. Bands are spread evenly over single years."""
-    parts = find_parts(files, settings)
+    notes = Notes(unread=list(other_files))
+    found = find_parts(files, settings, notes)
+    parts = {
+        name: own if name in MEMBER_TABLES else list(map(without_totals, own))
+        for name, own in found.items()
+    }
     with_tiers = [table for name in RATE_TABLES for table in parts.get(name, [])]
-    tiers = sorted({"", *(tier for table in with_tiers for tier in rates.tiers_in(table))})
+    tiers = sorted({"", *(tier for table in with_tiers for tier in tiers_in(table))})
     titles = [title for own in parts.values() for table in own for title in table.titles]
     dataset = xr.Dataset(
         _members(parts, settings) | _rates(parts, settings, tiers) | _mortality(parts),
@@ -49,6 +63,8 @@ def read_plan_tables(files: Mapping[str, Path], settings: Tables) -> xr.Dataset:
             "tables": ", ".join(name.replace("_", " ") for name in parts),
         },
     )
+    check_periods(dataset, parts)
+    dataset.attrs["reading"] = reading_of(found, notes).model_dump_json()
     return dataset.assign(salary_scale=dataset.salary_scale.isel(tier=0, drop=True))
 
 
@@ -67,7 +83,7 @@ def _members(parts: Parts, settings: Tables) -> dict[str, Any]:
 
 def _rates(parts: Parts, settings: Tables, tiers: list[str]) -> dict[str, Any]:
     for table in parts["salary_scale"]:
-        if any(rates.tiers_in(table)):
+        if any(tiers_in(table)):
             raise file_error(table.place, table.header_line, "all tiers share it: remove 'tier'.")
     if absent := [name for name in settings.sample_ages if name not in parts]:
         raise PensionError(

@@ -11,25 +11,29 @@ SEX_NAMES = ("male", "female")
 PAYOUT_YEARS = np.arange(1, 51)
 
 _HEADS = ("count", "share", "sex", "female_share")
-_AGE, _SERVICE = ("age", "age_from"), ("service", "service_from")
-_PENSIONS = (*_AGE, "age_to", *_HEADS, "benefit", "total_benefit")
+_AGE, _SERVICE = ("age", "age_from", "age_to"), ("service", "service_from", "service_to")
+_PENSIONS = (*_AGE, *_HEADS, "benefit", "total_benefit")
 _BY_SEX = ("rate", "male", "female", "sex")
 _RATES = (*_AGE, *_SERVICE, "year_of_service", "years_to_retirement", *_BY_SEX, "tier")
 
 COLUMNS: dict[str, tuple[str, ...]] = {
-    "actives": (*_AGE, "age_to", *_SERVICE, "service_to", *_HEADS, "pay", "total_pay"),
+    "actives": (*_AGE, *_SERVICE, *_HEADS, "pay", "total_pay"),
     **dict.fromkeys(("retirees", "disabled", "survivors", "deferred"), _PENSIONS),
     "balances": ("count", "balance", "total_balance", "years"),
-    "entrants": (*_AGE, "age_to", *_HEADS, "pay", "total_pay"),
+    "entrants": (*_AGE, *_HEADS, "pay", "total_pay"),
     **dict.fromkeys(RATE_TABLES, _RATES),
     "early_factors": (*_RATES, "factor"),
     **dict.fromkeys(MORTALITY_TABLES, (*_AGE, *_BY_SEX)),
     "improvement": (*_AGE, "year", *_BY_SEX),
 }
+AXES = {"age", "age_from", "service", "service_from", "year_of_service", "years_to_retirement"}
+VALUES = {"rate", "factor", *SEX_NAMES, "count", "share"} | {
+    f"{total}{amount}" for total in ("", "total_") for amount in ("pay", "benefit", "balance")
+}
 
 # What a message says that a table's header needs.
 NEEDED = {
-    "actives": "'age', 'service', 'count' and 'pay'",
+    "actives": "'age', 'service', 'count' and 'pay' (age and service in years, not as dates)",
     **dict.fromkeys(
         ("retirees", "disabled", "survivors", "deferred"), "'age', 'count' and 'benefit'"
     ),
@@ -40,3 +44,8 @@ NEEDED = {
     **dict.fromkeys(MORTALITY_TABLES, "'age', 'male' and 'female'"),
     "improvement": "'age', and 'rate' or calendar years",
 }
+
+
+def amount_of(table: str) -> str:
+    """What a table of people gives beside their number."""
+    return {"actives": "pay", "entrants": "pay", "balances": "balance"}.get(table, "benefit")

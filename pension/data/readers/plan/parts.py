@@ -1,114 +1,181 @@
 """Finding each table in a plan's files, under the headings that the study gives it."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
-from pension.config.plan_tables import TABLES, TablePart, Tables
+from pension.config.plan_tables import MEMBER_TABLES, TABLES, TablePart, Tables
 from pension.config.sources import Spelling
-from pension.data.containers import Workbook, unpack
-from pension.data.plan_files import WORKBOOK, check_names, part_key
-from pension.data.readers.plan.layout import COLUMNS, NEEDED
-from pension.data.table import Table, find_table, has_any, normal_name
+from pension.data.containers import unpack
+from pension.data.plan_files import WORKBOOK, by_table, part_key
+from pension.data.readers.plan import soa
+from pension.data.readers.plan.columns import settled
+from pension.data.readers.plan.grid import read_grid
+from pension.data.readers.plan.header import LOOK_AHEAD, find_header
+from pension.data.readers.plan.layout import COLUMNS, NEEDED, SEX_NAMES
+from pension.data.readers.plan.listing import read_listing, section_sex
+from pension.data.readers.plan.notes import Notes, in_words
+from pension.data.readers.plan.printed_table import Column, PrintedTable
+from pension.data.sheets import Sheet, is_figure
+from pension.data.table import normal_name, only_table
+from pension.data.workbooks import Workbook
 from pension.errors import PensionError, file_error, suggest
 
-MAX_ROWS = 20_000
-
-_VALUES = ("rate", "factor", "male", "female", "count", "share")
-_AXES = ("age", "age_from", "service", "service_from", "year_of_service", "years_to_retirement")
+MAX_MEMBER_ROWS, MAX_RATE_ROWS = 1_000_000, 100_000
 
 
-def find_parts(files: Mapping[str, Path], settings: Tables) -> dict[str, list[Table]]:
+def find_parts(
+    files: Mapping[str, Path], settings: Tables, notes: Notes
+) -> dict[str, list[PrintedTable]]:
     """By table, the one or more parts that hold its rows. `files` are those of `plan_files`."""
-    content, sheets = cache(unpack), {}
+    content = cache(unpack)
+    places: dict[str, tuple[Path, str | None]] = {key: (path, None) for key, path in files.items()}
     if book_path := files.get(WORKBOOK):
         if not isinstance(book := content(book_path), Workbook):
             problem = "it is not a workbook. Give the tables' folder instead."
             raise file_error(book_path, None, problem)
         named = {part.sheet for parts in settings.files.values() for part in parts}
-        sheets = {normal_name(sheet): sheet for sheet in book.sheets if sheet not in named}
-        check_names(book_path, sheets, "sheet", settings)
+        free = [sheet for sheet in book.sheets if sheet not in named]
+        places |= {
+            k: (book_path, s) for k, s in by_table(book_path, free, "sheet", settings).items()
+        }
 
-    found: dict[str, list[Table]] = {}
+    found: dict[str, list[PrintedTable]] = defaultdict(list)
+    books: dict[Path, Workbook] = {}
     for name in TABLES:
-        present = name in files or name in sheets
-        for number, part in enumerate(settings.files.get(name, [TablePart()] * present)):
-            path = files.get(part_key(name, number)) or book_path or files.get(name)
-            if path is None:
+        for part, path, sheet in _places(name, places, settings):
+            if isinstance(own := content(path), Workbook):
+                books[path] = own
+                sheet = sheet or next((s for s in own.sheets if normal_name(s) == name), None)
+            found[name].append(_read(path, own, sheet, name, part, settings, notes))
+    read = {table.place for own in found.values() for table in own}
+    for path, one in books.items():
+        unread = [s for s in one.sheets if f"{path}, sheet {s}" not in read]
+        notes.unread += [f"sheet '{s}' of {path.name}" for s in unread if _has_cells(one, s)]
+    return dict(found)
+
+
+def _has_cells(book: Workbook, sheet: str) -> bool:
+    return any(any(cells) for _, cells in book.sheets[sheet]())
+
+
+def _places(
+    name: str, places: Mapping[str, tuple[Path, str | None]], settings: Tables
+) -> Iterator[tuple[TablePart, Path, str | None]]:
+    for number, part in enumerate(settings.files.get(name, [TablePart()])):
+        if part.file or part.sheet:
+            keys = (part_key(name, number), WORKBOOK, name)
+            if not (place := next((places[key] for key in keys if key in places), None)):
                 raise PensionError(f"fund.tables.files.{name} names a sheet. Name its file too.")
-            sheet = part.sheet or (None if part.file else sheets.get(name))
-            spelling = Spelling(sheet=sheet, decimal=settings.decimal)
-            found.setdefault(name, []).append(_read(path, content(path), name, part, spelling))
-    return found
+            yield part, place[0], part.sheet
+        elif name in places:
+            yield part, *places[name]
+        else:
+            for sex in (sex for sex in SEX_NAMES if part_key(name, sex) in places):
+                own = part.model_copy(update={"fill": part.fill | {"sex": sex}})
+                yield own, *places[part_key(name, sex)]
 
 
 def _read(
-    path: Path, content: str | Workbook, name: str, part: TablePart, spelling: Spelling
-) -> Table:
+    path: Path,
+    content: str | Workbook,
+    sheet: str | None,
+    name: str,
+    part: TablePart,
+    settings: Tables,
+    notes: Notes,
+) -> PrintedTable:
     for column in (*part.columns, *part.fill):
         if column not in COLUMNS[name]:
             hint = suggest(column, COLUMNS[name])
             raise PensionError(f"fund.tables.files.{name}: it has no column '{column}'. {hint}")
+    limit = MAX_MEMBER_ROWS if name in MEMBER_TABLES else MAX_RATE_ROWS
+    too_long = file_error(path, None, f"it has more than {limit:,} rows, the limit. Add up bands.")
+    if isinstance(content, str) and content.count("\n") > limit + LOOK_AHEAD:
+        raise too_long
+    spelling = Spelling(sheet=sheet, decimal=settings.decimal)
+
+    def table_in(sheet: Sheet) -> PrintedTable | None:
+        rows = list(islice(sheet.rows, LOOK_AHEAD))
+        header = None if soa.is_soa(rows) else find_header(rows, name, part)
+        if not header and not soa.is_soa(rows):
+            return None
+        rows += islice(sheet.rows, limit)
+        if next(sheet.rows, None):
+            raise too_long
+        blank = PrintedTable(
+            sheet.place,
+            [],
+            1,
+            [],
+            [],
+            sheet.separator,
+            spelling,
+            "fund.tables",
+            columns=[],
+            notes=notes,
+        )
+        if not header:
+            return soa.read_soa(blank, rows, name, _sex_of(part))
+        above = rows[: header.start]
+        titles = [" ".join(filter(None, cells)) for _, cells in above]
+        blank = replace(blank, titles=titles, header_line=rows[header.stop - 1][0])
+        blank = blank.with_columns(header.columns)
+        if lines := [line for line, cells in above if sum(map(is_figure, cells)) > 1]:
+            notes.unread.append(f"{in_words(lines)} of {blank.label}, above its headings")
+        if header.bands:
+            return read_grid(blank, sheet, rows, header, name)
+        return read_listing(blank, sheet, rows, header, name)
+
     theirs = [*part.columns.values(), *part.rows]
-
-    def is_header(header: list[str]) -> bool:
-        if theirs:
-            return all(normal_name(heading) in header for heading in theirs)
-        if name == "balances":
-            return has_any(header, ("balance", "total_balance"))
-        has_values = has_any(header, _VALUES) or name == "improvement"
-        return has_values and has_any([*header, *part.fill], _AXES)
-
     expected = " and ".join(map(repr, theirs)) or NEEDED[name]
-    table = find_table(path, content, is_header, expected, spelling)
-    if len(table.rows) > MAX_ROWS:
-        problem = f"it has more than {MAX_ROWS:,} rows, the limit. Add members up by band."
-        raise file_error(table.place, None, problem)
-    if not part.columns:
-        _refuse_misspelt_columns(table, name)
-    return _with_our_columns(_chosen_rows(table, name, part), part)
+    setting = f"fund.tables.files.{name}"
+    table = only_table(path, content, table_in, expected, spelling, setting)
+    table = _filled(_chosen_rows(table, name, part), part)
+    by_sex = name in MEMBER_TABLES or {*table.header} & {"sex", *SEX_NAMES}
+    if not by_sex and (sex := section_sex(table.titles[-1:])):
+        table.doubt(f"its title says {sex}, but its rates serve both sexes.")
+    return settled(table, name, part, settings.pay_rises)
 
 
-def _refuse_misspelt_columns(table: Table, name: str) -> None:
-    """A misspelt `service` or `tier` would otherwise change the plan in silence."""
-    absent = [column for column in COLUMNS[name] if column not in table.header]
-    for other in (column for column in table.header if column not in COLUMNS[name]):
-        if meant := get_close_matches(other, absent, n=1, cutoff=0.75):
-            problem = f"this table has no column '{other}'. Did you mean '{meant[0]}'?"
-            raise file_error(table.place, table.header_line, problem)
+def _sex_of(part: TablePart) -> str:
+    given = str(part.fill.get("sex", "")).lower()
+    return {"m": "male", "f": "female", "w": "female"}.get(given[:1], "")
 
 
-def _chosen_rows(table: Table, name: str, part: TablePart) -> Table:
+def _chosen_rows(table: PrintedTable, name: str, part: TablePart) -> PrintedTable:
+    headings = [normal_name(column.heading) for column in table.columns]
     for heading, words in part.rows.items():
-        cells = [normal_name(cell) for cell in table.cells(table.column(heading))]
+        if normal_name(heading) not in headings:
+            raise table.header_error(f"it has no column '{heading}' to choose rows by. Add it.")
+        place = headings.index(normal_name(heading))
+        cells = [normal_name(cell) for cell in table.cells(place)]
         wanted = [normal_name(word) for word in words]
         if absent := [word for word in wanted if word not in cells]:
             problem = (
                 f"no row has '{absent[0]}' under {heading}, as fund.tables.files.{name} asks. "
-                f"{suggest(absent[0], cells)}"
+                f"{suggest(absent[0], dict.fromkeys(cells))}"
             )
             raise file_error(table.place, None, problem)
-        table = table.keep(cell in wanted for cell in cells)
+        chosen = [cell in wanted for cell in cells]
+        table.notes.offered_lines[table.place] |= {line for line, _ in table.rows}
+        table = table.keep(chosen)
+        table.notes.used_columns[table.place].add(table.columns[place].heading)
     return table
 
 
-def _with_our_columns(table: Table, part: TablePart) -> Table:
-    """A heading that the study has given another meaning loses its own."""
-    if not part.columns and not part.fill:
-        return table
-    if given := [column for column in part.fill if column in table.header]:
-        problem = f"it has a column '{given[0]}'. Remove that from 'fill' in fund.tables.files."
-        raise file_error(table.place, table.header_line, problem)
-    sources = [table.column(heading) for heading in part.columns.values()]
-    kept = [c for c, own in enumerate(table.header) if c not in sources and own not in part.columns]
-    filled = [_as_cell(value) for value in part.fill.values()]
-    return replace(
-        table,
-        header=[*(table.header[c] for c in kept), *part.columns, *part.fill],
-        rows=[(line, [cells[c] for c in kept + sources] + filled) for line, cells in table.rows],
-    )
+def _filled(table: PrintedTable, part: TablePart) -> PrintedTable:
+    for name, value in part.fill.items():
+        if name == "sex" and name in table.header:
+            continue  # the rows say more than the file's name
+        if name in table.header:
+            problem = f"it has a column '{name}'. Remove that from 'fill' in fund.tables.files."
+            raise table.header_error(problem)
+        table = table.with_cells(Column(name, name), [_as_cell(value)] * len(table.rows))
+    return table
 
 
 def _as_cell(value: float | str) -> str:

@@ -9,6 +9,7 @@ from pension.models.db_fund.report import (
     data,
     risk,
     stress,
+    tables_read,
     uncertainty,
     values,
 )
@@ -30,6 +31,7 @@ def study_report(findings: Findings) -> Report:
         closure.cost_section(findings),
         closure.members_section(findings),
         actuarial_view.section(findings),
+        tables_read.section(findings),
         replication_section(findings, FundWording(), "billions of dollars"),
     ]
     method = [
@@ -45,7 +47,7 @@ def study_report(findings: Findings) -> Report:
         sections,
         method,
         answer.finding(findings, economy),
-        answer.notices(findings),
+        [*answer.notices(findings), *tables_read.notices(findings)],
     )
 
 

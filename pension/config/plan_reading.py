@@ -1,0 +1,21 @@
+"""The account of how a plan's tables were read, which is stored with them for the report."""
+
+from pydantic import BaseModel
+
+
+class TableRead(BaseModel):
+    files: list[str]
+    lines: int
+    """Of figures, with totals."""
+    tiers: list[str]
+    """Those that have rows of their own, and "" if some rows name none."""
+
+
+class Reading(BaseModel):
+    tables: dict[str, TableRead]
+    unread: list[str]
+    """Files, sheets, columns and rows."""
+    doubts: list[str]
+    """What was read, but may be wrong."""
+    layouts: list[str]
+    """How layouts and units were understood."""

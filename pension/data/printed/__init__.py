@@ -1,0 +1,1 @@
+"""What tables in printed reports do, whatever they hold: bands, units in headings, totals."""

@@ -1,0 +1,141 @@
+"""Finding a table's headings among a sheet's first rows, where they may take several lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from pension.config.plan_tables import MEMBER_TABLES, RATE_TABLES, TablePart
+from pension.data.printed.bands import Band, band
+from pension.data.printed.units import wording
+from pension.data.readers.plan import vocabulary
+from pension.data.readers.plan.layout import AXES, VALUES
+from pension.data.readers.plan.printed_table import Column
+from pension.data.sheets import is_figure
+from pension.data.table import MAX_TITLE_ROWS, normal_name
+from pension.data.workbooks import Row
+
+_MOST_LINES = 3
+_ROWS_TO_DATA = 6
+LOOK_AHEAD = MAX_TITLE_ROWS + _MOST_LINES + _ROWS_TO_DATA
+
+
+@dataclass(frozen=True)
+class Header:
+    start: int
+    stop: int
+    """Its rows among those of the sheet."""
+    columns: list[Column]
+    bands: dict[int, Band]
+    """The columns of a grid. A listing has none."""
+
+    @property
+    def understood(self) -> int:
+        return len(self.bands) + len({(c.name, c.sex) for c in self.columns if c.name})
+
+
+def find_header(rows: Sequence[Row], name: str, part: TablePart) -> Header | None:
+    """Of the runs of lines that head the first figures, the one that is best understood."""
+    for first in range(min(len(rows), MAX_TITLE_ROWS)):
+        if not _header(rows, first, first + 1, name, part) and not any(
+            _header(rows, first - above, first + 1, name, part) for above in (1, 2)
+        ):
+            continue
+        spans = [
+            (start, stop)
+            for stop in range(first + 1, first + _MOST_LINES + 1)
+            for start in range(stop - _MOST_LINES, first + 1)
+        ]
+        found = filter(None, (_header(rows, *span, name, part) for span in spans))
+        return max(found, key=lambda header: (header.understood, header.stop - header.start))
+    return None
+
+
+def _header(
+    rows: Sequence[Row], start: int, stop: int, name: str, part: TablePart
+) -> Header | None:
+    if (
+        start < 0
+        or stop > len(rows)
+        or not _can_be_joined([cells for _, cells in rows[start:stop]])
+    ):
+        return None
+    headings = _joined([cells for _, cells in rows[start:stop]])
+    theirs = [*part.columns.values(), *part.rows]
+    if not {*map(normal_name, theirs)} <= {*map(normal_name, headings)}:
+        return None
+    columns = _columns(headings, name, part)
+    names = {column.name for column in columns} | {*part.fill}
+    below = [cells for _, cells in rows[stop : stop + _ROWS_TO_DATA]]
+    has_years = name == "improvement" and any(h[:4].isdecimal() for h in headings)
+    if (names & VALUES or has_years) and (names & AXES or name == "balances"):
+        axes = [place for place, column in enumerate(columns) if column.name in AXES]
+        cells = [cell for own in below for place in axes for cell in own[place : place + 1]]
+        exact = any(
+            column.name and column.name == normal_name(column.heading) for column in columns
+        )
+        is_listing = exact or not cells or any(band(cell) or is_figure(cell) for cell in cells)
+        if is_listing and (part.columns or not _grid_bands(columns, name)):
+            return Header(start, stop, columns, {})
+    bands = {} if part.columns else _grid_bands(columns, name)
+    return Header(start, stop, columns, bands) if bands else None
+
+
+def _can_be_joined(lines: list[list[str]]) -> bool:
+    """A title, a row of data or the name of a section is no line of a heading."""
+    if len(lines) == 1:
+        return True
+    *upper, last = lines
+    if any(band(cell) or is_figure(cell) for cells in upper for cell in cells):
+        return False
+    starts_with_years = next((band(cell) or is_figure(cell) for cell in last if cell), False)
+    if starts_with_years and last[0]:
+        return False
+    figures = [cell for cell in last if is_figure(cell) and not band(cell)]
+    return min(map(len, lines)) > 1 and not figures
+
+
+def _joined(lines: list[list[str]]) -> list[str]:
+    """A sex in an upper line spans the blank cells after it."""
+    width, spread = max(map(len, lines)), []
+    for cells in lines[:-1]:
+        spread.append(own := cells + [""] * (width - len(cells)))
+        for place in range(1, len(lines[-1])):
+            if not own[place] and vocabulary.sex_in(wording(own[place - 1]).words):
+                own[place] = own[place - 1] if lines[-1][place] else ""
+    stacks = zip_longest(*spread, lines[-1], fillvalue="")
+    return [" ".join(dict.fromkeys(filter(None, stack))) for stack in stacks]
+
+
+def _columns(headings: list[str], name: str, part: TablePart) -> list[Column]:
+    """A heading that the study has given a meaning loses its own."""
+    given = {normal_name(heading): ours for ours, heading in part.columns.items()}
+    columns: list[Column] = []
+    for heading in headings:
+        words, size, periods = wording(heading)
+        column = vocabulary.column_of(heading, name)
+        if ours := given.get(normal_name(heading)):
+            is_amount = name in MEMBER_TABLES and ours.endswith(("pay", "benefit"))
+            column = Column(heading, ours, "", size, periods if is_amount else None, words)
+        elif column.name in part.columns or normal_name(heading) in map(normal_name, part.rows):
+            column = column if column.name in ("sex", "tier") else Column(heading)
+        elif words and words <= vocabulary.TO and columns and columns[-1].name.endswith("_from"):
+            column = Column(heading, columns[-1].name.replace("_from", "_to"))
+        columns.append(column)
+    return columns
+
+
+def _grid_bands(columns: list[Column], name: str) -> dict[int, Band]:
+    if name not in ("actives", *RATE_TABLES):
+        return {}
+    bands = {
+        place: found
+        for place, column in enumerate(columns)
+        if (found := band(vocabulary.without_sex(column.heading)))
+    }
+    if len(bands) < 2 or 0 in bands:
+        return {}
+    corner = " ".join(column.heading for column in columns[: min(bands)])
+    if wording(corner).words & (vocabulary.AGE | vocabulary.SERVICE):
+        return bands
+    starts = [one.first for one in bands.values() if one.first >= 0]
+    return bands if not corner.strip() and starts == sorted(set(starts)) else {}

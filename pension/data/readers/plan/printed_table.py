@@ -1,0 +1,117 @@
+"""A plan's table under our column names, which keeps account of the columns that are used."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import NamedTuple, Self
+
+from pension.arrays import Array
+from pension.data.numbers import numbers
+from pension.data.printed.units import Wording, wording
+from pension.data.readers.plan.notes import Notes, in_words, short_place
+from pension.data.sheets import as_shown
+from pension.data.table import Table, normal_name
+from pension.errors import PensionError, file_error
+
+
+class Column(NamedTuple):
+    """What a heading means."""
+
+    heading: str
+    name: str = ""
+    """Ours, or none for a column that is not read."""
+    sex: str = ""
+    size: float = 1
+    periods: int | None = None
+    """In a year, if the heading says what period its amounts are for."""
+    words: frozenset[str] = frozenset()
+
+    @property
+    def scale(self) -> float:
+        return self.size * (self.periods or 1)
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether the heading is our own name, which outranks any other for the same thing."""
+        return normal_name(self.heading) == self.name
+
+
+@dataclass(frozen=True, kw_only=True)
+class PrintedTable(Table):
+    columns: list[Column]
+    notes: Notes
+    merged: frozenset[tuple[int, str]] = frozenset()
+    """The line and our name of each cell that only repeats a merged figure."""
+    is_grid: bool = False
+
+    @property
+    def label(self) -> str:
+        return short_place(self.place)
+
+    @property
+    def title_units(self) -> Wording:
+        return wording(" ".join(self.titles[-4:]))
+
+    def find(self, *names: str) -> int | None:
+        if (found := super().find(*names)) is not None:
+            self._use(found)
+        return found
+
+    def labels(self, name: str) -> list[str]:
+        """In lower case. Labels that are printed once for a block hold for all its rows."""
+        cells = [cell.lower() for cell in self.cells(self.header.index(name))]
+        by_line = dict(zip((line for line, _ in self.rows), cells, strict=True)).values()
+        once = all(not cell or len(list(run)) == 1 for cell, run in groupby(by_line))
+        if once and cells and cells[0] and 3 * list(by_line).count("") >= len(by_line):
+            for row in range(1, len(cells)):
+                cells[row] = cells[row] or cells[row - 1]
+        return cells
+
+    def filled_down(self, columns: Sequence[int], wanted: Iterable[bool]) -> Self:
+        """The wanted rows take those cells from the row above."""
+        rows, filled = list(self.rows), [row for row, own in enumerate(wanted) if own and row]
+        for row in filled:
+            (line, cells), above = rows[row], rows[row - 1][1]
+            rows[row] = line, [above[c] if c in columns else cell for c, cell in enumerate(cells)]
+        if filled:
+            self.reading(f"a blank age, as on {self.lines(filled[:1])}, is the one above it.")
+        return replace(self, rows=rows)
+
+    def refuse_merged(self, column: int) -> None:
+        if lines := [line for line, name in self.merged if name == self.header[column]]:
+            problem = (
+                f"a figure under '{self.columns[column].heading}' is merged over several cells, "
+                "and would count in each. Unmerge it, and give each cell its part."
+            )
+            raise file_error(self.place, min(lines), problem)
+
+    def figures(self, column: int, *, grouped: bool = False) -> Array:
+        """In our units."""
+        self._use(column)
+        return numbers(self, [column], scale=self.columns[column].scale, grouped=grouped)[:, 0]
+
+    def error(self, row: int, column: int, problem: str) -> PensionError:
+        line, cells = self.rows[row]
+        name = " ".join(self.columns[column].heading.split()) or column + 1
+        shown = as_shown(cells[column])[:40]
+        return file_error(self.place, line, f"'{shown}' in column {name} {problem}")
+
+    def with_columns(self, columns: list[Column]) -> Self:
+        return replace(self, columns=columns, header=[column.name for column in columns])
+
+    def with_cells(self, column: Column, cells: Iterable[str]) -> Self:
+        """With one more column."""
+        rows = [(line, [*own, cell]) for (line, own), cell in zip(self.rows, cells, strict=True)]
+        return replace(self, rows=rows).with_columns([*self.columns, column])
+
+    def lines(self, rows: Iterable[int]) -> str:
+        return in_words(self.rows[row][0] for row in rows)
+
+    def doubt(self, text: str) -> None:
+        self.notes.doubts.append(f"{self.label}: {text}")
+
+    def _use(self, column: int) -> None:
+        self.notes.used_columns[self.place].add(self.columns[column].heading)
+
+    def reading(self, text: str) -> None:
+        self.notes.readings.append(f"{self.label}: {text}")
