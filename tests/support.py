@@ -13,6 +13,7 @@ import pytest
 import yaml
 
 from pension.actuarial.mortality import LifeTable
+from pension.actuarial.past import Past
 from pension.config.fund import Fund
 from pension.config.load_project import read_project
 from pension.config.merging import merge
@@ -20,11 +21,13 @@ from pension.data.cleaning import clean, clean_parts, tables_in
 from pension.data.plan_files import plan_files
 from pension.data.readers.plan_tables import read_plan_tables
 from pension.data.sample import build_sample
+from pension.data.standard_mortality import standard_table
 from pension.economy.diagnostics import calibrate
 from pension.economy.model import EconomicModel
 from pension.economy.paths import Paths
 from pension.economy.scenarios import ScenarioGenerator
-from pension.plans.set_up import People, set_up_fund
+from pension.plans.fund_setup import ScaleFactors
+from pension.plans.set_up import People, build_fund, set_up_fund
 from pension.steps.data_jobs import locate
 from pension.studies import read_study
 
@@ -118,8 +121,16 @@ def fund_setup(years=75, baseline=None, **settings):
 
 def plan_setup(fund, years=40, first_year=2015, baseline=None):
     """Of a plan with tables."""
+    return set_up_fund(fund, plan_people(fund, first_year), years, baseline)
+
+
+def unscaled_plan(fund, years=5, first_year=2015):
+    return build_fund(fund, ScaleFactors(), plan_people(fund, first_year), years, Past.of(fund))
+
+
+def plan_people(fund, first_year):
     tables = read_plan_tables(plan_files(ROOT / fund.tables.path, fund.tables), fund.tables)
-    return set_up_fund(fund, People(life_tables(), tables, first_year), years, baseline)
+    return People(life_tables(), tables, first_year, standard_table)
 
 
 def example_plan(years=40, **changes):

@@ -36,6 +36,7 @@ _WORDS = {
     NoneType: "null",
     Any: "any value",
 }
+_REPEATING = ("fund.tiers", "fund.every_tier", "fund.mortality")
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<", "multiple_of": "in steps of"}
 
 
@@ -65,7 +66,7 @@ def documented() -> Iterator[Setting]:
         for name, field in model.model_fields.items():
             key = f"{group}.{name}".lstrip(".") + ".<name>" * (get_origin(field.annotation) is dict)
             found = [] if issubclass(model, Case) else models_in(field.annotation)
-            repeats = owner == "state-plans" or group.startswith("fund.tiers")
+            repeats = owner == "state-plans" or group.startswith(_REPEATING)
             as_in = next((listed[one] for one in found if one in listed and repeats), None)
             if field.description or as_in:
                 yield Setting(owner, group, name, field, as_in, choice.default if choice else None)

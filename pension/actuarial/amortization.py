@@ -20,10 +20,13 @@ class Amortization:
             self.growth = assumptions.salary_growth if given is None else given
         self.years_set = 0
         self.committed: deque[Array] = deque()
-        period = policy.amortization_years
+        longest = max([policy.amortization_years, *(layer.years for layer in policy.layers)])
         layered = policy.amortization_period == "layered"
-        self.schedule = np.zeros((period if layered else 0, paths))
+        self.schedule = np.zeros((longest if layered else 0, paths))
         """What all layers together ask, by (years ahead, path)."""
+        for layer in policy.layers:
+            growth = self.growth if layer.growth is None else layer.growth
+            self.schedule += layer.balance * self._layer(layer.years, growth)[:, None]
 
     def payment(self, unfunded: Array) -> Array:
         """With a lag, a valuation sets a later year's payment, allowing for those already set."""
@@ -45,21 +48,23 @@ class Amortization:
         if self.policy.amortization_period == "closed":
             period = max(period - self.years_set, 1)
         self.years_set += 1
-        return np.maximum(unfunded, 0) / self._annuity(period)
+        return np.maximum(unfunded, 0) / self._annuity(period, self.growth)
 
-    def _annuity(self, period: int) -> float:
+    def _annuity(self, period: int, growth: float) -> float:
         """The debt that a first payment of 1 pays off."""
         if self.policy.amortization_method == "straight_line":
             return period
-        return annuity_due(self.interest / (1 + self.growth) - 1, period) / self.interest**0.5
+        return annuity_due(self.interest / (1 + growth) - 1, period) / self.interest**0.5
+
+    def _layer(self, period: int, growth: float) -> Array:
+        """The payments on a debt of 1, by years ahead."""
+        payments = geometric(growth, period) / self._annuity(period, growth)
+        return np.pad(payments, (0, len(self.schedule) - period))
 
     def _add_layer(self, unfunded: Array) -> Array:
         """The new layer is what the earlier ones leave. A surplus clears them all."""
-        period = len(self.schedule)
-        covered = self.interest ** -(np.arange(period) + 0.5) @ self.schedule
-        first = (unfunded - covered) / self._annuity(period)
-        schedule = (self.schedule + np.outer(geometric(self.growth, period), first)) * (
-            unfunded > 0
-        )
-        self.schedule[:-1] = schedule[1:]
+        covered = self.interest ** -(np.arange(len(self.schedule)) + 0.5) @ self.schedule
+        new = np.outer(self._layer(self.policy.amortization_years, self.growth), unfunded - covered)
+        schedule = (self.schedule + new) * (unfunded > 0)
+        self.schedule[:-1], self.schedule[-1] = schedule[1:], 0
         return np.maximum(schedule[0], 0)

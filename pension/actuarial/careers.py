@@ -1,25 +1,61 @@
 """From hires and their rates of leaving to years at work and claims on the plan.
 
 Year t starts t years after the valuation date. People leave at the end of a year: by death, else
-by disability, else by retirement or, where no one retires, by withdrawal.
+by disability, else by retirement, else by withdrawal.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from pension.actuarial.eligibility import meets_any
 from pension.actuarial.mortality import LifeTable
 from pension.arrays import Array, ratio
 from pension.config.benefits import Benefits
 from pension.config.fund import Fund
 
-PENSION, DEFERRED, REFUND = range(3)
-
 # Members who are at work today cannot all have left before, whatever the rates say.
 _MOST_THAT_LEFT = 0.9
+
+
+class Kind(IntEnum):
+    """Claims of one kind that start in the same year share a history of wages."""
+
+    PENSION = 0
+    DEFERRED = 1
+    REFUND = 2
+    IN_PAYMENT = 3
+    """To a plan's retirees at the valuation date."""
+    FORMER = 4
+    """To its former members at that date."""
+
+
+class Form(IntEnum):
+    """For how long a claim is paid."""
+
+    ONCE = 0
+    RETIREE = 1
+    DISABLED = 2
+    SURVIVOR = 3
+    """For the life of a member who is someone's survivor."""
+    SPOUSE = 4
+    """For the life of the member's spouse."""
+    AFTER_RETIREE = 5
+    """To the spouse, from the member's death."""
+    AFTER_DISABLED = 6
+    AT_RETIREES_DEATH = 7
+    AT_DISABLEDS_DEATH = 8
+
+
+class Cause(IntEnum):
+    RETIREMENT = 0
+    WITHDRAWAL = 1
+    DISABILITY = 2
+    DEATH = 3
 
 
 @dataclass(frozen=True)
@@ -29,6 +65,9 @@ class Lives:
     alive: Array
     """The chance of reaching each age, by (sex, cohort, age). At the last age it is 0."""
     horizon: int
+    by_form: Mapping[Form, Array] = field(default_factory=dict)
+    """The same chances for pensioners, where they are not those of members at work. A spouse's
+    are by the member's sex, cohort and age."""
 
     @classmethod
     def of(
@@ -54,6 +93,9 @@ class Lives:
         """By (sex, t, cohort)."""
         return self.alive[:, np.arange(len(self.initial_ages)), self.on_table(self.ages)]
 
+    def alive_as(self, form: Form) -> Array:
+        return self.by_form.get(form, self.alive)
+
     def on_table(self, ages: Array) -> Array:
         return ages.clip(0, self.alive.shape[-1] - 1)
 
@@ -65,6 +107,8 @@ class Decrements:
     retirement: Array
     """On reaching that age and service."""
     withdrawal: Array
+    may_withdraw: Array
+    """Whether one can, on reaching that age and service."""
     disability: Array
     refund: Array
     """That a vested member who withdraws takes a refund in place of a deferred pension."""
@@ -78,7 +122,7 @@ class _Columns:
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        names = [field.name for field in fields(cls)]  # type: ignore[arg-type]
+        names = [one.name for one in fields(cls)]  # type: ignore[arg-type]
         return cls(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in names})
 
 
@@ -95,10 +139,16 @@ class Hires(_Columns):
     pay: Array
     """Of one member by (group, years served), for a wage index of 1. All retire at its end."""
 
-    def tiers(self, fund: Fund, first_year: int) -> Array:
+    def tiers(self, fund: Fund, first_year: int, lives: Lives) -> Array:
         """Each group's place in `fund.all_tiers`."""
-        starts = [tier.hired_from for tier in fund.all_tiers.values()]
-        return np.searchsorted(starts[1:], first_year + self.entry_year, "right")
+        tiers, hired = list(fund.all_tiers.values()), first_year + self.entry_year
+        places = np.searchsorted([tier.first_hires for tier in tiers[1:]], hired, "right")
+        for place, tier in enumerate(tiers):
+            if kept := tier.grandfathered:
+                age = lives.initial_ages[self.cohort] + kept.year - first_year
+                service = kept.year - hired
+                places[(service >= 0) & meets_any(kept.conditions, age, service)] = place
+        return places
 
 
 @dataclass(frozen=True)
@@ -108,12 +158,25 @@ class Claims(_Columns):
     group: Array
     served: Array
     kind: Array
+    form: Array
+    cause: Array
     start: Array
     """The year of the first payment."""
     heads: Array
     """How many receive it."""
     rate: Array
     """Its size for each year served, as a share of final average pay."""
+    indexed: Array
+    """The share of each rise that it gets."""
+
+    @classmethod
+    def of(cls, kind: Kind, form: Form, cause: Cause, **columns: Array | float) -> "Claims":
+        """From the other columns, which broadcast together. Empty claims are left out."""
+        labels = {"kind": np.int8(kind), "form": np.int8(form), "cause": np.int8(cause)}
+        named = {"indexed": 1.0} | labels | columns
+        full = dict(zip(named, np.broadcast_arrays(*named.values()), strict=True))
+        rows = np.nonzero((full["heads"] > 0) & (full["rate"] > 0))
+        return cls(**{name: values[rows] for name, values in full.items()})
 
 
 @dataclass(frozen=True)
@@ -154,7 +217,8 @@ def headcounts(hires: Hires, lives: Lives, rates: Decrements) -> Headcounts:
     retirement = rate(rates.retirement, next_age, served + 1)
     retirement[:, -1] = 1
     retires = (survives - disabled) * retirement
-    withdraws = (survives - disabled) * rate(rates.withdrawal, age, served) * (retirement == 0)
+    withdraws = (survives - disabled - retires) * rate(rates.withdrawal, age, served)
+    withdraws *= rate(rates.may_withdraw, next_age, served + 1) > 0
     refunded = withdraws * rates.refund[sex, age, np.minimum(served, rates.refund.shape[-1] - 1)]
 
     stays = np.maximum(survives - disabled - retires - withdraws, 0)
@@ -170,45 +234,36 @@ def headcounts(hires: Hires, lives: Lives, rates: Decrements) -> Headcounts:
     )
 
 
-def follow_careers(
-    hires: Hires, lives: Lives, rates: Decrements, benefits: Benefits, refund: Array | None = None
-) -> Careers:
-    """`refund` is by (group, years served), as a share of final average pay.
-
-    Without it the plan is stylised: it has no refunds, vesting or reductions, and owes the claims
-    of the past too.
-    """
+def stylised_careers(hires: Hires, lives: Lives, rates: Decrements, benefits: Benefits) -> Careers:
+    """With no refunds, vesting or reductions. The claims of the past are owed too."""
     count = headcounts(hires, lives, rates)
-    at_work, retired, disabled = count.at_work, count.retired, count.disabled
-    groups, career = at_work.shape
-    group, served = np.meshgrid(np.arange(groups), 1 + np.arange(career), indexing="ij")
-    leaves = hires.entry_year[group] + served
-    age = lives.initial_ages[hires.cohort[group]] + leaves
-    share = np.minimum(benefits.accrual_rate * served, benefits.maximum or np.inf)
-
-    def claims(kind: int, heads: Array, share: Array, wait: Array | int = 0) -> Claims:
-        kinds, start, rate = np.full(heads.shape, kind), leaves + wait, share / served
-        every = Claims(group=group, served=served, kind=kinds, start=start, heads=heads, rate=rate)
-        return every.where(heads > 0)
-
-    if refund is None:
-        pensions = claims(PENSION, retired, share)
-        return Careers(hires, at_work, pensions, np.ones(len(pensions.group), bool))
-
-    rules = benefits.leaving
-    vested = served >= rules.vesting_years
-    early = np.maximum(rules.normal_age - age, 0)
-    reduction = rules.early_reduction * early * (served < (rules.unreduced_service or np.inf))
-    paid = retired * share * np.maximum(1 - reduction, 0)
-    paid += disabled * np.maximum(share, rules.disability_minimum)
-    alive_then, alive_now = (
-        lives.alive[hires.sex[group], hires.cohort[group], lives.on_table(at)]
-        for at in (age + early, age)
+    group, served = np.ogrid[: len(hires.pay), 1 : hires.pay.shape[1] + 1]
+    claims = Claims.of(
+        Kind.PENSION,
+        Form.RETIREE,
+        Cause.RETIREMENT,
+        group=group,
+        served=served,
+        start=hires.entry_year[group] + served,
+        heads=count.retired,
+        rate=np.minimum(benefits.accrual_rate * served, benefits.maximum or np.inf) / served,
     )
-    deferred = count.deferring * vested * ratio(alive_then, alive_now, 0)
-    paid_back = count.dead + count.refunded + (retired + disabled + count.deferring) * ~vested
-    pensions = claims(PENSION, (retired + disabled) * vested, ratio(paid, retired + disabled, 0))
-    every = Claims.joined(
-        [pensions, claims(DEFERRED, deferred, share, early), claims(REFUND, paid_back, refund)]
-    )
-    return Careers(hires, at_work, every, hires.entry_year[every.group] + every.served > 0)
+    return Careers(hires, count.at_work, claims, np.ones(len(claims.group), bool))
+
+
+def averaging(career: int, years: int) -> Array:
+    """By (years served, year of service): each year's part in the final average pay."""
+    served, year = np.ogrid[: career + 1, :career]
+    return ((year < served) & (year >= served - years)) / served.clip(1, years)
+
+
+def final_pay(
+    hires: Hires, claims: Claims, served: Array, years: int
+) -> Iterator[tuple[Array, Array]]:
+    """For each year in the average pay after so much service: which year that is for each claim,
+    and its part of the average."""
+    career, entry = hires.pay.shape[1], hires.entry_year[claims.group]
+    share, first = 1 / served.clip(1, years), claims.group * career
+    for back in range(1, min(years, career) + 1):
+        year = (served - back).clip(0)
+        yield entry + year, hires.pay.ravel()[first + year] * share * (served >= back)

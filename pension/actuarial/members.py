@@ -65,7 +65,9 @@ class Members:
         never = np.zeros((2, self.lives.alive.shape[-1], 1))
         retirement = never.copy()
         retirement[:, self.settings.retirement_age :] = 1
-        return Decrements(retirement=retirement, withdrawal=never, disability=never, refund=never)
+        return Decrements(
+            retirement, withdrawal=never, may_withdraw=never, disability=never, refund=never
+        )
 
 
 def project_members(

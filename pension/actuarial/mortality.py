@@ -29,7 +29,7 @@ class LifeTable:
         rates = self.death_rates
         if improvement is not None:
             ages = np.arange(rates.shape[1])
-            in_year = rates[(year - ages - self.first_birth_year).clip(0, len(rates) - 1), ages]
+            in_year = rates[self._rows(year - ages), ages]
             first = year - len(ages)
             years_on = np.arange(first, year + _COHORTS_AHEAD)[:, None] + ages - year
             trend = in_year * (1 - improvement) ** np.maximum(years_on, 0)
@@ -41,12 +41,35 @@ class LifeTable:
         """With these death rates in `year`, and this table's trend and its shape between them."""
         all_ages = np.arange(self.death_rates.shape[1])
         ages, rates = ages[ages < len(all_ages)], rates[ages < len(all_ages)]
-        rows = (year - ages - self.first_birth_year).clip(0, len(self.death_rates) - 1)
+        rows = self._rows(year - ages)
         given, own = (
             np.log1p(-q.clip(1e-9, 1 - 1e-9)) for q in (rates, self.death_rates[rows, ages])
         )
         factor = np.exp(np.interp(all_ages, ages, np.log(given / own)))
         return replace(self, death_rates=1 - (1 - self.death_rates) ** factor)
+
+    def improved(self, scale: Array, years: Array, base_year: int) -> "LifeTable":
+        """With this table's rates in `base_year`, and a scale's trend before and after it.
+
+        The scale is by (age, year), and NaN where it has no rate. Ages between its own are
+        interpolated, and its first and last year hold beyond them.
+        """
+        ages = np.arange(self.death_rates.shape[1])
+        first, last = base_year - 2 * len(ages), base_year + _COHORTS_AHEAD + len(ages)
+        given = [(np.flatnonzero(np.isfinite(column)), column) for column in scale.T]
+        filled = [np.interp(ages, known, column[known]) for known, column in given if known.size]
+        years = years[[bool(known.size) for known, _ in given]]
+        place = np.searchsorted(years, np.arange(first, last), "right") - 1
+        fallen = np.cumsum(np.log1p(-np.array(filled))[place.clip(0)], axis=0)
+        base = self.death_rates[self._rows(base_year - ages), ages]
+        by_year = np.minimum(base * np.exp(fallen - fallen[base_year - first]), 1)
+        births = np.arange(last - first - len(ages))[:, None]
+        return LifeTable(first, by_year[births + ages, ages], self.name)
+
+    def nearest(self, birth_years: Array, ages: Array) -> Array:
+        """Death rates by (cohort, age). Beyond the table, those at its edge hold."""
+        columns = ages.clip(0, self.death_rates.shape[1] - 1)
+        return self.death_rates[self._rows(birth_years)[:, None], columns]
 
     def remaining_survival(self, birth_years: Array, age: int) -> Array:
         """The chance of living 0, 1, ... more years from an age, by (cohort, years)."""
@@ -71,5 +94,7 @@ class LifeTable:
                 f"{self.name} starts with people born in {self.first_birth_year}, but the oldest "
                 f"members were born in {birth_years.min()}. Use a table that covers them."
             )
-        rows = np.minimum(birth_years - self.first_birth_year, len(self.death_rates) - 1)
-        return self.death_rates[rows]
+        return self.death_rates[self._rows(birth_years)]
+
+    def _rows(self, birth_years: Array) -> Array:
+        return (birth_years - self.first_birth_year).clip(0, len(self.death_rates) - 1)

@@ -3,28 +3,36 @@
 Equation numbers are those of Lekniūtė (2020).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from pension.actuarial.annuities import geometric, running_value
-from pension.actuarial.careers import REFUND, Careers, Claims, Lives
+from pension.actuarial.careers import Careers, Claims, Kind, Lives, final_pay
+from pension.actuarial.liabilities import Liabilities, LiabilityMeasure
+from pension.actuarial.past import Past
+from pension.actuarial.payouts import Columns, Payouts
 from pension.actuarial.streams import Schedule, Streams
 from pension.arrays import Array, ratio
 from pension.config.benefits import Tier
 from pension.config.fund import Assumptions
 
-LiabilityMeasure = Literal["accrued", "abo", "pbo", "pvb"]
-
 
 @dataclass(frozen=True)
-class Past:
-    """The yearly growth of wages and of pensions before the valuation date."""
+class Scale:
+    """What calibration does to benefits. It leaves a real plan's payments of this year alone."""
 
-    wage_growth: float
-    indexation: float
+    workers: float = 1
+    """The factor for those at work or yet to join."""
+    later_service: float = 1
+    """A further one on what they earn after the valuation date."""
+    leavers: float = 1
+    """For all others, in a stylised fund."""
+    former: float = 1
+    """For former members' benefits that start after this year."""
+    drift: float = 0
+    """The yearly rate by which pensions in payment outlast their death rates."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Promise:
     tier: Tier
     assumptions: Assumptions
     past: Past
+    scale: Scale = Scale()
     service_limit: Array | None = None
     """By group, the years that count if the plan closes."""
 
@@ -43,11 +52,14 @@ class Promise:
     def assumed_indexation(self) -> float:
         return self.tier.indexation.assumed_rate(self.assumptions.inflation)
 
-    @property
-    def _delay(self) -> float:
-        """The actuary's discount from the start of a year to its payments."""
-        mid_year = self.assumptions.payment_timing == "mid_year"
-        return (1 + self.assumptions.discount_rate) ** (-0.5 * mid_year)
+    @cached_property
+    def payouts(self) -> Payouts:
+        return Payouts(self.lives, self.tier.indexation, self.past)
+
+    def only(self, claims: Array) -> "Promise":
+        """With just these of its claims."""
+        own, owed = self.careers.claims.where(claims), self.careers.owed[claims]
+        return replace(self, careers=replace(self.careers, claims=own, owed=owed))
 
     def by_cohort(self, amounts: Array, groups: Array | bool = True) -> Array:
         """From amounts by (group, years served) to totals by (t, cohort)."""
@@ -72,155 +84,169 @@ class Promise:
 
     @cached_property
     def normal_cost(self) -> Array:
-        """By (group, years served).
-
-        Entry age: the level share of a group's pay that buys its benefits (3.A.4.1). Projected unit
-        credit: the value of the part of each benefit that the year earns.
-        """
-        claims, (groups, career) = self.careers.claims, self.payroll.shape
-        rate, growth = self.assumptions.discount_rate, self.assumptions.salary_growth
-        years, pay = self._averaging(claims, claims.served)
-        wait = claims.start - self.careers.hires.entry_year[claims.group]
-        at_entry = self._first_value(claims) * (1 + rate) ** -wait.astype(float)
-        at_entry *= (pay * geometric(growth, career)[years]).sum(axis=1)
-        weights = self._delay * geometric(growth, career) / geometric(rate, career)
-        if self.assumptions.cost_method == "entry_age":
-            cost = np.bincount(claims.group, at_entry * claims.served, groups)
-            return ratio(cost, self.payroll @ weights, 0)[:, None] * self.payroll * self.accruing
-        last_year = claims.group * career + claims.served - 1
-        by_exit = np.bincount(last_year, at_entry, groups * career).reshape(groups, career)
-        return np.cumsum(by_exit[:, ::-1], axis=1)[:, ::-1] / weights * self.accruing
+        """By (group, years served)."""
+        return self._liabilities.normal_cost * np.diff(self._credit)
 
     def workers_liability(self, year: int, measure: LiabilityMeasure) -> Array:
         """For benefits that have not started, as weights on the wage index up to the horizon.
 
-        ABO, PBO or PVB (3.A.3), or the accrued liability (3.21).
+        The accrued liability is (3.21) under entry age, and else the PBO.
         """
-        entry_age = measure == "accrued" and self.assumptions.cost_method == "entry_age"
-        entry = self.careers.hires.entry_year[self._owed.group]
-        waiting = np.flatnonzero((entry <= year) & (self._owed.start > year))
-        entry, start, service = entry[waiting], self._owed.start[waiting], self._credited[waiting]
-        if not entry_age and measure != "pvb":
-            service = np.minimum(service, year - entry)
-        if measure == "abo":
-            claims = self._owed.where(waiting)
-            years, pay = self._averaging(claims, np.minimum(claims.served, year - entry))
-        else:
-            years, pay = (values[waiting] for values in self._final_averaging)
-        discount = 1 / geometric(self.assumptions.discount_rate, self.lives.lifespan + 1)
-        values = self._owed_value[waiting] * service * discount[start - year]
-        history = self.lives.lifespan
-        now, size = history + year, history + self.lives.horizon + 1
-        wage_years = history + entry[:, None] + years
-        weights = np.bincount(wage_years.ravel(), (values[:, None] * pay).ravel(), size + history)
-        weights = weights.astype(float)  # it is whole numbers if there are no claims
-        weights[now] = weights[now:] @ geometric(self.assumptions.salary_growth, len(weights) - now)
-        weights[now + 1 :] = 0
-        if entry_age:
-            weights[now] -= self._future_normal_cost[year]
-        return weights[:size]
+        if measure != "accrued" or self.assumptions.cost_method != "entry_age":
+            return self._liabilities.of_benefits(year, measure)
+        weights = self._liabilities.of_benefits(year, "pvb")
+        weights[self.lives.lifespan + year] -= self._future_normal_cost[year]
+        return weights
+
+    def initial_liability(self, measure: LiabilityMeasure) -> float:
+        wages = self._expected_wages[: self.lives.lifespan + 1]
+        return float(
+            self.workers_liability(0, measure)[: len(wages)] @ wages + self.in_payment.sum()
+        )
 
     @cached_property
-    def stream_weights(self) -> Array:
-        """By (t, 2, stream) up to the horizon, for an amount of 1 once a stream has started: the
-        value of its payments (3.19), and that year's payment."""
-        payments, start = self.streams.schedule.by_stream, self.streams.start
-        years = np.arange(self.lives.horizon + 1)
-        weights = np.stack([self._annuities(payments), payments], axis=1)[years]
-        return (weights * (start <= years[:, None, None]))[..., start <= years[-1]].copy()
+    def in_payment(self) -> Array:
+        """The value of the benefits that have started by the valuation date, by year of payment."""
+        streams = self.only(self.careers.owed & (self.careers.claims.start <= 0)).streams
+        years = np.arange(len(self.lives.initial_ages))
+        index = streams.rises.steady(self.assumed_indexation, years)[None]
+        first = self._expected_wages[None] @ streams.on_wages
+        payments = sum(flow.total()[0] for flow in streams.flows(first, index))
+        return payments * self.assumptions.delay / (1 + self.assumptions.discount_rate) ** years
+
+    @cached_property
+    def stream_weights(self) -> tuple[Array, Array | None]:
+        """By (t, 2, stream) up to the horizon, once a stream has started: the value of its payments
+        (3.19), and that year's payment. The first weights are for a pension of 1 with its rises so
+        far, and any second ones for a first pension of 1."""
+        streams, rate, delay = self.streams, self.assumed_indexation, self.assumptions.delay
+        discount, years = 1 / (1 + self.assumptions.discount_rate), self.lives.horizon + 1
+        t = np.arange(len(self.lives.initial_ages))[:, None]
+        started = np.searchsorted(streams.start, years)
+
+        def weights(payments: Array, factor: float, since: Array) -> Array:
+            both = np.stack([delay * running_value(payments, factor), payments], axis=1)[:years]
+            return (both * (since <= t[:years, None]))[..., :started].copy()
+
+        rising, growth = streams.schedule.by_stream, 1 if streams.rises.simple else 1 + rate
+        indexed = weights(rising, growth * discount, streams.indexed_from)
+        if streams.level is None and not streams.rises.simple:
+            return indexed, None
+        assumed = streams.rises.steady(rate, (t - streams.indexed_from).clip(0))
+        payments = rising * assumed + (streams.level.by_stream if streams.level else 0)
+        whole = weights(payments, discount, streams.start)
+        return indexed, whole - indexed * assumed[:years, None, :started]
 
     @cached_property
     def streams(self) -> Streams:
         return self.streams_of(np.ones(len(self.careers.at_work), bool))
 
-    def streams_of(self, groups: Array, earned_by: int | None = None) -> Streams:
-        """Of some groups; with `earned_by`, only on service and pay up to that year (4.23)."""
-        lives, hires, claims = self.lives, self.careers.hires, self._owed
-        entry, heads = hires.entry_year[claims.group], claims.heads * groups[claims.group]
-        service, (years, pay) = self._credited, self._final_averaging
-        if earned_by is not None:
-            so_far = (earned_by - entry).clip(0, claims.served)
-            service, (years, pay) = np.minimum(service, so_far), self._averaging(claims, so_far)
-        keys, stream = np.unique(claims.start * (REFUND + 1) + claims.kind, return_inverse=True)
-        (start, kind), count = np.divmod(keys, REFUND + 1), len(keys)
+    def streams_of(
+        self, groups: Array, service_by: int | None = None, pay_by: int | None = None
+    ) -> Streams:
+        """Of some groups, and only on the service or the pay up to a year, if given (4.23)."""
+        lives, hires = self.lives, self.careers.hires
+        claims = self._claims.where(self.careers.owed & groups[self._claims.group])
+        entry, cohort = hires.entry_year[claims.group], hires.cohort[claims.group]
 
-        wage_years = entry[:, None] + years
-        pension = (claims.rate * service)[:, None] * pay
-        rows = 2 * lives.lifespan + lives.horizon
-        cells = (lives.lifespan + wage_years) * count + stream[:, None]
-        totals = np.bincount(cells.ravel(), (heads[:, None] * pension).ravel(), rows * count)
-        people = np.bincount(stream, heads, count)
-        on_wages = ratio(totals.reshape(rows, count), people, 0)
+        def served_by(year: int | None) -> Array:
+            return claims.served if year is None else (year - entry).clip(0, claims.served)
+
+        stream, start, kind, wait = self._streams_of(claims, lives.initial_ages[cohort])
+        pension = claims.heads * claims.rate * self._credit[claims.group, served_by(service_by)]
+        expected, count, years = (
+            self._expected_wages,
+            len(start),
+            self.tier.benefits.averaging_years,
+        )
+        totals, size = np.zeros(len(expected) * count), np.zeros(len(stream))
+        for year, pay in final_pay(hires, claims, served_by(pay_by), years):
+            pay *= pension
+            year += lives.lifespan
+            totals += np.bincount(year * count + stream, pay, len(totals))
+            size += pay * expected[year]
+        people = np.bincount(stream, claims.heads, count)
+        on_wages = ratio(totals.reshape(len(expected), count), people, 0)
 
         # Within a stream, members count by the size that their pensions are expected to have.
-        growth = (self.past.wage_growth, self.assumptions.salary_growth)
-        timeline = np.arange(rows, dtype=float) - lives.lifespan
-        expected = (1 + np.where(timeline < 0, *growth)) ** timeline
-        size = (pension * expected[lives.lifespan + wage_years]).sum(axis=1)
-        units = heads * ratio(size, (expected @ on_wages)[stream], 1)
+        units = size * ratio(np.ones(count), expected @ on_wages, 0)[stream]
         on_wages *= (1 + self.past.indexation) ** np.maximum(-start, 0)
-        return Streams(start, on_wages, self._schedule(units, stream, start, kind))
+        column, keys = _numbered(cohort * count + stream)
+        cohort, stream = np.divmod(keys, max(count, 1))
+        indexed_from = (start + wait).clip(0)
+        columns = Columns(cohort, start[stream], indexed_from[stream])
+        cells = hires.sex[claims.group] * len(keys) + column
+        rising, level = self.payouts.schedules(claims, units, cells, columns)
 
-    def _schedule(self, units: Array, stream: Array, start: Array, kind: Array) -> Schedule:
-        lives, hires, group = self.lives, self.careers.hires, self._owed.group
-        keys, column = np.unique(hires.cohort[group] * len(start) + stream, return_inverse=True)
-        cohort, stream = np.divmod(keys, max(len(start), 1))
-        by_sex = np.bincount(hires.sex[group] * len(keys) + column, units, 2 * len(keys))
-        by_sex = by_sex.reshape(2, len(keys))
-        at_start = lives.alive[
-            :, cohort, lives.on_table(lives.initial_ages[cohort] + start[stream])
-        ]
-        alive = np.einsum(
-            "sc,stc->tc", ratio(by_sex, at_start, 0), lives.alive_by_year[..., cohort]
+        def schedule(weights: Array) -> Schedule:
+            known = kind[stream] == Kind.IN_PAYMENT
+            weights[:, known] *= geometric(self.scale.drift, len(weights))[:, None]
+            return Schedule(weights, stream, cohort, count, len(lives.initial_ages))
+
+        unindexed = None if level is None else schedule(level).between(0, len(level))
+        rises = self.payouts.rises
+        return Streams(start, indexed_from, on_wages, schedule(rising), unindexed, rises)
+
+    def _streams_of(self, claims: Claims, initial_age: Array) -> tuple[Array, Array, Array, Array]:
+        """Each claim's stream, and each stream's start, kind and years without a rise."""
+        wait = self.payouts.wait(initial_age + claims.start, claims.kind != Kind.IN_PAYMENT)
+        wait *= claims.kind != Kind.REFUND
+        history = self.lives.lifespan
+        shape = (history + len(self.lives.initial_ages) + 1, len(Kind), wait.max(initial=0) + 1)
+        stream, keys = _numbered(
+            np.ravel_multi_index((history + claims.start, claims.kind, wait), shape)
         )
-        since = np.arange(len(alive))[:, None] - start[stream]
-        weights = np.where(
-            kind[stream] == REFUND, by_sex.sum(0) * (since == 0), alive * (since >= 0)
+        start, kind, wait = np.unravel_index(keys, shape)
+        return stream, start - history, kind, wait
+
+    @cached_property
+    def _expected_wages(self) -> Array:
+        """By history + t, as in the past."""
+        years = np.arange(-self.lives.lifespan, self.lives.lifespan + self.lives.horizon)
+        return (1 + self.past.wage_growth) ** years
+
+    @cached_property
+    def _claims(self) -> Claims:
+        """As scaled."""
+        careers, claims, scale = self.careers, self.careers.claims, self.scale
+        has_left = careers.owed & (careers.hires.entry_year[claims.group] + claims.served <= 0)
+        factor = np.where(has_left, scale.leavers, float(scale.workers))
+        factor[(claims.kind == Kind.FORMER) & (claims.start > 0)] *= scale.former
+        return replace(claims, rate=claims.rate * factor)
+
+    @cached_property
+    def _credit(self) -> Array:
+        """The service that counts, by (group, years served), from none."""
+        years = self.careers.hires.entry_year[:, None] + np.arange(self.careers.at_work.shape[1])
+        counts = self.accruing * np.where(years < 0, 1.0, self.scale.later_service)
+        return np.pad(np.cumsum(counts, axis=1), ((0, 0), (1, 0)))
+
+    @cached_property
+    def _liabilities(self) -> Liabilities:
+        claims, assumptions = self._claims, self.assumptions
+        annuities = self.payouts.values(
+            claims, self.careers.hires, assumptions.discount_rate, self.assumed_indexation
         )
-        return Schedule(
-            weights, stream, cohort, streams=len(start), cohorts=len(lives.initial_ages)
+        return Liabilities(
+            lives=self.lives,
+            careers=self.careers,
+            claims=claims,
+            values=claims.heads * claims.rate * annuities * assumptions.delay,
+            credit=self._credit,
+            averaging_years=self.tier.benefits.averaging_years,
+            assumptions=assumptions,
         )
-
-    @cached_property
-    def _owed(self) -> Claims:
-        return self.careers.claims.where(self.careers.owed)
-
-    @cached_property
-    def _owed_value(self) -> Array:
-        return self._first_value(self._owed)
-
-    @cached_property
-    def _credited(self) -> Array:
-        if self.service_limit is None:
-            return self._owed.served
-        return np.minimum(self._owed.served, self.service_limit[self._owed.group])
-
-    @cached_property
-    def _final_averaging(self) -> tuple[Array, Array]:
-        return self._averaging(self._owed, self._owed.served)
 
     @cached_property
     def _future_normal_cost(self) -> Array:
         """By t, for those who are members then."""
-        factor = (1 + self.assumptions.salary_growth) / (1 + self.assumptions.discount_rate)
-        return self.by_cohort(self._delay * running_value(self.normal_cost.T, factor).T).sum(axis=1)
+        assumptions = self.assumptions
+        factor = (1 + assumptions.salary_growth) / (1 + assumptions.discount_rate)
+        to_come = assumptions.delay * running_value(self.normal_cost.T, factor).T
+        return self.by_cohort(to_come).sum(axis=1)
 
-    def _averaging(self, claims: Claims, served: Array) -> tuple[Array, Array]:
-        """The years of service in each claim's average pay, and each year's part of it."""
-        window = min(self.tier.benefits.averaging_years, self.careers.at_work.shape[1])
-        years = served[:, None] - 1 - np.arange(window)
-        pay = self.careers.hires.pay[claims.group[:, None], years.clip(0)] * (years >= 0)
-        return years.clip(0), pay / served.clip(1, window)[:, None]
 
-    def _first_value(self, claims: Claims) -> Array:
-        """At its start, for one year served and average pay of 1."""
-        lives, hires = self.lives, self.careers.hires
-        annuities = ratio(self._annuities(lives.alive.T).T, lives.alive, 0)
-        cohort = hires.cohort[claims.group]
-        age = lives.on_table(lives.initial_ages[cohort] + claims.start)
-        annuity = annuities[hires.sex[claims.group], cohort, age]
-        return claims.heads * claims.rate * np.where(claims.kind == REFUND, self._delay, annuity)
-
-    def _annuities(self, payments: Array) -> Array:
-        factor = (1 + self.assumed_indexation) / (1 + self.assumptions.discount_rate)
-        return self._delay * running_value(payments, factor)
+def _numbered(keys: Array) -> tuple[Array, Array]:
+    """Each key's place among the distinct ones, and those. It is `np.unique` without the sort."""
+    present = np.bincount(keys) > 0
+    return (np.cumsum(present) - 1)[keys], np.flatnonzero(present)

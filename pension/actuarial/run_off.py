@@ -6,8 +6,8 @@ import numpy as np
 
 from pension.actuarial.annuities import geometric
 from pension.actuarial.promise import Promise
-from pension.actuarial.streams import Schedule
-from pension.arrays import Array
+from pension.actuarial.streams import Flow, Streams
+from pension.arrays import Array, add
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,9 @@ class Outlook:
     @classmethod
     def of_actuary(cls, promise: Promise) -> "Outlook":
         assumptions, terms = promise.assumptions, promise.lives.lifespan
-        delay = 0.5 if assumptions.payment_timing == "mid_year" else 0
         return cls(
-            discount=(1 + assumptions.discount_rate) ** -(np.arange(terms) + delay),
-            indexation=geometric(promise.assumed_indexation, terms),
+            discount=assumptions.delay / geometric(assumptions.discount_rate, terms),
+            indexation=promise.payouts.rises.steady(promise.assumed_indexation, np.arange(terms)),
             wages=geometric(assumptions.salary_growth, terms),
         )
 
@@ -33,52 +32,38 @@ class Outlook:
 class RunOff:
     """Some members' benefits and normal costs from one year on. Time counts from that year."""
 
-    started: int
-    """How many of the streams are in payment."""
-    wait: Array
-    """Years until each of the others starts."""
-    on_wages: Array
-    """Those others' weights on the wage index, from its first year."""
-    schedule: Schedule
+    year: int
+    streams: Streams
     normal_cost: Array
     """By (t, cohort)."""
 
     @classmethod
-    def of(cls, promise: Promise, year: int, groups: Array) -> "RunOff":
-        streams, terms = promise.streams_of(groups), promise.lives.lifespan
-        started = int(np.searchsorted(streams.start, year, "right"))
-        return cls(
-            started=started,
-            wait=np.minimum(streams.start[started:] - year, terms - 1),
-            on_wages=streams.on_wages[: 2 * terms + year - 1, started:],
-            schedule=streams.schedule.between(year, year + terms),
-            normal_cost=promise.by_cohort(promise.normal_cost, groups)[year : year + terms],
-        )
+    def of(cls, promise: Promise, year: int, groups: Array, *, earned: bool = False) -> "RunOff":
+        """If `earned`, it leaves out later service, and so has no normal costs."""
+        stop = year + promise.lives.lifespan
+        streams = promise.streams_of(groups, service_by=year if earned else None)
+        normal_cost = promise.by_cohort(promise.normal_cost, False if earned else groups)
+        return cls(year, streams.between(year, stop), normal_cost[year:stop])
 
-    def _pensions(self, wages: Array, in_payment: Array, outlook: Outlook) -> Array:
-        """By (path, stream), without the indexation to come."""
-        known = wages.shape[1]
-        rows = np.flatnonzero(self.on_wages.any(axis=1))  # most years have no weight
-        past, ahead = rows[rows < known], rows[rows >= known]
-        first = wages[:, past] @ self.on_wages[past]
-        first += wages[:, -1:] * (outlook.wages[..., ahead - known + 1] @ self.on_wages[ahead])
-        return np.hstack(
-            [in_payment[:, : self.started], first / outlook.indexation[..., self.wait]]
-        )
-
-    def benefits(self, wages: Array, in_payment: Array, outlook: Outlook) -> Array:
-        """By (path, cohort). `wages` run up to the year, and `in_payment` is by (path, stream)."""
-        pensions = self._pensions(wages, in_payment, outlook)
-        weights = outlook.discount * outlook.indexation
-        return self.schedule.value(
-            pensions, np.broadcast_to(weights, (len(wages), weights.shape[-1]))
+    def benefits(self, wages: Array, index: Array, outlook: Outlook) -> Array:
+        """By (path, cohort). `wages` and the rises' `index` run up to the year."""
+        return add(
+            flow.present_value(outlook.discount) for flow in self._flows(wages, index, outlook)
         )
 
     def future_normal_cost(self, wages: Array, outlook: Outlook) -> Array:
         """By (path, cohort)."""
         return wages[:, -1:] * ((outlook.discount * outlook.wages) @ self.normal_cost)
 
-    def payments(self, wages: Array, in_payment: Array, outlook: Outlook) -> Array:
+    def payments(self, wages: Array, index: Array, outlook: Outlook) -> Array:
         """The benefits that are expected, by (path, t)."""
-        pensions = self._pensions(wages, in_payment, outlook)
-        return pensions @ self.schedule.by_stream.T * outlook.indexation
+        return add(flow.total() for flow in self._flows(wages, index, outlook))
+
+    def _flows(self, wages: Array, index: Array, outlook: Outlook) -> list[Flow]:
+        on_wages, known = self.streams.on_wages, wages.shape[1]
+        rows = np.flatnonzero(on_wages.any(axis=1))  # most years have no weight
+        past, ahead = rows[rows < known], rows[rows >= known]
+        first = wages[:, past] @ on_wages[past]
+        first += wages[:, -1:] * (outlook.wages[..., ahead - known + 1] @ on_wages[ahead])
+        index = self.streams.rises.extended(index, outlook.indexation)
+        return self.streams.flows(first, index, self.year)

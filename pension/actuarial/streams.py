@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pension.actuarial.rises import Rises
 from pension.arrays import Array
 
 
@@ -19,6 +20,7 @@ class Schedule:
     """By (t, column)."""
     stream: Array
     cohort: Array
+    """Ascending."""
     streams: int
     cohorts: int
 
@@ -42,9 +44,27 @@ class Schedule:
 
     def value(self, amounts: Array, discount: Array) -> Array:
         """By (path, cohort), from amounts by (path, stream) and factors by (path, t)."""
-        values = self.weights.T @ discount[:, : len(self.weights)].T
-        values *= amounts.T[self.stream]  # with paths last, this copies whole rows
-        return sum_by(values.T, self.cohort, self.cohorts)
+        factors, by_stream = discount[:, : len(self.weights)].T, np.ascontiguousarray(amounts.T)
+        if len(self.cohort) <= self.cohorts:
+            values = self.weights.T @ factors
+            values *= by_stream[self.stream]
+            return sum_by(values.T, self.cohort, self.cohorts)
+        totals = np.zeros((self.cohorts, len(discount)))
+        for cohort, streams, first, weights in self._by_cohort:  # so that the cache holds the work
+            values = weights @ factors[first : first + weights.shape[1]]
+            values *= by_stream[streams]
+            values.sum(axis=0, out=totals[cohort])
+        return totals.T
+
+    @cached_property
+    def _by_cohort(self) -> list[tuple[int, Array, int, Array]]:
+        """Each one's streams, its first year of payment, and its weights from then to the last."""
+        edges, parts = np.searchsorted(self.cohort, np.arange(self.cohorts + 1)), []
+        for cohort, columns in enumerate(map(slice, edges, edges[1:])):
+            if (paid := np.flatnonzero(self.weights[:, columns].any(axis=1))).size:
+                weights = self.weights[paid[0] : paid[-1] + 1, columns].T.copy()
+                parts.append((cohort, self.stream[columns], paid[0], weights))
+        return parts
 
 
 def sum_by(values: Array, labels: Array, count: int) -> Array:
@@ -63,10 +83,52 @@ def sum_by(values: Array, labels: Array, count: int) -> Array:
 
 
 @dataclass(frozen=True)
+class Flow:
+    """Cash by (path, t, cohort), kept as three factors because the whole would be large."""
+
+    by_year: Array
+    """By (path, t)."""
+    by_stream: Array
+    """By (path, stream), or (1, stream)."""
+    schedule: Schedule
+
+    def total(self) -> Array:
+        """By (path, t)."""
+        return self.by_year * (self.by_stream @ self.schedule.by_stream.T)
+
+    def present_value(self, discount: Array) -> Array:
+        """By (path, cohort), for discount factors by (path, t)."""
+        return self.schedule.value(self.by_stream, self.by_year * discount)
+
+
+@dataclass(frozen=True)
 class Streams:
     start: Array
     """The year of each stream's first payment, ascending."""
+    indexed_from: Array
+    """The year whose rise is each stream's first, and not before the valuation date."""
     on_wages: Array
     """Weights by (history + t, stream) on the wage index. They give the mean pension at its start
     or, if that is later, at the valuation date."""
     schedule: Schedule
+    """Of the payments that follow the rises."""
+    level: Schedule | None
+    """Of any that do not."""
+    rises: Rises
+
+    def between(self, first: int, stop: int) -> "Streams":
+        """With the payments of these years alone."""
+        level = self.level.between(first, stop) if self.level else None
+        return replace(self, schedule=self.schedule.between(first, stop), level=level)
+
+    def flows(self, pensions: Array, index: Array, first_year: int = 0) -> list[Flow]:
+        """From first `pensions` by (path, stream), and the rises' `index` by (path, t) since the
+        valuation date. The schedules start in `first_year`."""
+        at_first_rise = index[:, self.indexed_from.clip(max=index.shape[1] - 1)]
+        anchored = self.rises.anchored(pensions, at_first_rise)
+        by_year = index[:, first_year : first_year + len(self.schedule.weights)]
+        ones = np.broadcast_to(1.0, by_year.shape)
+        flows = [Flow(ones, pensions, self.level)] if self.level else []
+        if not self.rises.simple:
+            return [Flow(by_year, anchored, self.schedule), *flows]
+        return [Flow(by_year, pensions, self.schedule), Flow(ones, anchored, self.schedule), *flows]

@@ -1,14 +1,16 @@
 """Settings of a pension fund. A case overrides some of them."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from pension.config.asset_classes import CASH
 from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
-from pension.config.benefits import Benefits, Indexation, Tier
+from pension.config.benefits import Benefits, Indexation, Rules, Tier
 from pension.config.funding_policy import FundingPolicy
-from pension.config.merging import merge
+from pension.config.merging import EVERY_TIER, merge, over_every_tier
+from pension.config.mortality import Mortality
 from pension.config.plan_tables import Tables
 
 # In a plan with tables, bands are spread between these ages where they can be. Whoever is still
@@ -17,19 +19,42 @@ YOUNGEST_HIRE, LAST_WORKING_AGE = 18, 79
 # What single members' ages can be.
 YOUNGEST_MEMBER, OLDEST_AGE = 14, 120
 
+# Those to whom a plan with tables owes, and how far a report's figures for them can miss its total.
+GROUPS, ROUNDING = ("workers", "retirees", "former"), 0.005
+
 PayScale = Annotated[
     dict[Annotated[int, Field(ge=15, le=85)], Annotated[float, Field(gt=0)]], Field(min_length=1)
 ]
+
+
+class Reported(Settings):
+    value: float | None = Field(None, ge=0, le=100_000)
+    """The present value of such benefits for today's workers, in billions."""
+    normal_cost_rate: Share | None = None
+    """Their normal cost over payroll."""
 
 
 class Initial(Settings):
     members: float = Field(26e6, ge=1)
     """Workers and retirees of a fund without `tables`. It sets average pay, but no total."""
     liability: float = Field(3900, gt=0, le=100_000)
-    """The baseline's actuarial liability in billions. Benefits are scaled to match it; or pay is,
-    in a fund with neither `tables` nor `payroll`."""
+    """The baseline's actuarial liability in billions, to which the fund is
+    [calibrated](own-plan.md#calibration). In a fund with neither `tables` nor `payroll` it sets
+    the level of pay."""
+    workers_liability: float | None = Field(None, gt=0, le=100_000)
+    """With `tables`: the part of it for members at work."""
+    retirees_liability: float | None = Field(None, gt=0, le=100_000)
+    """With `tables`: the part for retirees and survivors."""
+    former_liability: float | None = Field(None, gt=0, le=100_000)
+    """With `tables`: the part for former members who draw no pension yet."""
+    by_benefit: dict[Literal["retirement", "withdrawal", "disability", "death"], Reported] = {}
+    """With `tables`: reported figures by kind of benefit, which the report sets beside ours."""
     payroll: float | None = Field(None, gt=0, le=100_000)
     """Yearly pay of all members, in billions. Pay is scaled to match it."""
+    contribution_payroll: float | None = Field(None, gt=0, le=100_000)
+    """With `tables`: the payroll on which contributions are paid, in billions, where it is not the
+    members' pay. It bears the normal cost too, and earns later benefits. It changes no one's
+    pay, and no liability."""
     normal_cost_rate: float | None = Field(None, gt=0, le=1)
     """The baseline's normal cost over payroll, members' part included. Workers' benefits are then
     scaled to match it, and only other pensions to match the liability."""
@@ -44,14 +69,38 @@ class Initial(Settings):
     """Market less actuarial value of assets, in billions; negative for losses. Smoothing
     recognises it in equal parts over the rest of its period."""
 
+    @property
+    def by_group(self) -> dict[str, float]:
+        """The parts of the liability that are given."""
+        given = {group: getattr(self, f"{group}_liability") for group in GROUPS}
+        return {group: part for group, part in given.items() if part is not None}
+
+    @model_validator(mode="after")
+    def _parts_add_up(self) -> Self:
+        total, rounding = sum(self.by_group.values()), ROUNDING * self.liability
+        all_given = len(self.by_group) == len(GROUPS)
+        if total > self.liability + rounding or (all_given and total < self.liability - rounding):
+            raise Conflict("liability", f"its parts by group add up to {total:g}: check them all")
+        return self
+
+
+class HeldBack(Settings):
+    """For members who have the points for an unreduced pension, but not yet the age."""
+
+    retirement: float = Field(0, ge=0, le=1)
+    """Once they reach it, their rate of retirement is higher by this share for each year waited."""
+    disability: float = Field(0, ge=0, le=0.1)
+    """Until then, this is added to their rate of disability."""
+
 
 class Membership(Settings):
     entry_age: int = Field(25, ge=15, le=60)
     """Age at which everyone joins."""
     retirement_age: int = Field(65, ge=40, le=85)
     """Age at which everyone retires."""
-    top_age: int = Field(99, ge=60, le=119)
-    """Last age at which anyone is alive."""
+    top_age: int = Field(99, ge=60, le=OLDEST_AGE)
+    """Last age at which anyone is alive. With `tables` it is at least the oldest member's, and with
+    `mortality` the default is 120."""
     population_year: CalendarYear = 2010
     """Year of the population whose ages and sexes the members have at the valuation date."""
     entrant_growth: Annotated[float, Field(ge=-0.05, le=0.05)] | None = None
@@ -61,7 +110,22 @@ class Membership(Settings):
     """Relative pay by age, linear between the ages given and flat outside them; or the path of a
     file that holds it. The default follows SSA Actuarial Note 2025.3, flat from its peak."""
     female_share: Share = 0.5
-    """With `tables`: the share of women among members."""
+    """With `tables`: the share of women among members, where a table does not say."""
+    married: Share = 0.8
+    """With `tables`: the share of members who have a spouse, for survivors' pensions."""
+    husband_older: int = Field(3, ge=-10, le=10)
+    """With `tables`: years by which a husband is older than his wife."""
+    retirees_survivor_share: Share = 0
+    """With `tables`: the share of a married retiree's pension in payment that goes on to the
+    spouse. For future retirees, see `benefits.death`."""
+    withdrawal_until: Literal["retirement", "unreduced"] = "retirement"
+    """With `tables`: whether withdrawal stops once a member can retire, or goes on beside early
+    retirement."""
+    held_back: HeldBack = HeldBack()
+    """With `tables`: for those who have the points for an unreduced pension before its age."""
+    payroll_growth: Rate | None = None
+    """With `tables`, in place of `workforce_growth`: hires make payroll grow at this rate, if wages
+    grow as the baseline assumes."""
     workforce_growth: float = Field(0, ge=-0.05, le=0.05)
     """With `tables` or `initial.pensions`: yearly growth in the number at work. New hires make up
     that number."""
@@ -78,6 +142,8 @@ class Membership(Settings):
                 f"it must lie above entry_age ({self.entry_age}) and not above "
                 f"top_age ({self.top_age}), but is {self.retirement_age}",
             )
+        if self.payroll_growth is not None:
+            self.refuse_changed(["workforce_growth"], "it has no effect beside payroll_growth")
         return self
 
 
@@ -91,12 +157,18 @@ class Assumptions(Settings):
     """Assumed yearly inflation, and so indexation: see `indexation.assumed`. The baseline's
     indexation was also granted in the past."""
     payment_timing: Literal["start_of_year", "mid_year"] = "start_of_year"
-    """When the actuary takes a year's payments to fall. In the fund they fall at mid-year."""
+    """When the actuary takes a year's payments to fall. In the fund they fall at mid-year. With
+    `mid_year`, a plan with `tables` pays half a year's pension to those who die in the year."""
     cost_method: Literal["entry_age", "projected_unit_credit"] = "entry_age"
     """How the actuary splits a pension's cost into accrued liability and normal costs."""
     liability_measure: Literal["accrued", "abo", "pbo", "pvb"] = "accrued"
     """The liability in the policy funding ratio and in `initial.liability`. Lekniūtė (2020) says
     `pvb`, but the tables there need `accrued`, which follows `cost_method`."""
+
+    @property
+    def delay(self) -> float:
+        """The actuary's discount from the start of a year to its payments."""
+        return (1 + self.discount_rate) ** (-0.5 * (self.payment_timing == "mid_year"))
 
 
 class Closure(Settings):
@@ -140,7 +212,18 @@ _STYLISED_ONLY = (
     *(f"membership.{key}" for key in ("entrant_growth", "pay_scale")),
     "closure",
 )
-_TABLES_ONLY = ("membership.female_share",)
+_TABLES_ONLY = (
+    *(f"initial.{group}_liability" for group in GROUPS),
+    *(f"initial.{key}" for key in ("by_benefit", "contribution_payroll")),
+    *(f"membership.{key}" for key in ("female_share", "married", "husband_older", "held_back")),
+    *(f"membership.{key}" for key in ("retirees_survivor_share", "withdrawal_until")),
+    "membership.payroll_growth",
+    "mortality",
+)
+_RULES_WITH_TABLES_ONLY = (
+    *(f"benefits.{key}" for key in ("leaving", "death", "graded", "minimum", "minimum_per_year")),
+    *(f"indexation.{key}" for key in ("simple", "delay_years", "from_age", "service_before")),
+)
 POPULATION_ONLY = ("membership.population_year", "membership.entrant_growth")
 
 
@@ -149,10 +232,16 @@ class Fund(Settings):
     """A real plan's members and rates. Without them the fund is stylised: see `membership`."""
     initial: Initial = Initial()
     membership: Membership = Membership()
+    mortality: Mortality = Mortality()
+    """With `tables`: standard death rates by name, and adjustments by status and sex."""
+    # It comes before the rules that it changes, so that a fault in it is reported as its own.
+    every_tier: Rules | None = Field(None, exclude=True)
+    """Changes `benefits` or `indexation` in all tiers, over what each has of its own. An indexation
+    that names `fixed` or `share` replaces each tier's rule; any other amends it."""
     benefits: Benefits = Benefits()
     indexation: Indexation = Indexation()
     tiers: dict[str, Tier] = Field({}, max_length=8)
-    """Other benefits for later hires, by name."""
+    """Other rules for some members, by name."""
     assumptions: Assumptions = Assumptions()
     funding: FundingPolicy = FundingPolicy()
     equity_weight: Share = 0.5
@@ -171,23 +260,30 @@ class Fund(Settings):
     def all_tiers(self) -> dict[str, Tier]:
         """In order of hire, starting with the fund's own rules under the name `first`."""
         first = Tier(hired_from=1900, benefits=self.benefits, indexation=self.indexation)
-        return {"first": first} | dict(sorted(self.tiers.items(), key=lambda t: t[1].hired_from))
+        return {"first": first} | dict(sorted(self.tiers.items(), key=lambda t: t[1].first_hires))
 
     @property
     def basis(self) -> dict[str, Any]:
         """Only the settings on which the liability at the valuation date depends."""
         kept: dict[str, Any] = dict.fromkeys(
-            ("tables", "membership", "benefits", "tiers", "assumptions"), True
+            ("tables", "membership", "mortality", "benefits", "tiers", "assumptions"), True
         )
         kept["indexation"] = {"fixed", "assumed"}
-        if self.tables:  # refunds return members' contributions
-            kept["funding"] = {"member_contribution_rate"}
+        if self.tables:
+            kept["indexation"] |= {"simple", "delay_years", "from_age", "service_before"}
+            kept["funding"] = {"member_contribution_rate"}  # refunds return it
         return self.model_dump(mode="json", include=kept)
 
     @model_validator(mode="before")
     @classmethod
     def _tiers_inherit(cls, values: Any) -> Any:
-        if not isinstance(values, dict) or not isinstance(values.get("tiers"), dict):
+        if not isinstance(values, dict):
+            return values
+        if values.get(EVERY_TIER) and EVERY_TIER not in (changed := over_every_tier(values)):
+            values = changed | {EVERY_TIER: {key: changed[key] for key in values[EVERY_TIER]}}
+        if values.get("mortality") and isinstance(given := values.get("membership", {}), dict):
+            values = values | {"membership": {"top_age": OLDEST_AGE} | given}
+        if not isinstance(values.get("tiers"), dict):
             return values
         benefits, rule = ({k: values[k]} if k in values else {} for k in ("benefits", "indexation"))
         tiers = {
@@ -211,7 +307,7 @@ class Fund(Settings):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        years = [tier.hired_from for tier in self.tiers.values()]
+        years = [tier.first_hires for tier in self.tiers.values() if tier.first_hires < math.inf]
         if "first" in self.tiers or len(set(years)) < len(years):
             raise Conflict("tiers", "give each its own hired_from, and a name other than 'first'")
         initial = self.initial
@@ -219,6 +315,11 @@ class Fund(Settings):
             self.refuse_changed(["initial.unrecognised_gains"], "there is no smoothing")
         if abs(initial.unrecognised_gains) >= initial.funding_ratio * initial.liability:
             raise Conflict("initial.unrecognised_gains", "it exceeds the assets: give billions")
+        if (layers := sum(one.balance for one in self.funding.layers)) > initial.liability:
+            raise Conflict("funding.layers", f"they add up to {layers:g}: give billions")
+        if self.mortality.improvement:
+            reason = "it has no effect beside mortality.improvement"
+            self.refuse_changed(["membership.mortality_improvement"], reason)
         if self.tables:
             self.refuse_changed(_STYLISED_ONLY, "it does not apply to a plan with tables")
         else:
@@ -246,8 +347,13 @@ class Fund(Settings):
             raise Conflict("closure", "it cannot go with tiers, or limited or shared contributions")
         career = self.membership.retirement_age - self.membership.entry_age
         for name, tier in self.all_tiers.items():
-            key = "benefits" if name == "first" else f"tiers.{name}.benefits"
+            own = "" if name == "first" else f"tiers.{name}."
             if tier.benefits.averaging_years > career:
-                raise Conflict(f"{key}.averaging_years", f"a career has only {career} years")
-            if tier.benefits.leaving != Benefits().leaving:
-                raise Conflict(f"{key}.leaving", "it applies only to a plan with tables: remove it")
+                raise Conflict(
+                    f"{own}benefits.averaging_years", f"a career has only {career} years"
+                )
+            try:
+                keys = [*_RULES_WITH_TABLES_ONLY, "vested_from", "grandfathered"]
+                tier.refuse_changed(keys, "it applies only to a plan with tables")
+            except Conflict as conflict:
+                raise Conflict(own + ".".join(conflict.key), str(conflict)) from None

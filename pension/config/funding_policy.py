@@ -7,6 +7,15 @@ from pydantic import Field, model_validator
 from pension.config.base import Conflict, Rate, Settings, Share
 
 
+class Layer(Settings):
+    balance: float = Field(ge=-100_000, le=100_000)
+    """What is left of it at the valuation date, in billions; negative for a gain."""
+    years: int = Field(ge=1, le=100)
+    """The payments that are left."""
+    growth: Rate | None = None
+    """Their yearly growth: 0 for level dollars. The default is that of `amortization_method`."""
+
+
 class FundingPolicy(Settings):
     member_contribution_rate: float = Field(0.06, ge=0, le=0.5)
     """Share of pay that members contribute. The employer pays the rest."""
@@ -22,6 +31,12 @@ class FundingPolicy(Settings):
     or loss apart."""
     amortization_years: int = Field(30, ge=1, le=100)
     """Length of that period."""
+    layers: list[Layer] = Field([], max_length=200)
+    """With `layered`: those that exist at the valuation date. What they leave of the unfunded
+    liability becomes a new one."""
+    expense_rate: float = Field(0, ge=0, le=0.05)
+    """Administrative expenses as a share of payroll. The fund pays them, and they add to the
+    required contribution."""
     payroll_growth: Rate | None = None
     """Yearly growth of `level_percent` payments. The default is `assumptions.salary_growth`."""
     amortization_share: Share = 0.5
@@ -54,6 +69,8 @@ class FundingPolicy(Settings):
                 "payments without interest never pay a schedule off: set amortization_method to "
                 "level_dollar or level_percent",
             )
+        if self.layers and self.amortization_period != "layered":
+            raise Conflict("layers", "they need amortization_period: layered. Or set them to []")
         for keys, ignored, reason in (
             (["payroll_growth"], self.amortization_method != "level_percent", "level_percent"),
             (["member_rate_cap"], not self.member_cost_share, "member_cost_share"),

@@ -42,13 +42,18 @@ class Valuation(Settings):
     """Whether assets less liabilities at the horizon count toward taxpayers' values."""
     final_liabilities: Literal["economic", "actuarial"] = "economic"
     """Whether DB rights at the horizon count at market prices or as the actuary values them."""
-    future_normal_cost: Literal["actuarial", "market"] = "actuarial"
-    """The normal cost that economic liabilities deduct: what the actuary charges, or that cost
-    rescaled so that it covers a new member's pension at market rates."""
+    future_normal_cost: Literal["unearned", "actuarial", "market"] | None = None
+    """What economic liabilities deduct from all projected benefits: the part that later service
+    earns; the normal cost that the actuary charges; or that cost rescaled so that it covers a new
+    member's pension at market rates. The default is `unearned` for a plan with tables, which the
+    actuary's choices cannot move, and the papers' `actuarial` for a stylised fund."""
     future_indexation: Literal["rule", "full"] = "rule"
     """Whether economic liabilities apply the plan's rule to expected inflation, or follow it in
     full, as in Lekniūtė (2020). A fixed rise always counts as it is."""
     risk_limits: RiskLimits = RiskLimits()
+
+    def deducted(self, has_tables: bool) -> str:
+        return self.future_normal_cost or ("unearned" if has_tables else "actuarial")
 
     def years_reported(self, horizon: int) -> list[int]:
         return sorted({*self.reporting_years, horizon})

@@ -14,7 +14,7 @@ from pension.actuarial.funding_rules import (
     roll_forward,
 )
 from pension.actuarial.run_off import Outlook, RunOff
-from pension.arrays import Array, add, compound, ratio
+from pension.arrays import Array, add, ratio
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.plans.fund_setup import FundSetup
@@ -37,6 +37,8 @@ class DbProjection:
     """That of the policy funding ratio."""
     funding_ratio: Array
     normal_cost: Array
+    """With the expenses."""
+    expenses: Array | None
     amortization: Array
     required_amortization: Array
     """Before any statutory or capped rate."""
@@ -47,8 +49,10 @@ class DbProjection:
     def economic_liabilities(self, year: int, valuation: Valuation) -> Array:
         """By (path, cohort), on each path's own yield curve and expected growth."""
         setup, outlooks = self.setup, self.market_outlooks(year, valuation)
-        benefits, costs = self._values(year, setup.run_offs(year), outlooks)
-        if valuation.future_normal_cost == "market":
+        deducted = valuation.deducted(bool(setup.settings.tables))
+        run_offs = setup.run_offs(year, earned=deducted == "unearned")
+        benefits, costs = self._values(year, run_offs, outlooks)
+        if deducted == "market":
             worth, charged = self._values(year, setup.run_offs(year, entrants=True), outlooks)
             costs = costs * ratio(worth.sum(axis=1), charged.sum(axis=1), 1)[:, None]
         return benefits - costs
@@ -61,7 +65,9 @@ class DbProjection:
             index = prices
             if valuation.future_indexation == "rule" or tier.rule.fixed is not None:
                 inflation, funded = index[:, 1:] / index[:, :-1] - 1, self.funding_ratio[:, [year]]
-                index = compound(1 + indexation(inflation, funded, tier.rule))
+                index = tier.rises.index(indexation(inflation, funded, tier.rule))
+            elif tier.rises.simple:
+                index = tier.rises.index(index[:, 1:] / index[:, :-1] - 1)
             outlooks.append(Outlook(discount=bonds, indexation=index, wages=wages))
         return outlooks
 
@@ -77,7 +83,7 @@ class DbProjection:
         wages = self.setup.with_history(self.paths.wage_index[:, : year + 1])
         tiers = list(zip(run_offs, self.tiers, outlooks, strict=True))
         return (
-            add(owed.benefits(wages, tier.in_payment(year), view) for owed, tier, view in tiers),
+            add(owed.benefits(wages, tier.index[: year + 1].T, view) for owed, tier, view in tiers),
             add(owed.future_normal_cost(wages, view) for owed, _, view in tiers),
         )
 
@@ -91,6 +97,12 @@ class _Contributions:
         self._wages, self._unit_payroll = paths.wage_index.T[:-1], setup.payroll.sum(axis=1)
         self._employer_rate: Array | None = None
         self.normal_cost = self._wages * setup.normal_cost[: setup.years].sum(axis=1)[:, None]
+        self.expenses = None
+        if policy.expense_rate:
+            self.expenses = (
+                policy.expense_rate * self._wages * self._unit_payroll[: setup.years, None]
+            )
+            self.normal_cost += self.expenses
         self.required = np.zeros((setup.years, paths.count))
         self._db_payroll = setup.db_payroll.sum(axis=1)
         as_required = not policy.limits_employer and policy.employer_share == 1
@@ -99,7 +111,7 @@ class _Contributions:
         self.member_rate = np.full((setup.years, columns), policy.member_contribution_rate)
 
     def settle(self, t: int, unfunded: Array) -> Array:
-        """Share out the year's cost, and give all that members and the employer pay."""
+        """Share out the year's cost, and give what members and the employer pay beyond expenses."""
         policy, normal_cost, members = self._policy, self.normal_cost[t], self.member_rate
         self.required[t] = self._amortization.payment(unfunded)
         if policy.member_cost_share or policy.limits_employer:
@@ -118,7 +130,8 @@ class _Contributions:
                 cost_rate = (normal_cost + self.amortized[t]) / payroll
             self._employer_rate = employer_rate(cost_rate - members[t], self._employer_rate, policy)
             self.amortized[t] = (self._employer_rate + members[t]) * payroll - normal_cost
-        return normal_cost + self.amortized[t]
+        paid = normal_cost + self.amortized[t]
+        return paid if self.expenses is None else paid - self.expenses[t]
 
 
 def project_db(setup: FundSetup, paths: Paths) -> DbProjection:
@@ -158,6 +171,7 @@ def project_db(setup: FundSetup, paths: Paths) -> DbProjection:
         liability=liabilities[-1].T,
         funding_ratio=funding_ratio.T,
         normal_cost=contributions.normal_cost.T,
+        expenses=None if contributions.expenses is None else contributions.expenses.T,
         amortization=contributions.amortized.T,
         required_amortization=contributions.required.T,
         member_rate=contributions.member_rate.T,

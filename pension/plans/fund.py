@@ -11,7 +11,7 @@ from pension.economy.paths import Paths
 from pension.plans.db import DbProjection, project_db
 from pension.plans.dc import market_annuities, project_dc
 from pension.plans.fund_setup import FundSetup
-from pension.plans.ledger import CohortFlow, Flow, Ledger
+from pension.plans.ledger import CohortFlow, Ledger
 from pension.plans.ndc import NdcProjection, project_ndc
 
 
@@ -46,8 +46,10 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
     closure, years = setup.settings.closure, setup.years
     db = project_db(setup, paths)
     index, ndc, accounts = db.tiers[0].index.T, None, {}
-    tiers = zip(db.tiers, setup.schedules, strict=True)
-    benefits = CohortFlow([Flow(tier.index[:-1].T, tier.base.T, paid) for tier, paid in tiers])
+    tiers = zip(db.tiers, setup.streams, strict=True)
+    benefits = CohortFlow(
+        [f for tier, paid in tiers for f in paid.flows(tier.first.T, tier.index.T)]
+    )
 
     if closure and closure.successor == "dc":
         accounts["account"] = project_dc(setup, paths)
@@ -81,6 +83,7 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
         sponsor_support=db.sponsor_support,
         final_assets=db.assets[:, -1],
         final_liabilities=final_liabilities,
+        expenses=db.expenses,
     )
     ledgers = {"db": ledger} | accounts
     return Projection(setup, paths, db=db, ndc=ndc, pension_index=index, ledgers=ledgers)

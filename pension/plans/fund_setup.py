@@ -1,16 +1,17 @@
 """A fund at its valuation date, and the weights that all its scenarios share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from pension.actuarial.annuities import present_value
-from pension.actuarial.careers import Lives
+from pension.actuarial.careers import Claims, Kind, Lives
+from pension.actuarial.liabilities import LiabilityMeasure
 from pension.actuarial.members import Members
-from pension.actuarial.promise import LiabilityMeasure, Promise
+from pension.actuarial.promise import Promise, Scale
 from pension.actuarial.run_off import RunOff
-from pension.actuarial.streams import Schedule, Streams
+from pension.actuarial.streams import Streams
 from pension.arrays import Array, add
 from pension.config.fund import Fund
 
@@ -20,8 +21,9 @@ class ScaleFactors:
     """The factors that make the baseline match its reported figures."""
 
     pay: float = 1
-    workers_benefits: float = 1
-    leavers_benefits: float = 1
+    benefits: Scale = field(default_factory=Scale)
+    payroll: float = 1
+    """The payroll that bears contributions, over members' pay."""
     entrants: tuple[float, ...] | None = None
     """Of a stylised fund whose ages are fitted: each cohort's size at entry, youngest first."""
 
@@ -36,7 +38,7 @@ class FundSetup:
     members: Members | None
     """Of a stylised fund."""
     factors: ScaleFactors = ScaleFactors()
-    _run_offs: dict[tuple[int, bool], list[RunOff]] = field(default_factory=dict, init=False)
+    _run_offs: dict[tuple[int, bool, bool], list[RunOff]] = field(default_factory=dict, init=False)
 
     @property
     def lives(self) -> Lives:
@@ -98,12 +100,15 @@ class FundSetup:
 
     @cached_property
     def payroll(self) -> Array:
-        return add(promise.by_cohort(promise.payroll) for promise in self.promises)
+        """That on which contributions are paid."""
+        return self.factors.payroll * add(p.by_cohort(p.payroll) for p in self.promises)
 
     @cached_property
     def db_payroll(self) -> Array:
         """The pay on which DB rights accrue."""
-        return add(p.by_cohort(p.payroll * p.accruing) for p in self.promises)
+        return self.factors.payroll * add(
+            p.by_cohort(p.payroll * p.accruing) for p in self.promises
+        )
 
     @cached_property
     def normal_cost(self) -> Array:
@@ -117,22 +122,18 @@ class FundSetup:
         return whole.by_cohort(whole.normal_cost * ~closed.accruing)[: self.years]
 
     @cached_property
-    def earned(self) -> list[tuple[Array, Array]]:
-        """By tier, on service and pay up to the valuation date: the year from which each stream is
-        indexed, and its payments by (t, stream) before that indexation."""
-        history, tiers = self.with_history(np.ones((1, 1)))[0], []
-        for promise in self.open_promises:
-            streams = promise.streams_of(promise.careers.hires.entry_year < 0, earned_by=0)
-            first = history @ streams.on_wages[: len(history)]
-            payments, owed = streams.schedule.by_stream[: self.lives.lifespan], first > 0
-            tiers.append((streams.start[owed].clip(0), payments[:, owed] * first[owed]))
-        return tiers
+    def earned(self) -> list[Streams]:
+        """By tier, on service and pay up to the valuation date."""
+        return [
+            p.streams_of(p.careers.hires.entry_year < 0, 0, 0).between(0, self.lives.lifespan)
+            for p in self.open_promises
+        ]
 
     @cached_property
     def earned_at_closure(self) -> Streams:
         (closed,), closure = self.promises, self.settings.closure
         assert closure is not None
-        return closed.streams_of(np.ones(len(closed.payroll), bool), earned_by=closure.year)
+        return closed.streams_of(np.ones(len(closed.payroll), bool), closure.year, closure.year)
 
     @cached_property
     def final_earnings(self) -> Array:
@@ -143,9 +144,9 @@ class FundSetup:
         )[self.years :]
 
     @cached_property
-    def schedules(self) -> list[Schedule]:
+    def streams(self) -> list[Streams]:
         """Each tier's benefits up to the horizon."""
-        return [promise.streams.schedule.between(0, self.years) for promise in self.promises]
+        return [promise.streams.between(0, self.years) for promise in self.promises]
 
     def workers_liability(self, year: int, measure: LiabilityMeasure) -> Array:
         """As weights on the wage index with its history."""
@@ -159,44 +160,44 @@ class FundSetup:
             [[self.workers_liability(t, m) for t in range(self.years + 1)] for m in measures]
         )
 
-    def run_offs(self, year: int, *, entrants: bool = False) -> list[RunOff]:
-        """By tier, for those who joined before the year; or for that year's, in an open plan."""
-        if (year, entrants) not in self._run_offs:
+    def run_offs(self, year: int, *, entrants: bool = False, earned: bool = False) -> list[RunOff]:
+        """By tier, for those who joined before the year; or for that year's, in an open plan. If
+        `earned`, without their later service."""
+        if (key := (year, entrants, earned)) not in self._run_offs:
             joined = np.equal if entrants else np.less
-            self._run_offs[year, entrants] = [
-                RunOff.of(promise, year, joined(promise.careers.hires.entry_year, year))
-                for promise in (self.open_promises if entrants else self.promises_in(year))
+            self._run_offs[key] = [
+                RunOff.of(p, year, joined(p.careers.hires.entry_year, year), earned=earned)
+                for p in (self.open_promises if entrants else self.promises_in(year))
             ]
-        return self._run_offs[year, entrants]
-
-    def initial_pensions(self, promise: Promise) -> Array:
-        """By (1, stream), for those in payment at the valuation date."""
-        wages, streams = self.with_history(np.ones((1, 1))), promise.streams
-        return wages @ streams.on_wages[: wages.shape[1]] * (streams.start <= 0)
+        return self._run_offs[key]
 
     @property
     def retirees_liability(self) -> float:
         """At the valuation date."""
-        return sum(
-            (present_value(p.stream_weights[0, 0], self.initial_pensions(p))).item()
-            for p in self.promises
-        )
+        retired = self.only(lambda claims: (claims.start <= 0) & (claims.kind != Kind.FORMER))
+        return sum(promise.in_payment.sum() for promise in retired.open_promises)
 
     def initial_liability(self, measure: LiabilityMeasure | None = None) -> float:
         """By default, that of the policy funding ratio."""
-        wages = self.with_history(np.ones((1, 1)))[0]
-        weights = self.workers_liability(0, measure or self.settings.assumptions.liability_measure)
-        return float(weights[: len(wages)] @ wages) + self.retirees_liability
+        measure = measure or self.settings.assumptions.liability_measure
+        return sum(promise.initial_liability(measure) for promise in self.promises_in(0))
 
-    def scaled(self, workers: float, leavers: float) -> "FundSetup":
-        """With factors on the benefits of those at work or yet to join, and of all others."""
-        promises = []
-        for promise in self.open_promises:
-            careers, claims = promise.careers, promise.careers.claims
-            has_left = careers.owed & (careers.hires.entry_year[claims.group] + claims.served <= 0)
-            claims = replace(claims, rate=claims.rate * np.where(has_left, leavers, workers))
-            promises.append(replace(promise, careers=replace(careers, claims=claims)))
-        return replace(self, open_promises=promises)
+    def liability_by_group(self, measure: LiabilityMeasure | None = None) -> dict[str, float]:
+        """At the valuation date."""
+        former = self.only(lambda claims: claims.kind == Kind.FORMER).initial_liability("pvb")
+        left = {"retirees": self.retirees_liability, "former": former}
+        return {"workers": self.initial_liability(measure) - sum(left.values())} | left
+
+    def only(self, chosen: Callable[[Claims], Array]) -> "FundSetup":
+        """With just some of its claims."""
+        return replace(
+            self, open_promises=[p.only(chosen(p.careers.claims)) for p in self.open_promises]
+        )
+
+    def scaled(self, scale: Scale) -> "FundSetup":
+        """With these factors on benefits, in place of its own."""
+        promises = [replace(promise, scale=scale) for promise in self.open_promises]
+        return replace(self, open_promises=promises, factors=replace(self.factors, benefits=scale))
 
     def discounted_at(self, rate: float) -> "FundSetup":
         """The same members and benefits, as an actuary with another discount rate sees them."""

@@ -5,19 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension.actuarial.streams import Schedule, sum_by
+from pension.actuarial.streams import Flow, Schedule, sum_by
 from pension.arrays import Array, add
-
-
-@dataclass(frozen=True)
-class Flow:
-    """Cash by (path, t, cohort), kept as three factors because the whole would be large."""
-
-    by_year: Array
-    """By (path, t)."""
-    by_stream: Array
-    """By (path, stream), or (1, stream)."""
-    schedule: Schedule
 
 
 @dataclass(frozen=True)
@@ -33,11 +22,11 @@ class CohortFlow:
 
     def total(self) -> Array:
         """By (path, t)."""
-        return add(f.by_year * (f.by_stream @ f.schedule.by_stream.T) for f in self.flows)
+        return add(flow.total() for flow in self.flows)
 
     def present_value(self, discount: Array) -> Array:
         """By (path, cohort), for discount factors by (path, t)."""
-        return add(f.schedule.value(f.by_stream, f.by_year * discount) for f in self.flows)
+        return add(flow.present_value(discount) for flow in self.flows)
 
     def mean(self, weights: Array | float = 1) -> Array:
         """Over paths, by (t, cohort). `weights` are by (path, t), and have a mean of 1."""
@@ -69,7 +58,7 @@ class Ledger:
     benefits: CohortFlow
     member_contributions: CohortFlow
     normal_cost: Array
-    """By (path, t), members' contributions included."""
+    """By (path, t), members' contributions and any `expenses` included."""
     amortization: Array
     """What is paid beyond the normal cost. Under a statutory or capped rate it can be negative."""
     sponsor_support: Array
@@ -77,6 +66,8 @@ class Ledger:
     """By path, at the horizon."""
     final_liabilities: Callable[[], Array]
     """By (path, cohort), at the horizon. Worked out on demand, since only values need them."""
+    expenses: Array | None = None
+    """By (path, t): what running the plan costs."""
 
     @property
     def employer_payments(self) -> Array:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pension.actuarial.promise import Scale
 from pension.arrays import Array
 from pension.config.fund import Fund
 from pension.config.valuation import Valuation
@@ -106,8 +107,10 @@ def fit_maturity(fund: Fund, even: FundSetup) -> ScaleFactors:
     pay = payroll / (sizes @ cohorts.payroll)
     return ScaleFactors(
         pay,
-        workers_benefits=rate * payroll / (pay * sizes @ cohorts.normal_cost),
-        leavers_benefits=pensions / (pay * sizes @ cohorts.pensions),
+        Scale(
+            workers=rate * payroll / (pay * sizes @ cohorts.normal_cost),
+            leavers=pensions / (pay * sizes @ cohorts.pensions),
+        ),
         entrants=tuple(_with_hires(sizes, even)),
     )
 

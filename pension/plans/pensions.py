@@ -4,7 +4,7 @@ import numpy as np
 
 from pension.actuarial.funding_rules import indexation
 from pension.actuarial.promise import Promise
-from pension.arrays import Array, compound
+from pension.arrays import Array
 from pension.economy.paths import Paths
 from pension.plans.fund_setup import FundSetup
 
@@ -17,31 +17,44 @@ class Pensions:
     """
 
     def __init__(self, promise: Promise, setup: FundSetup, paths: Paths) -> None:
-        self.rule, start, years = promise.tier.indexation, promise.streams.start, setup.years
-        self._inflation, self._weights = paths.inflation - 1, promise.stream_weights
-        self._started = np.searchsorted(start, np.arange(years + 1), "right")
-        self.base = setup.weigh_wages(promise.streams.on_wages.T, paths.wage_index)
-        """By (stream, path): its mean pension over the index, once it has started."""
+        streams, years = promise.streams, setup.years
+        self.rule, self.rises = promise.tier.indexation, streams.rises
+        self._inflation, (self._weights, level) = paths.inflation - 1, promise.stream_weights
+        self.first = setup.weigh_wages(streams.on_wages.T, paths.wage_index)
+        """By (stream, path): its mean pension at its start."""
+        self._first = self.first[: self._weights.shape[-1]]
+        self._from = streams.indexed_from[: len(self._first)]
+        self._level = None if level is None else _weigh(level, self._first)
+        self._per_rise = _weigh(self._weights, self._first) if self.rises.simple else None
         self.index = np.ones((years + 1, paths.count))
         """All indexation granted since the valuation date, by (t, path)."""
-        if not self.rule.conditional:
-            self.index = compound(1 + indexation(self._inflation, np.ones(1), self.rule)).T
-            first, last = self._started[[0, -1]]
-            self.base[first:last] /= self.index[start[first:last]]
-            totals = self._weights.reshape(2 * (years + 1), last) @ self.base[:last]
-            self._totals = totals.reshape(years + 1, 2, paths.count)
-            self._totals *= self.index[:, None]
+        if self.rule.conditional:
+            self._anchored = self.rises.anchored(self._first, self.index[0])
+            return
+        self.index = self.rises.index(indexation(self._inflation, np.ones(1), self.rule)).T
+        self._anchored = self.rises.anchored(self._first, self.index[self._from.clip(max=years)])
+        self._weighed = _weigh(self._weights, self._anchored)
 
     def liability_and_benefits(self, t: int) -> Array:
-        if not self.rule.conditional:
-            return self._totals[t]
-        return self._weights[t] @ self.base[: self._started[-1]] * self.index[t]
+        totals = self._weights[t] @ self._anchored if self.rule.conditional else self._weighed[t]
+        if self._per_rise is None:
+            totals = totals * self.index[t]
+        else:
+            totals = totals + self._per_rise[t] * self.index[t]
+        return totals if self._level is None else totals + self._level[t]
 
     def end_year(self, t: int, funding_ratio: Array) -> None:
         granted = indexation(self._inflation[:, t], funding_ratio, self.rule)
-        self.index[t + 1] = self.index[t] * (1 + granted)
-        self.base[self._started[t] : self._started[t + 1]] /= self.index[t + 1]
+        self.index[t + 1] = self.rises.chained(self.index[t], 1 + granted)
+        new = np.flatnonzero(self._from == t + 1)
+        self._anchored[new] = self.rises.anchored(self._first[new], self.index[t + 1])
 
     def in_payment(self, t: int) -> Array:
-        """By (path, stream), for the streams that have started."""
-        return (self.base[: self._started[t]] * self.index[t]).T
+        """By (path, stream), for the streams of a stylised fund that have started."""
+        return (self._anchored[self._from <= t] * self.index[t]).T
+
+
+def _weigh(weights: Array, amounts: Array) -> Array:
+    """By (t, 2, path), from weights by (t, 2, stream) and amounts by (stream, path)."""
+    years, _, streams = weights.shape
+    return (weights.reshape(2 * years, streams) @ amounts).reshape(years, 2, amounts.shape[1])

@@ -1,34 +1,38 @@
 """Building a fund from its settings and its people, and scaling it to its reported figures."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import xarray as xr
 
-from pension.actuarial.careers import Careers, Lives, follow_careers
+from pension.actuarial.careers import Careers, Lives, stylised_careers
 from pension.actuarial.census import Census
 from pension.actuarial.members import Members, members_from, project_members
 from pension.actuarial.mortality import LifeTable
-from pension.actuarial.promise import Past, Promise
-from pension.config.fund import YOUNGEST_HIRE, Fund
-from pension.errors import PensionError
+from pension.actuarial.past import Past
+from pension.actuarial.plan_mortality import PlanMortality, StandardTables
+from pension.actuarial.promise import Promise
+from pension.actuarial.tier_rates import check_tables
+from pension.config.fund import Fund
+from pension.plans.calibration import match_plan, match_stylised, pay_factor
 from pension.plans.fund_setup import FundSetup, ScaleFactors
 from pension.plans.maturity import fit_maturity
-
-# A plan's own tables that miss by more than this factor have a slip of unit or of input.
-MAX_FACTOR = 2.0
 
 
 @dataclass(frozen=True)
 class People:
-    """What the data say about the members."""
+    """What the data say about the members. Keep one for all the funds of a study: it remembers
+    their calibration, and the last promises."""
 
     life_tables: Sequence[LifeTable]
     """For men, then women."""
     source: xr.Dataset
     """A plan's tables or, for a stylised fund, the population."""
     first_year: int
+    standard_tables: StandardTables | None = None
+    _factors: dict[str, ScaleFactors] = field(default_factory=dict, init=False)
+    _last: dict[str, FundSetup] = field(default_factory=dict, init=False)
 
 
 def set_up_fund(fund: Fund, people: People, years: int, baseline: Fund | None = None) -> FundSetup:
@@ -38,102 +42,74 @@ def set_up_fund(fund: Fund, people: People, years: int, baseline: Fund | None = 
     keep the same liability by paying everyone less.
     """
     baseline = (baseline or fund).model_copy(update={"initial": fund.initial, "closure": None})
-    assumed = baseline.assumptions
-    past = Past(assumed.salary_growth, baseline.indexation.assumed_rate(assumed.inflation))
-    build = partial(_build_fund, people=people, years=years, past=past)
-    if fund.initial.pensions is not None:
-        return build(fund, fit_maturity(baseline, build(baseline, ScaleFactors(entrants=(1,)))))
-    return build(fund, _match_reported(baseline, build))
+    if (basis := repr((baseline.basis, fund.initial, years))) not in people._factors:
+        people._factors[basis] = _calibrate(baseline, people, years)
+    key = repr((basis, fund.basis, fund.indexation))
+    if (last := people._last.get(key)) is None:
+        last = build_fund(fund, people._factors[basis], people, years, Past.of(baseline))
+        people._last.clear()
+        people._last[key] = last
+    return replace(last, settings=fund)
 
 
-def _match_reported(fund: Fund, build: Callable[[Fund, ScaleFactors], FundSetup]) -> ScaleFactors:
-    initial, raw = fund.initial, build(fund, ScaleFactors())
-    if initial.payroll is None and not fund.tables:
-        return ScaleFactors(pay=initial.liability / raw.initial_liability())
-    payroll = raw.payroll[0].sum()
-    pay = (initial.payroll or payroll) / payroll
-    _check(fund, pay, "payroll", payroll)
-    leavers = raw.scaled(workers=0, leavers=1).initial_liability()
-    workers = pay * (raw.initial_liability() - leavers)
-    leavers *= 1 if fund.tables else pay  # a stylised fund's pensions come from its pay
-    if initial.normal_cost_rate is None:
-        factor = initial.liability / (workers + leavers)
-        _check(fund, factor, "liability", workers + leavers)
-        return ScaleFactors(pay, workers_benefits=factor, leavers_benefits=factor)
-    normal_cost_rate = raw.normal_cost[0].sum() / payroll
-    factor = initial.normal_cost_rate / normal_cost_rate
-    _check(fund, factor, "normal_cost_rate", normal_cost_rate)
-    if (left := initial.liability - factor * workers) <= 0 or not leavers:
-        raise PensionError(
-            "fund.initial.normal_cost_rate leaves none of the liability to retirees, or there are "
-            "none. Check it, or set it to null."
-        )
-    _check(fund, left / leavers, "liability", factor * workers + leavers)
-    return ScaleFactors(pay, workers_benefits=factor, leavers_benefits=left / leavers)
+def _calibrate(baseline: Fund, people: People, years: int) -> ScaleFactors:
+    past = Past.of(baseline)
+    build = partial(build_fund, baseline, people=people, past=past)
+    if baseline.tables:
+        check_tables(people.source, baseline)
+        _mortality(baseline, people).check()
+        pay = pay_factor(baseline, _census(baseline, people, 1, past).payroll)
+        return match_plan(build(ScaleFactors(pay), years=1))
+    if baseline.initial.pensions is not None:
+        return fit_maturity(baseline, build(ScaleFactors(entrants=(1,)), years=years))
+    return match_stylised(build(ScaleFactors(), years=years))
 
 
-def _check(fund: Fund, factor: float, key: str, ours: float) -> None:
-    if fund.tables and not 1 / MAX_FACTOR <= factor <= MAX_FACTOR:
-        raise PensionError(
-            f"fund.initial.{key} is {getattr(fund.initial, key):g}, but {fund.tables.path} and the "
-            f"plan's rules give {ours:.4g}, which is too far off to scale. Amounts are in billions "
-            "in the study, and in dollars a year for one member in the tables. Check both."
-        )
-
-
-def _build_fund(
-    fund: Fund, factors: ScaleFactors, *, people: People, years: int, past: Past
+def build_fund(
+    fund: Fund, factors: ScaleFactors, people: People, years: int, past: Past
 ) -> FundSetup:
-    membership, first_year, members = fund.membership, people.first_year, None
-    youngest = YOUNGEST_HIRE - years if fund.tables else min(membership.entry_age - years, 0)
-    lives = Lives.of(
-        _life_tables(fund, people), youngest, membership.top_age, year=first_year, horizon=years
-    )
+    members = None
     if fund.tables:
-        census = Census(
-            people.source,
-            fund,
-            lives,
-            first_year,
-            pay_level=factors.pay,
-            past_growth=past.wage_growth,
-        )
-        careers = census.careers()
+        census = replace(_census(fund, people, years, past), pay_level=factors.pay)
+        lives, careers = census.lives, census.careers()
     else:
-        members = (
-            members_from(factors.entrants, lives, membership)
-            if factors.entrants
-            else project_members(people.source, lives, membership, fund.initial.members)
-        )
-        lives, careers = members.lives, _stylised(fund, members, first_year, factors.pay)
+        members = _members(fund, factors, people, years)
+        lives, careers = members.lives, _stylised(fund, members, people.first_year, factors.pay)
     promises = [
-        Promise(lives=lives, careers=own, tier=tier, assumptions=fund.assumptions, past=past)
+        Promise(lives, own, tier, fund.assumptions, past, factors.benefits)
         for own, tier in zip(careers, fund.all_tiers.values(), strict=True)
     ]
-    setup = FundSetup(fund, promises, members, factors)
-    return setup.scaled(factors.workers_benefits, factors.leavers_benefits)
+    return FundSetup(fund, promises, members, factors)
 
 
-def _life_tables(fund: Fund, people: People) -> list[LifeTable]:
-    membership, year, tables = fund.membership, people.first_year, list(people.life_tables)
-    if "mortality" in people.source:
-        given = people.source.mortality.dropna("age")
-        tables = [
-            table.rebased(given.age.values, rates, year)
-            for table, rates in zip(tables, given.values, strict=True)
-        ]
+def _mortality(fund: Fund, people: People) -> PlanMortality:
+    assert people.standard_tables
+    return PlanMortality(
+        people.source, fund, people.life_tables, people.standard_tables, people.first_year
+    )
+
+
+def _census(fund: Fund, people: People, years: int, past: Past) -> Census:
+    lives = _mortality(fund, people).lives(years)
+    return Census(people.source, fund, lives, people.first_year, past)
+
+
+def _members(fund: Fund, factors: ScaleFactors, people: People, years: int) -> Members:
+    membership, year, tables = fund.membership, people.first_year, people.life_tables
     multiplier, improvement = membership.mortality_multiplier, membership.mortality_improvement
-    if multiplier == 1 and improvement is None:
-        return tables
-    return [table.adjusted(multiplier, improvement, year) for table in tables]
+    if multiplier != 1 or improvement is not None:
+        tables = [table.adjusted(multiplier, improvement, year) for table in tables]
+    youngest = min(membership.entry_age - years, 0)
+    lives = Lives.of(tables, youngest, membership.top_age, year=year, horizon=years)
+    if factors.entrants:
+        return members_from(factors.entrants, lives, membership)
+    return project_members(people.source, lives, membership, fund.initial.members)
 
 
 def _stylised(fund: Fund, members: Members, first_year: int, pay_level: float) -> list[Careers]:
-    hires = members.hires(pay_level)
-    tier_of = hires.tiers(fund, first_year)
+    hires, lives = members.hires(pay_level), members.lives
+    places = hires.tiers(fund, first_year, lives)
     return [
-        follow_careers(
-            hires.where(tier_of == number), members.lives, members.decrements, tier.benefits
-        )
-        for number, tier in enumerate(fund.all_tiers.values())
+        stylised_careers(hires.where(places == place), lives, members.decrements, tier.benefits)
+        for place, tier in enumerate(fund.all_tiers.values())
     ]

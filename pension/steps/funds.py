@@ -11,6 +11,7 @@ from pension.config.fund import Fund
 from pension.config.layers import validate
 from pension.config.merging import merge, nested
 from pension.config.yaml_file import Document
+from pension.data.standard_mortality import standard_table
 from pension.pipeline.task import Task
 from pension.plans.set_up import People
 from pension.store import netcdf
@@ -28,4 +29,5 @@ def read_people(task: Task) -> People:
     tables = [netcdf.read(task.inputs[f"life_table_{sex}"]) for sex in ("male", "female")]
     path = task.inputs.get("tables") or task.inputs.get("population")
     source = netcdf.read(path) if path else xr.Dataset()  # fitted ages need neither
-    return People(list(map(LifeTable.from_dataset, tables)), source, task.settings["first_year"])
+    life_tables = list(map(LifeTable.from_dataset, tables))
+    return People(life_tables, source, task.settings["first_year"], standard_table)

@@ -4,6 +4,8 @@ They are the pensions in payment, and those earned by service and pay so far: th
 ABO. No later pay enters, so their value rests on bond prices and on the rule of indexation.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -29,12 +31,14 @@ def earned_rights(projection: Projection, valuation: Valuation) -> Array:
     discount = np.hstack([paths.mid_year_discount, paths.discount[:, -1:] * outlooks[0].discount])
     granted = [projection.pension_index, *(tier.index.T for tier in db.tiers[1:])]
 
-    values = []
-    for (start, payments), so_far, outlook in zip(setup.earned, granted, outlooks, strict=True):
-        to_come = outlook.indexation
+    values, history = [], setup.with_history(np.ones((1, 1)))
+    for streams, so_far, outlook in zip(setup.earned, granted, outlooks, strict=True):
+        owed, to_come = streams, outlook.indexation
         if converted is not None:  # an NDC plan indexes all rights, and ends in level annuities
-            start, to_come = start.clip(max=converted), np.ones_like(to_come)
-        index = np.hstack([so_far[:, :-1], so_far[:, -1:] * to_come])
-        by_stream = (discount * index)[:, : len(payments)] @ payments
-        values.append((by_stream / index[:, start]).sum(axis=1))
+            owed = replace(streams, indexed_from=streams.indexed_from.clip(max=converted))
+            to_come = np.ones_like(to_come)
+        first = history @ owed.on_wages[: history.shape[1]]
+        for flow in owed.flows(first, owed.rises.extended(so_far, to_come)):
+            paid = flow.total()
+            values.append((paid * discount[:, : paid.shape[1]]).sum(axis=1))
     return add(values)

@@ -65,6 +65,7 @@ def generational_accounts(cube: xr.Dataset, baseline: xr.Dataset, valuation: Val
     }
     # All claims on the fund less its initial assets. Nothing forces this to be near zero.
     claims = totals["value_participants"] + totals["value_taxpayer_payments"] + residual
+    claims += components.get("value_expenses_db", 0)
     return Accounts(
         by_cohort, totals, components | {"balance_error": claims - read("initial_assets")}
     )

@@ -56,6 +56,8 @@ def _discounted(projection: Projection) -> dict[str, Variable]:
             "sponsor_support": -(discount * ledger.sponsor_support).sum(axis=1),
             "residual": final * (ledger.final_assets - ledger.final_liabilities().sum(axis=1)),
         }
+        if ledger.expenses is not None:
+            totals["expenses"] = (discount * ledger.expenses).sum(axis=1)
         for name, values in totals.items():
             components.setdefault(name, np.zeros((paths.count, len(PARTS))))
             components[name][:, PARTS.index(part)] = values

@@ -1,7 +1,7 @@
 """Five real plans, from the tables of Lenney, Lutz, Schuele and Sheiner (2021), in our layout.
 
 Those tables have no codebook, so the readings below are ours. Run this file for the table in
-docs/own-plan.md.
+docs/validation.md.
 """
 
 import tempfile
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pension.config.fund import Fund
+from pension.models.db_fund.reconciliation import before_calibration
 from tests.support import SHARED, plan_setup
 
 FOLDER = SHARED / "people" / "plan_tables"
@@ -68,16 +69,20 @@ def write_tables(plan, folder):
     )
     ends, shares = bare("retdist").T
     retirees = pd.DataFrame({"age": ends - 5, "age_to": ends - 1, "share": shares})
-    retirees["benefit"] = bare("retbenrel")[:, 1] * facts.avgbenefit
+    relative = bare("retbenrel")[:, 1]  # California's do not average 1
+    retirees["benefit"] = relative / np.average(relative, weights=shares) * facts.avgbenefit
     retirement = {"first": labelled("retiremento"), "new": labelled("retirementn")}
-    deaths = np.vstack([bare("mortalityact")[:-1], bare("mortalityret")])
+    at_work, retired = bare("mortalityact"), bare("mortalityret")
+    former = {"count": facts.inactive, "total_balance": facts.inact_liability * 1e3, "years": 20}
     tables = {
         "actives": actives,
         "retirees": retirees[retirees.share > 0],
         "salary_scale": labelled("wagegrowth").reset_index(name="rate"),
         "withdrawal": by_sex(labelled, "withdrawal").reset_index(),
         "retirement": pd.concat(retirement, names=["tier"]).reset_index(name="rate"),
-        "mortality": pd.DataFrame(deaths, columns=["age", "male", "female"]),
+        "balances": pd.DataFrame([former]),
+        "mortality_active": pd.DataFrame(at_work, columns=["age", "male", "female"]),
+        "mortality_retired": pd.DataFrame(retired, columns=["age", "male", "female"]),
     }
     for ours, theirs in (("disability", "disability"), ("refunds", "refund")):
         if (source / f"{theirs}m.csv").exists():
@@ -100,8 +105,18 @@ def settings(plan, folder):
     return Fund.model_validate(
         {
             "tables": {"path": str(folder), "actives": facts.actives, "retirees": facts.retired},
-            "initial": {"liability": facts.liability / 1e6, "payroll": facts.payroll / 1e6},
-            "membership": {"top_age": 115, "female_share": 1 - facts.pctmale},
+            "initial": {
+                "liability": facts.liability / 1e6,
+                "retirees_liability": facts.ret_liability / 1e6,
+                "former_liability": facts.inact_liability / 1e6,
+                "payroll": facts.payroll / 1e6,
+            },
+            "membership": {
+                "top_age": 115,
+                "female_share": 1 - facts.pctmale,
+                "married": facts.pctmrg,
+                "retirees_survivor_share": facts.reduct,
+            },
             "benefits": benefits(*old),
             "indexation": {"fixed": facts.cola},
             "tiers": {"new": {"hired_from": PLANS[plan][1]} | tier},
@@ -123,13 +138,18 @@ def set_up(plan, folder, years=5):
 
 
 def docs_row(plan, setup):
-    facts, factor = reported(plan), setup.factors.workers_benefits
-    normal_cost = setup.normal_cost[0].sum() / setup.payroll[0].sum()
-    return (
-        f"| {PLANS[plan][0]} | {setup.initial_liability() / factor:.1f} | "
-        f"{facts.liability / 1e6:.1f} | {normal_cost / factor:.1%} | {facts.ncrate_tot:.1%} | "
-        f"{factor:.2f} |"
-    )
+    facts, ours = reported(plan), before_calibration(setup)
+
+    def beside(group):
+        unscaled, theirs = ours[f"uncalibrated_liability{group}"], owed[group] / 1e6
+        return f"{unscaled:.1f} / {theirs:.1f} ({unscaled / theirs - 1:+.0%})"
+
+    workers = facts.liability - facts.ret_liability - facts.inact_liability
+    owed = {"_workers": workers, "_retirees": facts.ret_liability, "": facts.liability}
+    cost = f"{ours['uncalibrated_normal_cost_rate']:.1%} / {facts.ncrate_tot:.1%}"
+    former = f"{facts.inact_liability / 1e6:.1f}"
+    cells = [PLANS[plan][0], beside("_workers"), beside("_retirees"), former, beside(""), cost]
+    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":

@@ -120,5 +120,5 @@ def test_a_case_keeps_the_baselines_pay_assets_and_pensions_in_payment():
     base = fund_setup()
     prudent = fund_setup(baseline=Fund(), assumptions={"discount_rate": 0.05, "inflation": 0.02})
     assert (prudent.factors, prudent.initial_assets) == (base.factors, base.initial_assets)
-    np.testing.assert_allclose(*(s.initial_pensions(s.promises[0]) for s in (prudent, base)))
+    np.testing.assert_allclose(*(s.promises[0].streams.on_wages for s in (prudent, base)))
     assert prudent.initial_liability("accrued") > 4500

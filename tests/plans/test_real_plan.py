@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from actuarialmath import LifeTable as TheirLifeTable
 
+from pension.actuarial.promise import Scale
 from pension.config.fund import Fund
 from pension.config.valuation import StressTest, Valuation
 from pension.errors import PensionError
@@ -26,6 +27,7 @@ from tests.support import (
     needs_shared,
     plan_setup,
     study,
+    unscaled_plan,
 )
 
 DEATHS = {age: min(0.0004 * 1.095 ** (age - 30), 0.6) for age in range(18, 111)}
@@ -52,12 +54,9 @@ def small_plan(folder, settings=None, **tables):
         indexation={"fixed": 0},
         assumptions={"discount_rate": 0.06, "salary_growth": 0.03},
         funding={"member_contribution_rate": 0},
-        initial={"liability": 1},
     )
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pension.plans.set_up.MAX_FACTOR", np.inf)
-        setup = plan_setup(changed(fund, **settings or {}), years=5)
-    return setup.scaled(*[1e9 / setup.factors.workers_benefits] * 2)  # in dollars
+    setup = unscaled_plan(changed(fund, **settings or {}))
+    return setup.scaled(Scale(workers=1e9, leavers=1e9))  # in dollars
 
 
 def theirs(interest=0.06):
@@ -212,7 +211,9 @@ def test_a_fixed_rise_counts_as_it_is_in_market_liabilities():
         10, tiers={"new": {"indexation": {"fixed": 0.01, "cap": None, "assumed": None}}}
     )
     db = project_fund(setup, as_assumed(setup), Valuation()).db
-    market = db.economic_liabilities(10, Valuation(future_indexation="full"))
+    market = db.economic_liabilities(
+        10, Valuation(future_indexation="full", future_normal_cost="actuarial")
+    )
     np.testing.assert_allclose(market, db.actuarial_liabilities(10), atol=1e-12)
 
 
@@ -240,4 +241,4 @@ def test_the_appraisal_revalues_and_stresses():
 def test_the_docs_show_how_near_five_real_plans_come(plan, tmp_path):
     setup = real_plans.set_up(plan, tmp_path)
     assert setup.initial_liability() == pytest.approx(real_plans.reported(plan).liability / 1e6)
-    assert real_plans.docs_row(plan, setup) in (ROOT / "docs/own-plan.md").read_text("utf-8")
+    assert real_plans.docs_row(plan, setup) in (ROOT / "docs/validation.md").read_text("utf-8")

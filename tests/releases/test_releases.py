@@ -8,6 +8,7 @@ import inspect
 import json
 import shutil
 import tarfile
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +17,11 @@ import xarray as xr
 import yaml
 
 from pension import api, cli
-from tests.support import ROOT, SHARED, run
+from pension.actuarial.past import Past
+from pension.plans.fund_setup import ScaleFactors
+from pension.plans.set_up import build_fund
+from pension.studies import read_study
+from tests.support import ROOT, SHARED, changed, plan_people, run
 
 RELEASED = SHARED.parent / "releases/08c7822"
 needs_release = pytest.mark.skipif(not RELEASED.is_dir(), reason="../shared/releases is absent")
@@ -55,6 +60,19 @@ def assert_same_figures(before, folder):
     assert list(after) == list(before)
     after = before[keys].merge(after, "left", keys)
     pd.testing.assert_frame_equal(after, before, rtol=1e-5, atol=1e-7)
+
+
+def assert_only_corrected(before, folder):
+    """That release paid a whole year to those who die in it, and scaled known pensions."""
+    keys = ["case", "metric", "year", "statistic"]
+    assert before[keys].merge(api.open_results(folder).summary(), "left", keys).value.notna().all()
+    fund = read_study(Path("config/studies/mine.yaml")).study.fund
+    fund = changed(fund, tables={"path": str(Path(fund.tables.path).resolve())})
+    figures = before[before.case == "open"].set_index("metric").value
+    factors = ScaleFactors(pay=figures["calibration_factor_pay"])
+    past = replace(Past.of(fund), mid_year=False)
+    setup = build_fund(fund, factors, plan_people(fund, 2015), 1, past)
+    assert setup.initial_liability() == pytest.approx(figures["uncalibrated_liability"], rel=1e-6)
 
 
 def assert_same_cubes(before, folder):
@@ -96,6 +114,9 @@ def test_the_folder_of_the_first_release_opens_and_reruns(stored):
         summary = api.Results(folder).summary()
         cubes = everything_in(folder) if name != "pillars" else None
         api.run_study(name, config=own_data)
+        if name == "mine":
+            assert_only_corrected(summary, folder)
+            continue
         assert_same_figures(summary, folder)
         if cubes:
             assert_same_cubes(cubes, folder)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from pension.api import export_scenarios, run_study
+from tests.settings.test_plan_settings import PLAN_CHANGES
 from tests.settings.walk import HEADINGS, Change, Walk, settings_of, with_keys
 from tests.support import ROOT, SNAPSHOT
 
@@ -109,6 +110,8 @@ CHANGES = HEADINGS | {
     "valuation.risk_limits.rise_years": Change(given={"valuation.risk_limits.rate_rise": 0.01}),
     "fund.tables.path": Change("shares", REAL, "refused"),
     "fund.tables.decimal": Change("comma", REAL, "refused"),
+    "fund.tables.pay_year": Change(given=REAL),
+    "fund.tables.pay_rises": Change(given=REAL),
     "fund.tables.sample_ages": Change(["disability"], REAL),
     **{
         f"fund.tables.files.<name>.{key}": Change(value, REAL, "refused")
@@ -116,6 +119,11 @@ CHANGES = HEADINGS | {
     },
     "fund.tables.actives": Change(given=SHARES),
     "fund.tables.retirees": Change(given=SHARES),
+    **{
+        f"fund.initial.by_benefit.<name>.{key}": Change(0.1, REAL, "refused")
+        for key in ("value", "normal_cost_rate")
+    },
+    "valuation.future_normal_cost": Change("unearned"),
     "fund.initial.payroll": Change(700),
     "fund.initial.normal_cost_rate": Change(0.1, PAYROLL),
     "fund.initial.pensions": Change(given=FITTED),
@@ -202,7 +210,7 @@ def walk(tmp_path_factory):
         yield Walk("results", base)
 
 
-@pytest.mark.parametrize("key", settings_of("db-fund"))
+@pytest.mark.parametrize("key", [key for key in settings_of("db-fund") if key not in PLAN_CHANGES])
 def test_a_db_fund_setting(walk, key):
     walk.check(settings_of("db-fund")[key], CHANGES.get(key, Change()))
 

@@ -10,9 +10,13 @@ from pension.actuarial.run_off import Outlook
 from pension.arrays import Array, add, ratio
 from pension.config.valuation import AS_ASSUMED, StressTest, Valuation
 from pension.economy.paths import Paths
+from pension.models.db_fund.reconciliation import before_calibration
 from pension.plans.fund import Projection, project_fund
 from pension.plans.fund_setup import FundSetup
 from pension.valuation.figures import Figure, single
+
+# A schedule that pays off exactly counts as full funding.
+_ROUNDING = 1e-9
 
 
 def appraise(
@@ -22,7 +26,9 @@ def appraise(
     for metric, value in (_initial(setup) | _at_other_rates(setup, treasury)).items():
         yield single(metric, value)
     expected = _stressed(setup, StressTest())
-    yield from _by_year(_maturity(expected), 0)
+    yield from _by_year(_maturity(expected) | _projected(expected), 0)
+    if (funded := np.flatnonzero(expected.db.funding_ratio[0] >= 1 - _ROUNDING)).size:
+        yield single("full_funding_year", funded[0])
     for name, test in ({AS_ASSUMED: StressTest(), **stress_tests} if stress_tests else {}).items():
         projection = _stressed(setup, test)
         paid = projection.total("employer_payments")
@@ -40,7 +46,7 @@ def _initial(setup: FundSetup) -> dict[str, float]:
     figures = {
         "initial_assets": setup.initial_assets,
         "initial_payroll": payroll,
-        "initial_average_pay": payroll / setup.workers[0].sum(),
+        "initial_average_pay": payroll / factors.payroll / setup.workers[0].sum(),
         "initial_accrued_liability": setup.initial_liability("accrued"),
         "initial_abo": setup.initial_liability("abo"),
         "initial_pbo": setup.initial_liability("pbo"),
@@ -49,14 +55,7 @@ def _initial(setup: FundSetup) -> dict[str, float]:
     }
     if not setup.settings.tables and setup.settings.initial.payroll is None:
         return figures
-    raw = setup.scaled(1 / factors.workers_benefits, 1 / factors.leavers_benefits)
-    return figures | {
-        "uncalibrated_liability": raw.initial_liability(),
-        "uncalibrated_normal_cost_rate": raw.normal_cost[0].sum() / payroll,
-        "calibration_factor_workers": factors.workers_benefits,
-        "calibration_factor_leavers": factors.leavers_benefits,
-        "calibration_factor_pay": factors.pay if setup.settings.tables else np.nan,
-    }
+    return figures | before_calibration(setup)
 
 
 def _at_other_rates(setup: FundSetup, treasury: pd.Series) -> dict[str, float]:
@@ -75,7 +74,7 @@ def equivalent_rate(setup: FundSetup, curve: pd.Series) -> float:
     """
     wages = setup.with_history(np.ones((1, 1)))
     (payments,) = add(
-        owed.payments(wages, setup.initial_pensions(promise), Outlook.of_actuary(promise))
+        owed.payments(wages, np.ones((1, 1)), Outlook.of_actuary(promise))
         for promise, owed in zip(setup.promises, setup.run_offs(0), strict=True)
     )
     years = np.arange(len(payments)) + 0.5
@@ -111,3 +110,23 @@ def _maturity(projection: Projection) -> dict[str, Array]:
         "cash_flow_to_assets": ratio(db.normal_cost + db.amortization - benefits, assets),
     }
     return {name: np.where(open_plan, values, np.nan) for name, values in measures.items()}
+
+
+def _projected(projection: Projection) -> dict[str, Array]:
+    """The actuary's projection: stocks at the start of each year, and that year's flows."""
+    db, ledger = projection.db, projection.ledgers["db"]
+    measures = {
+        "payroll": projection.payroll,
+        "benefits": ledger.benefits.total(),
+        "member_contributions": ledger.member_contributions.total(),
+        "employer_contributions": ledger.employer_payments,
+        "assets": db.assets,
+        "actuarial_assets": db.actuarial_assets,
+        "liability": db.liability,
+        "funding_ratio": db.funding_ratio,
+    } | ({} if db.expenses is None else {"expenses": db.expenses})
+    open_plan = np.isfinite(db.funding_ratio)
+    return {
+        f"projected_{name}": np.where(open_plan[:, : values.shape[1]], values, np.nan)
+        for name, values in measures.items()
+    }

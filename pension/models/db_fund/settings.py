@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from pension.config.base import Conflict, Settings
 from pension.config.fund_study import FundsOnScenarios
 from pension.config.layers import validate
-from pension.config.merging import merge, nested, value_at
+from pension.config.merging import EVERY_TIER, merge, nested, passed_down, value_at
 from pension.config.study import Name, Title
 from pension.config.valuation import AS_ASSUMED, StressTest
 from pension.config.yaml_file import Document
@@ -132,9 +132,19 @@ class DbFundStudy(FundsOnScenarios):
         values, change = self.plain(), nested(sweep.setting, value)
         if "fund" in change:
             # Either setting of the asset mix replaces the other, so a case must share both.
-            keys = _MIX if sweep.setting in _MIX else (sweep.setting,)
+            keys = _MIX if sweep.setting in _MIX else (_resolved(sweep.setting),)
             own = {name: [value_at(c, key) for key in keys] for name, c in values["cases"].items()}
-            change["cases"] = {n: dict(change) for n in own if own[n] == own[self.baseline]}
+
+            def swept(owner: dict[str, Any]) -> dict[str, Any]:
+                key = sweep.setting.removeprefix("fund.")
+                return (
+                    {"fund": passed_down(owner["fund"], key, value)}
+                    if key != "fund"
+                    else nested(key, value)
+                )
+
+            shared = (name for name in own if own[name] == own[self.baseline])
+            change = swept(values) | {"cases": {n: swept(values["cases"][n]) for n in shared}}
         variant = validate(
             DbFundStudy, [Document(f"with the value {value}", merge(values, change))]
         )
@@ -144,4 +154,9 @@ class DbFundStudy(FundsOnScenarios):
 
     def setting(self, key: str) -> Any:
         """The baseline's value of a dotted key."""
-        return value_at(self.plain() | self.cases[self.baseline].plain(), key)
+        return value_at(self.plain() | self.cases[self.baseline].plain(), _resolved(key))
+
+
+def _resolved(key: str) -> str:
+    """Where a setting is found once `every_tier` has been written into the rules."""
+    return key.replace(f"fund.{EVERY_TIER}.", "fund.")

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 from pension import montecarlo
+from pension.actuarial.promise import Scale
 from pension.api import export_scenarios, run_study
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
@@ -37,7 +38,8 @@ def test_at_the_actuarys_rates_earned_rights_are_the_abo(years):
 
 def test_fixed_pensions_are_worth_their_payments_on_the_curve_whatever_pay_does():
     setup = fund_setup(40, indexation={"fixed": 0})
-    ((_, payments),) = setup.earned
+    (streams,), history = setup.earned, setup.with_history(np.ones((1, 1)))[0]
+    payments = streams.schedule.by_stream * (history @ streams.on_wages[: len(history)])
     prices = np.exp(markets.fitted().pricing.nominal[1::2][: len(payments)])
     values = earned(setup, pricing_paths(40))
     value, error = montecarlo.mean(values)
@@ -50,7 +52,7 @@ def test_converted_rights_are_worth_what_the_ledger_pays_for_them():
     closure = {"to": "all_rights", "successor": "ndc", "damping": 3, "income_index": "payroll"}
     closure |= {"contribution_asset": False, "balance_inherited_rights": True}
     setup, paths = fund_setup(30, closure=closure), pricing_paths(30, 20)
-    setup = setup.scaled(workers=0, leavers=1)
+    setup = setup.scaled(Scale(workers=0))
     cube = present_values(project_fund(setup, paths, Valuation())).sel(part="db")
     np.testing.assert_allclose(earned(setup, paths), cube.benefits + cube.final_liabilities)
 

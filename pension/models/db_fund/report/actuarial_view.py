@@ -36,7 +36,11 @@ def caveats(findings: Findings) -> list[str]:
             "members or rules miss something, and the projections share that gap."
         )
     cases = findings.study.cases.values()
-    if any(case.fund.assumptions != findings.fund.assumptions for case in cases):
+    valuation = findings.study.valuation
+    charged = valuation.deducted(bool(findings.fund.tables)) != "unearned"
+    if (charged or valuation.final_liabilities == "actuarial") and any(
+        case.fund.assumptions != findings.fund.assumptions for case in cases
+    ):
         notes.append(
             "Rights at the horizon are net of the normal cost still to be charged. So a change of "
             "the actuary's assumptions or method moves some value between young members and "

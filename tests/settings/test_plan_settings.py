@@ -1,0 +1,132 @@
+"""Each setting of a real plan's rules changes its projection. A few members keep it quick."""
+
+from copy import deepcopy
+from functools import cache
+
+import pytest
+
+from pension.config.fund import Fund
+from pension.config.merging import merge
+from pension.config.valuation import Valuation
+from pension.plans.fund import project_fund
+from pension.plans.set_up import set_up_fund
+from tests.plans.provisions import PROVISIONS, people, settings
+from tests.settings.walk import NEARBY, nearby, settings_of
+from tests.support import as_assumed
+
+SIZE = {"initial": {"liability": 0.0009}}
+LAYERS = {
+    "funding": {"amortization_method": "level_dollar", "amortization_period": "layered"},
+    "funding.layers": [{"balance": 0.0002, "years": 5, "growth": 0.02}],
+}
+NAMED = {"mortality.table": "PubT-2010", "mortality.improvement": "AA", "own rates": False}
+
+
+def under(provision, *keys, **values):
+    given = PROVISIONS[provision] if isinstance(provision, str) else provision
+    return {key: (given, value) for key, value in (dict.fromkeys(keys, NEARBY) | values).items()}
+
+
+def within(group, changes):
+    return {f"fund.{group}.{key}": change for key, change in changes.items()}
+
+
+_GRADE = {"benefits.graded": [{"age": 60, "service": 20, "points": 90, "rate": 0.03}]}
+_CONDITION = {"age": 57, "service": 20, "points": 85}
+_UNREDUCED = {"benefits.leaving.unreduced": [_CONDITION, {"age": 65}]}
+_REDUCED = {"benefits.leaving.reduced": [_CONDITION | {"reduction": 0.03, "before_age": 62}]}
+
+# By key: the provisions that it needs, and its new value. In a list, the first item changes.
+PLAN_CHANGES = (
+    within(
+        "initial",
+        under("none", workers_liability=0.0004, retirees_liability=0.0005)
+        | under("none", former_liability=0.00003, contribution_payroll=0.00018),
+    )
+    | within(
+        "membership",
+        under("survivors", "married", "husband_older", "retirees_survivor_share")
+        | under("withdrawal", "withdrawal_until")
+        | under("held back", "held_back.retirement", "held_back.disability")
+        | under("none", payroll_growth=0.05),
+    )
+    | within(
+        "mortality",
+        under("none", "base_year")
+        | under(NAMED, table="PubS-2010", improvement="BB", **{"active.table": "RP-2000"})
+        | under("none", **{"active.base_year": 2000, "active.set_forward": 1})
+        | under("none", **{"active.multiplier": 1.1, "active.minimum": 0.01}),
+    )
+    | within(
+        "benefits",
+        under("minimum", "minimum", "minimum_per_year")
+        | under("graded later", "graded_for")
+        | under(_GRADE, "graded.rate", **{"graded.age": 66, "graded.service": 38})
+        | under(_GRADE, **{"graded.points": 100}),
+    )
+    | within(
+        "benefits.leaving",
+        under("disability", "disability_years")
+        | under("refund", "better_of_refund")
+        | under(_UNREDUCED, "unreduced.age", **{"unreduced.service": 36, "unreduced.points": 95})
+        | under(_REDUCED, "reduced.age", "reduced.reduction", "reduced.before_age")
+        | under(_REDUCED, **{"reduced.service": 36, "reduced.points": 95}),
+    )
+    | within(
+        "benefits.death",
+        under("death", "balance_multiple", "pay_multiple", "pay_limit", "spouse_pension")
+        | under("death", "spouse_pension_from")
+        | under("survivors", "survivor_share", "lump_sum"),
+    )
+    | within(
+        "indexation",
+        under("delayed", "simple", "delay_years", "from_age") | under("prorated", "service_before"),
+    )
+    | within(
+        "tiers.<name>",
+        under({"tiers.x": {"vested_from": 2023, "indexation": {"fixed": 0.02}}}, "vested_from")
+        | under(
+            {"tiers.x": PROVISIONS["tiers"]["tiers.old"] | {"indexation": {"fixed": 0.02}}},
+            **{"grandfathered.year": 2010},
+        ),
+    )
+    | within(
+        "funding",
+        under("none", expense_rate=0.01)
+        | under(LAYERS, "layers.balance", "layers.years", "layers.growth"),
+    )
+)
+
+
+@cache
+def _people(tables, own_rates):
+    found = people(tables)
+    own = [name for name in found.source if name.startswith(("mortality", "improvement"))]
+    return type(found)(
+        found.life_tables,
+        found.source.drop_vars([] if own_rates else own),
+        found.first_year,
+        found.standard_tables,
+    )
+
+
+def projected(fund, given):
+    tables = _people(tuple(given.get("with", ())), given.get("own rates", True))
+    setup = set_up_fund(fund, tables, 3)
+    db = project_fund(setup, as_assumed(setup), Valuation()).db
+    return [*db.liability[0], *db.normal_cost[0], *db.amortization[0]]
+
+
+@pytest.mark.parametrize("key", PLAN_CHANGES)
+def test_a_setting_of_a_plan(key):
+    (given, value), field = PLAN_CHANGES[key], settings_of("db-fund")[key].field
+    written = settings({k: v for k, v in given.items() if k != "own rates"})
+    before = Fund.model_validate(merge(written, SIZE))
+    *groups, name = key.replace("<name>", "x").split(".")[1:]
+    after = owner = deepcopy(before.plain())
+    for group in groups:
+        owner = owner[group][0] if isinstance(owner[group], list) else owner[group]
+    owner[name] = nearby(owner[name], field.annotation) if value is NEARBY else value
+    assert projected(Fund.model_validate(after), given) != pytest.approx(
+        projected(before, given), rel=1e-9, abs=0
+    )
