@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pension.config.load_project import config_file, read_project
+from pension.config.papers import read_papers
 from pension.config.project import Project
 from pension.config.study import StudyFile
 from pension.data.containers import MAX_FILE_BYTES
@@ -14,7 +15,7 @@ from pension.pipeline.graph import Graph
 from pension.pipeline.job import CACHE
 from pension.steps.data_jobs import cleaned, grouped, locate
 from pension.steps.site_jobs import INDEX, REPLICATE
-from pension.studies import read_studies
+from pension.studies import SHIPPED_STUDIES, read_studies, study_paths
 from pension.text import check_size
 
 Files = Mapping[str, StudyFile[Any]]
@@ -36,14 +37,22 @@ def whole_graph(config: Mapping[str, Any], named_paths: Iterable[Path] = ()) -> 
     reports = {name: path for name, path in reports.items() if path in graph.makers}
     if not reports:
         raise PensionError("No study can run. Add one to config/studies, or choose other data.")
-    entries = [
-        {"name": name} | files[name].study.model_dump(include={"title", "description"})
-        for name in reports
-    ]
     skipped = [files[name].study.title for name in project.studies or files if name not in reports]
-    settings = {"studies": entries, "skipped": skipped}
+    settings = _headings(list(reports)) | {"skipped": skipped}
     graph.add(INDEX, "Writing the index", settings, reports, key="index")
     return graph
+
+
+def _headings(names: list[str]) -> dict[str, Any]:
+    """The studies under each heading of the front page: the user's, today's, and each paper's."""
+    papers = {paper: [n for n in own if n in names] for paper, own in read_papers().items()}
+    others = [name for name in names if not any(name in own for own in papers.values())]
+    shipped = study_paths(SHIPPED_STUDIES)
+    studies = {
+        "Your studies": [name for name in others if name not in shipped],
+        "Today's studies": [name for name in others if name in shipped],
+    }
+    return {"studies": studies, "papers": papers}
 
 
 def studies_graph(project: Project, files: Files, required: Iterable[str] = ()) -> Graph:

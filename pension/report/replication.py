@@ -15,7 +15,7 @@ from pension.report.charts import (
     Rule,
 )
 from pension.report.findings import StudyFindings
-from pension.report.words import number, percent
+from pension.report.words import counted, number, percent
 
 _FEW_ROWS = 25
 _SUFFIXES = {
@@ -66,6 +66,14 @@ class Wording:
 
     def show(self, metric: str, value: float) -> str:
         return (percent if self.unit(metric) == "rate" else number)(value, self.decimals(metric))
+
+
+def nearness(cells: pd.DataFrame | None) -> str:
+    """One sentence on how many of the paper's figures we meet, if it has any."""
+    if cells is None:
+        return ""
+    near = int(((cells.ours - cells.published).abs() <= 0.1 * cells.published.abs()).sum())
+    return f"Within 10% of the paper: {near} of {counted(len(cells), 'published figure')}."
 
 
 def replication_section(

@@ -11,8 +11,10 @@ from pension.pipeline.task import Task
 from pension.report.blocks import Report
 from pension.report.findings import StudyFindings
 from pension.report.html import render_report
+from pension.report.replication import nearness
 from pension.report.summary import Summary
 from pension.report.workbook import workbook
+from pension.steps.index import renew_entry
 from pension.store import netcdf, tables
 from pension.store.files import replacing, write_text
 
@@ -37,6 +39,7 @@ def _read(path: Path | None) -> Any:
 
 def write_report(task: Task, compose: Callable[[Found], Report], findings: Found) -> None:
     report = compose(findings)
-    write_text(task.outputs["report"], render_report(report))
+    write_text(task.outputs["report"], render_report(report, nearness(findings.replication)))
+    renew_entry(task.outputs["report"])
     with replacing(task.outputs["workbook"]) as partial:
         partial.write_bytes(workbook(report, tables.read(task.inputs["summary"])))

@@ -18,7 +18,7 @@ rule replicate:
 
 step = jobs_in("pension.steps.index", only="index")
 rule index:
-    """Write the page that links the reports."""
+    """Write the front page, with each report's finding."""
     input:
         order=step.order,
         reports=step.reads(RESULTS / "{key}/report.html"),

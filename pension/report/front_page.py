@@ -1,0 +1,49 @@
+"""The front page. It quotes what each report says of itself in its head, and computes nothing."""
+
+import html
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pension.report.templating import render
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    title: str
+    about: str
+    finding: str
+    notices: list[str]
+    nearness: str
+    """To the paper's figures."""
+
+    @classmethod
+    def of(cls, name: str, report: str) -> "Entry":
+        head = report.partition("</head>")[0]
+
+        def said(key: str) -> list[str]:
+            found = re.findall(f'<meta name="{key}" content="([^"]*)">', head)
+            return list(map(html.unescape, found))
+
+        title, about, finding, nearness = (
+            "".join(said(key)) for key in ("title", "about", "description", "nearness")
+        )
+        return cls(name, title or name, about, finding, said("notice"), nearness)
+
+
+def front_page(
+    studies: Mapping[str, Sequence[Entry]],
+    papers: Mapping[str, Sequence[Entry]],
+    skipped: Sequence[str],
+) -> str:
+    """From entries by heading, and the titles of the studies that lack their data."""
+    # Invented plans and the like go last.
+    studies = {name: sorted(own, key=lambda e: bool(e.notices)) for name, own in studies.items()}
+    return render("index.html", studies=studies, papers=papers, skipped=skipped)
+
+
+def with_entry(page: str, entry: Entry) -> str:
+    """The front page with this entry in place of that study's, if it has one."""
+    old = rf'(?s)<article id="study-{re.escape(entry.name)}">.*?</article>'
+    return re.sub(old, lambda _: render("entry.html", entry=entry), page)
