@@ -1,6 +1,7 @@
 """The `pension` command."""
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -27,6 +28,9 @@ def main(arguments: list[str] | None = None) -> int:
     except PensionError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except OSError as error:
         print(f"Error: {error.filename}: {error.strerror}.", file=sys.stderr)
         return 1
@@ -58,6 +62,15 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("measure", choices=MEASURES)
     export.add_argument("file", type=Path, help="a new file, ending in .nc or .csv")
     export.set_defaults(action=_export)
+
+    compare = commands.add_parser("compare", help="say what differs between two studies' results")
+    compare.add_argument("a", type=Path, metavar="A", help="a study's results, such as last year's")
+    compare.add_argument("b", type=Path, metavar="B", help="another's, such as results/mine")
+    compare.add_argument("--all", action="store_true", help="list every figure that moved")
+    compare.add_argument(
+        "--output", type=Path, metavar="FILE", help="also write a new .html page, or a .csv table"
+    )
+    compare.set_defaults(action=_compare)
 
     refresh = commands.add_parser("refresh", help="download the data again and say what changed")
     refresh.add_argument("sources", nargs="*", help="by default, all that are in use")
@@ -111,6 +124,14 @@ def _export(options: argparse.Namespace) -> None:
 
     export_scenarios(options.folder, options.measure, options.file)
     print(f"Wrote {options.file}.")
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from pension.commands.compare.command import compare
+
+    print(compare(options.a, options.b, options.output, whole=options.all), flush=True)
+    if options.output:
+        print(f"\nWrote {options.output}.")
 
 
 def _refresh(options: argparse.Namespace) -> None:

@@ -12,6 +12,7 @@ from pension import blocks
 from pension.errors import PensionError, file_error
 from pension.pipeline.fingerprint import code_hash
 from pension.pipeline.job import RECORD, read_order
+from pension.pipeline.lineage import data_behind
 from pension.pipeline.record import Record, checksum_of
 from pension.pipeline.task import Task
 from pension.store.files import remove_partials, sha256
@@ -47,7 +48,7 @@ def carry_out(folder: Path, run: str, threads: int = 1, dask: dict[str, Any] | N
         stack.callback(blocks.scheduler.reset, blocks.scheduler.set(scheduler))
         # Blocks are the unit of parallel work, and threaded linear algebra could round differently.
         stack.enter_context(threadpool_limits(1))
-        step.run(Task(order["settings"], inputs, outputs, checksums=read))
+        step.run(Task(order["settings"], inputs, outputs, read, partial(data_behind, folder, read)))
     Record(
         run=run,
         recipe=order["recipe"],

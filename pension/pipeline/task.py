@@ -1,5 +1,6 @@
 """What a step's `run` is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ class Task:
     outputs: dict[str, Path]
     checksums: dict[str, str]
     """Of the inputs."""
+    data: Callable[[], list[dict[str, str]]] = list
+    """Lists the files from outside the results that lie behind the job."""
 
     @property
     def provenance(self) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """A report into its page."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from pension.report.blocks import Report
+from pension.report.blocks import Report, Section
 from pension.report.chart_data import chart_data
 from pension.report.charts import Chart
 from pension.report.downloads import csv_link, file_name
@@ -20,6 +21,11 @@ def render_report(report: Report, nearness: str = "") -> str:
     draws = any(isinstance(block, Chart) for _, block in report.blocks())
     libraries = [*map(_script, _LIBRARIES)] if draws else []
     return render("report.html", report=report, nearness=nearness, libraries=libraries)
+
+
+def render_sections(title: str, sections: Sequence[Section]) -> str:
+    """A page of text and tables that is not one study's report."""
+    return render("sections.html", title=title, sections=sections)
 
 
 def _script(library: str) -> str:

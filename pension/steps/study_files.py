@@ -36,6 +36,7 @@ def write_study_files(task: Task, *parts: pd.DataFrame, **entries: Any) -> None:
     settings = yaml.safe_dump(study, sort_keys=False, allow_unicode=True)
     write_text(task.outputs["config"], f"# Format version {FORMAT_VERSION}\n{settings}")
     head = {"model": study["model"], "files": [path.name for path in task.outputs.values()]}
+    entries |= {"data": task.data()}
     write_json(task.outputs["manifest"], head | task.settings.get("manifest", {}) | entries)
     # It compares the figures that these replace. Its own job writes it again if it is still due.
     task.outputs["summary"].with_name("replication.csv").unlink(missing_ok=True)

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from pension.config.fund import Fund
+from pension.models.db_fund.report.main_figures import groups
 from pension.models.db_fund.settings import DbFundStudy
 from pension.report.findings import StudyFindings
 from pension.report.replication import Wording
@@ -33,18 +34,7 @@ class Findings(StudyFindings):
 
     @property
     def groups(self) -> dict[str, str]:
-        """The claims that add up to the initial assets, and what to call their holders."""
-        young, old = "Future members", "Current members"
-        if self.tables is not None:  # people are hired at all ages
-            young, old = "Young members", "Older members"
-        groups = {
-            "value_participants_young": young,
-            "value_participants_old": old,
-            "value_taxpayers_young": "Young taxpayers",
-            "value_taxpayers_old": "Older taxpayers",
-        }
-        apart = self.study.valuation.residual == "apart"
-        return groups | ({"value_residual": "Residual"} if apart else {})
+        return groups(self.study)
 
     @property
     def young_after(self) -> int:

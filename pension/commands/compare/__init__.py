@@ -1,0 +1,1 @@
+"""`pension compare`: what differs between two studies' results."""

@@ -1,0 +1,113 @@
+"""The figures that moved, as tables: the main ones in words, or all as the summary names them."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from pension.commands.compare.moves import AT_START, STANDARD_ERRORS, on_calendar
+from pension.commands.compare.stored import Stored
+from pension.models.db_fund.report.main_figures import MainFigure, main_figures
+from pension.models.db_fund.settings import DbFundStudy
+from pension.report.blocks import Block, Section, Table
+from pension.report.units import MoneyUnit
+from pension.report.words import NONE, counted, listing, number
+
+_STATISTICS = {"p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
+_MOST_CASES, _MOST_ROWS, _MOST_NAMES = 12, 25, 5
+
+
+def figures_section(a: Stored, b: Stored, rows: pd.DataFrame, whole: bool) -> Section:
+    moved, common = rows[rows.moved], int(rows.change.notna().sum())
+    blocks: list[Block] = [
+        f"Of {counted(common, 'figure')} in both, {f'{len(moved):,}' if len(moved) else 'none'} "
+        f"moved by more than {STANDARD_ERRORS} standard errors of the difference."
+    ]
+    if len(moved):
+        blocks = [
+            f"{blocks[0]} Chance alone moves about 3 in 1,000. A figure with no error counts if it "
+            "changed at all."
+        ]
+    blocks += _cautions(a, b, rows)
+    tables = [_table(a, b, case, own, whole) for case, own in moved.groupby("case", sort=False)]
+    tables = [table for table in tables if table.rows][: None if whole else _MOST_CASES]
+    if rest := len(moved) - sum(len(table.rows) for table in tables):
+        shown = "Of a series, only the first and last year that moved are shown. " * bool(tables)
+        more = f"{shown}--all lists {'the other' if tables else 'those'} {rest:,}."
+        return Section("Figures", [*blocks, *tables, more])
+    return Section("Figures", [*blocks, *tables])
+
+
+def _cautions(a: Stored, b: Stored, rows: pd.DataFrame) -> list[str]:
+    notes = []
+    (seed, years), (other_seed, other_years) = (
+        map(one.settings.get("scenarios", {}).get, ("seed", "years")) for one in (a, b)
+    )
+    if seed is not None and seed == other_seed and (rows.change.abs() > 0).any():
+        notes.append("With one seed they may share their errors, and smaller moves may be real.")
+    if years and other_years and years != other_years:
+        notes.append(f"Odds and values cover {years} years in A, and {other_years} in B.")
+    if on_calendar(a, b) and a.first_year != b.first_year:
+        notes.append(
+            f"Years are matched by the calendar. Present values are of {a.first_year} in A, and of "
+            f"{b.first_year} in B."
+        )
+    if a.cases[0] != b.cases[0]:
+        notes.append("Changes from the baseline are from each study's own.")
+    for name, own, other in (("A", a, b), ("B", b, a)):
+        if only := sorted(set(own.summary.metric) - set(other.summary.metric)):
+            rest = [f"{len(only) - _MOST_NAMES} more"] * (len(only) > _MOST_NAMES)
+            notes.append(f"Only {name} has {listing([*only[:_MOST_NAMES], *rest])}.")
+    return notes
+
+
+def _table(a: Stored, b: Stored, case: str, moved: pd.DataFrame, whole: bool) -> Table:
+    header, caption = ["Figure", "A", "B", "Change", "Error"], f"{b.label(case)}."
+    year = "{}" if on_calendar(a, b) else "year {}"
+    if whole or not isinstance(b.study, DbFundStudy):
+        if not whole:
+            moved = _ends(moved[moved.statistic.isin(["mean", "p50"])]).head(_MOST_ROWS)
+        return Table(caption, header, [_as_stored(row, year) for row in moved.itertuples()])
+    figures = main_figures(b.study, is_baseline=case == b.cases[0])
+    liability = b.summary.value[b.summary.metric == "initial_accrued_liability"].max()
+    unit, rows = MoneyUnit.suiting(liability), []
+    for figure in figures:
+        own = moved[moved.metric.str.removesuffix(AT_START) == figure.metric]
+        for row in _ends(own[own.statistic == figure.statistic]).itertuples():
+            rows.append([_name(figure.name, row, year), *_in_words(row, figure, unit)])
+    return Table(f"{caption} Amounts are in {unit.name}.", header, rows)
+
+
+def _ends(moved: pd.DataFrame) -> pd.DataFrame:
+    """Of each series, the first and last year."""
+    series = ["metric", "statistic"]
+    return moved[~moved.duplicated(series) | ~moved.duplicated(series, keep="last")]
+
+
+def _name(name: str, row: Any, year: str) -> str:
+    if row.metric.endswith(AT_START):
+        return f"{name}, at each valuation date"
+    when = None if pd.isna(row.year) else year.format(row.year)
+    return ", ".join(filter(None, [name, _STATISTICS.get(row.statistic), when]))
+
+
+def _as_stored(row: Any, year: str) -> list[str]:
+    when = None if pd.isna(row.year) else year.format(row.year)
+    name = ", ".join(filter(None, [row.metric, row.statistic, when]))
+    error = NONE if math.isnan(row.std_error) else f"{row.std_error:.2g}"
+    return [name, f"{row.a:.6g}", f"{row.b:.6g}", f"{row.change:+.4g}", error]
+
+
+def _in_words(row: Any, figure: MainFigure, unit: MoneyUnit) -> list[str]:
+    scale, decimals, sign = {
+        "amount": (unit.per_billion, unit.decimals, ""),
+        "rate": (100, 1, "%"),
+    }[figure.kind]
+    # With more decimals if the change would not show.
+    decimals = max(decimals, -math.floor(math.log10(abs(scale * row.change))))
+
+    def show(value: float, *, signed: bool = False) -> str:
+        return number(scale * value, decimals, signed=signed)
+
+    levels = [f"{show(value)}{sign}" for value in (row.a, row.b)]
+    return [*levels, show(row.change, signed=True) + " points" * bool(sign), show(row.std_error)]
