@@ -59,7 +59,7 @@ def test_a_job_is_stale_when_its_file_is_replaced_by_an_older_one_or_an_output_i
     assert is_stale()
     Run(graph).here([job])
     assert not is_stale()
-    own.write_text(original.replace("29.01", "29.02"))
+    own.write_text(original.replace("1", "2"))
     os.utime(own, (0, 0))
     assert is_stale()
     own.write_text(original)
