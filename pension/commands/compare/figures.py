@@ -7,9 +7,8 @@ import pandas as pd
 
 from pension.commands.compare.moves import AT_START, STANDARD_ERRORS, on_calendar
 from pension.commands.compare.stored import Stored
-from pension.models.db_fund.report.main_figures import MainFigure, main_figures
-from pension.models.db_fund.settings import DbFundStudy
 from pension.report.blocks import Block, Section, Table
+from pension.report.main_figures import MainFigure
 from pension.report.units import MoneyUnit
 from pension.report.words import NONE, counted, listing, number
 
@@ -64,13 +63,12 @@ def _cautions(a: Stored, b: Stored, rows: pd.DataFrame) -> list[str]:
 def _table(a: Stored, b: Stored, case: str, moved: pd.DataFrame, whole: bool) -> Table:
     header, caption = ["Figure", "A", "B", "Change", "Error"], f"{b.label(case)}."
     year = "{}" if on_calendar(a, b) else "year {}"
-    if whole or not isinstance(b.study, DbFundStudy):
+    if whole or not (figures := b.main_figures(case)):
         if not whole:
             moved = _ends(moved[moved.statistic.isin(["mean", "p50"])]).head(_MOST_ROWS)
         return Table(caption, header, [_as_stored(row, year) for row in moved.itertuples()])
-    figures = main_figures(b.study, is_baseline=case == b.cases[0])
-    liability = b.summary.value[b.summary.metric == "initial_accrued_liability"].max()
-    unit, rows = MoneyUnit.suiting(liability), []
+    amounts = [figure.metric for figure in b.main_figures(b.cases[0]) if figure.kind == "amount"]
+    unit, rows = MoneyUnit.suiting(b.summary.value[b.summary.metric.isin(amounts)].max()), []
     for figure in figures:
         own = moved[moved.metric.str.removesuffix(AT_START) == figure.metric]
         for row in _ends(own[own.statistic == figure.statistic]).itertuples():
@@ -102,12 +100,14 @@ def _in_words(row: Any, figure: MainFigure, unit: MoneyUnit) -> list[str]:
     scale, decimals, sign = {
         "amount": (unit.per_billion, unit.decimals, ""),
         "rate": (100, 1, "%"),
+        "year": (1, 0, ""),
     }[figure.kind]
     # With more decimals if the change would not show.
     decimals = max(decimals, -math.floor(math.log10(abs(scale * row.change))))
 
     def show(value: float, *, signed: bool = False) -> str:
-        return number(scale * value, decimals, signed=signed)
+        text = number(scale * value, decimals, signed=signed)
+        return text.replace(",", "") if figure.kind == "year" else text
 
     levels = [f"{show(value)}{sign}" for value in (row.a, row.b)]
     return [*levels, show(row.change, signed=True) + " points" * bool(sign), show(row.std_error)]

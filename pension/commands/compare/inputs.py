@@ -20,7 +20,7 @@ def settings_section(a: Stored, b: Stored, pairs: Mapping[str, str], whole: bool
             "Settings", [f"Not compared: there is no config.yaml in {listing(lacking)}."]
         )
     shared = [{k: v for k, v in one.settings.items() if k not in _NOT_COMPARED} for one in (a, b)]
-    found = list(_differences(*shared))
+    found = list(_differences(shared[0], shared[1]))
     rows = [[key, *values] for key, *values in found]
     first, second = a.settings["cases"], b.settings["cases"]
     for case, other in pairs.items():

@@ -12,7 +12,7 @@ STANDARD_ERRORS = 3
 # Figures come from cubes in single precision.
 _RELATIVE_ROUNDING, _ROUNDING = 1e-5, 1e-9
 # Their values count years from the valuation date.
-_DATES = ("depletion_year",)
+_DATES = ("depletion_year", "full_funding_year")
 AT_START = "_at_start"
 
 

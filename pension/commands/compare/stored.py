@@ -13,6 +13,7 @@ from pension.config.study import Study
 from pension.errors import file_error, suggest
 from pension.models.registry import MODELS, jobs_of
 from pension.report.front_page import Entry
+from pension.report.main_figures import MainFigure
 from pension.store import tables
 from pension.store.files import read_json
 
@@ -40,6 +41,12 @@ class Stored:
 
     def label(self, case: str) -> str:
         return self.study.label(case) if self.study else case
+
+    def main_figures(self, case: str) -> list[MainFigure]:
+        """Empty if its model names none."""
+        model = self.study and jobs_of(self.settings["model"])
+        named = getattr(model, "MAIN_FIGURES", None)
+        return named(self.study, is_baseline=case == self.cases[0]) if named else []
 
     @property
     def notices(self) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 from pension.config.economy import MEASURES
 from pension.config.study import StudyFile
 from pension.errors import PensionError
+from pension.models.db_fund.report.main_figures import main_figures
 from pension.models.db_fund.settings import DbFundStudy, Sweep
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import Cost, Step
@@ -16,6 +17,7 @@ from pension.steps.fund_jobs import add_economy, add_people, case_settings, date
 from pension.steps.site_jobs import report_step, summarise_step
 
 STUDY = DbFundStudy
+MAIN_FIGURES = main_figures
 
 _STEPS = f"{__package__}.steps"
 SIMULATE = Step(

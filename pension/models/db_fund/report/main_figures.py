@@ -1,16 +1,7 @@
 """The figures that a comparison of two studies shows first."""
 
-from typing import Literal, NamedTuple
-
 from pension.models.db_fund.settings import DbFundStudy
-
-
-class MainFigure(NamedTuple):
-    name: str
-    metric: str
-    kind: Literal["amount", "rate"] = "amount"
-    statistic: str = "mean"
-
+from pension.report.main_figures import MainFigure
 
 _STANDING = (
     MainFigure("Assets", "initial_assets"),
@@ -19,6 +10,7 @@ _STANDING = (
     MainFigure("Market value of pensions already earned", "value_earned_rights"),
     MainFigure("Normal cost", "normal_cost_rate", "rate"),
     MainFigure("Funding ratio", "funding_ratio", "rate", "p50"),
+    MainFigure("Fully funded, if all assumptions hold", "full_funding_year", "year"),
 )
 _RISKS = (
     MainFigure("Employer's share of pay", "employer_rate", "rate", "p50"),
