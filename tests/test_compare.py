@@ -114,8 +114,10 @@ def test_settings_that_an_earlier_release_lacked_are_no_difference(compare, tmp_
     with chdir(tmp_path):
         run_study("fund")
     text = compare(stored, tmp_path / "results/fund")
-    for verdict in ("The settings are the same.", "are not stored with A,", "none moved"):
-        assert verdict in text
+    assert "default_sweeps" not in (stored / "config.yaml").read_text("utf-8") + text
+    assert "default_sweeps" in (tmp_path / "results/fund/config.yaml").read_text("utf-8")
+    assert "are not stored with A," in text
+    assert "none moved" in text
 
 
 @pytest.mark.parametrize(
