@@ -64,7 +64,13 @@ def run_blocks(work: Work[Item], paths: int, take: Take[Item], doing: str) -> No
         next(progress)
         take(result)
 
-    scheduler.get(partial(on_threads, 1))(work, blocks, counted)
+    run_each(work, blocks, counted)
+
+
+def run_each(work: Callable[[Any], Item], parts: Sequence[Any], take: Take[Item]) -> None:
+    """The same for any parts of a job. A worker keeps `work` from one call to the next."""
+    if parts:
+        scheduler.get(partial(on_threads, 1))(work, parts, take)
 
 
 def reduce_blocks(

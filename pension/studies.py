@@ -1,6 +1,7 @@
 """From a study's file, and those that it extends, to a validated `Study`."""
 
 import re
+from functools import reduce
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -90,10 +91,12 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
             study.check_case(case)
         except Conflict as conflict:
             raise blame([*group, *own], conflict.key, f"{conflict}.", f"case {case}, ") from None
+    baseline = [layer.values for layer in (*group, *changes[study.baseline])]
+    written = reduce(merge, baseline).get(model.case_group) or {}
     try:
-        study.check_whole()
+        study.check_whole(written)
     except Conflict as conflict:
-        raise blame(layers, conflict.key, f"{conflict}.") from None
+        raise blame(layers, conflict.key, f"{conflict}.".replace("?.", "?")) from None
     left = {case: _left_to_database(model, [*shared, *own]) for case, own in changes.items()}
     return StudyFile(
         name,
@@ -101,6 +104,7 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
         study,
         study_from_database=_left_to_database(model, shared),
         from_database=left,
+        written=written,
     )
 
 

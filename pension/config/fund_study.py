@@ -133,7 +133,9 @@ class FundsOnScenarios(Study):
                 raise Conflict(f"fund.weights.{name}", f"there is no such asset class. {hint}")
 
     def check_case(self, name: str) -> None:
-        fund, baseline = self.cases[name].fund, self.cases[self.baseline].fund
+        self.check_fund(self.cases[name].fund, self.cases[self.baseline].fund)
+
+    def check_fund(self, fund: Fund, baseline: Fund) -> None:
         self._check_weights(fund)
         if fund.closure and fund.closure.year >= self.scenarios.years:
             raise Conflict(

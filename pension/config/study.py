@@ -59,8 +59,11 @@ class Study(Settings):
     def check_case(self, name: str) -> None:
         """Raise `Conflict` if a case does not fit the rest of the study."""
 
-    def check_whole(self) -> None:
-        """Raise `Conflict` for what can be judged only once all cases are known."""
+    def check_whole(self, written: dict[str, Any]) -> None:
+        """Raise `Conflict` for what can be judged only once all cases are known.
+
+        `written` is the baseline's group of settings, without the defaults.
+        """
 
     def label(self, case: str) -> str:
         """With the case's name only if another has the same label."""
@@ -81,3 +84,5 @@ class StudyFile(Generic[Kind]):
     """The dotted keys under `fund` that the Public Plans Database will supply."""
     from_database: dict[str, list[str]]
     """The same for each case."""
+    written: dict[str, Any]
+    """The baseline's group of settings, without the defaults."""

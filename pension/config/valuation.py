@@ -20,6 +20,8 @@ class RiskLimits(Settings):
     """And that this share rises by more than this within `rise_years`."""
     rise_years: int = Field(5, ge=1, le=20)
     """Length of that window."""
+    tail: float = Field(0.05, ge=0.01, le=0.5)
+    """The share of paths, the costliest, whose mean is the CVaR of employers' cost."""
 
 
 class StressTest(Settings):

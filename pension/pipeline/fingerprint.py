@@ -10,7 +10,7 @@ from pathlib import Path
 from pension.shipped_files import PACKAGE
 
 # Their releases can change numbers, random ones included.
-LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "statsmodels", "numba", "pymort")
+LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "statsmodels", "numba", "pymort", "pymoo")
 
 # Reading import lines is much faster than parsing; a test holds it to the real import graph.
 _IMPORT = re.compile(

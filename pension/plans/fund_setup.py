@@ -1,6 +1,7 @@
 """A fund at its valuation date, and the weights that all its scenarios share."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -198,6 +199,19 @@ class FundSetup:
         """With these factors on benefits, in place of its own."""
         promises = [replace(promise, scale=scale) for promise in self.open_promises]
         return replace(self, open_promises=promises, factors=replace(self.factors, benefits=scale))
+
+    @property
+    def rights_follow_funding(self) -> bool:
+        """Whether what the DB plan owes on a path depends on its assets."""
+        rules = [tier.indexation for tier in self.settings.all_tiers.values()]
+        return self.conversion_year is not None or any(rule.conditional for rule in rules)
+
+    def paid_for_as(self, fund: Fund) -> "FundSetup":
+        """With all that is worked out so far, for a fund that differs only in its assets' mix, and
+        in funding rules outside its `basis`."""
+        other = copy(self)
+        object.__setattr__(other, "settings", fund)
+        return other
 
     def discounted_at(self, rate: float) -> "FundSetup":
         """The same members and benefits, as an actuary with another discount rate sees them."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pension.config.economy import MEASURES, ScenarioFiles
+from pension.config.economy import MEASURES, ScenarioFiles, Scenarios
 from pension.config.fund import Fund
 from pension.config.fund_study import FundsOnScenarios
 from pension.config.plan_tables import Tables
@@ -34,12 +34,18 @@ def add_economy(graph: Graph, name: str, study: FundsOnScenarios) -> dict[str, P
     settings, series = study.economy.plain(), cleaned(graph, study.economy.sources)
     sample = graph.add(SAMPLE, f"Building the sample of {name}", dated_economy(study), series)
     model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
-    given = _scenario_files(study.scenarios.files, name)
+    return sample | model | add_scenarios(graph, name, study, study.scenarios, model["calibration"])
+
+
+def add_scenarios(
+    graph: Graph, name: str, study: FundsOnScenarios, scenarios: Scenarios, calibration: Path
+) -> dict[str, Path]:
+    given = _scenario_files(scenarios.files, name)
     cost = _FROM_FILES if given else SCENARIOS.cost
     more = _CLASS_BYTES * len(study.economy.holdings)
     step = replace(SCENARIOS, cost=replace(cost, cell_disk_bytes=cost.cell_disk_bytes + more))
     label = f"{'Reading' if given else 'Drawing'} the scenarios of {name}"
-    return sample | model | graph.add(step, label, study.scenarios.plain(), model, given=given)
+    return graph.add(step, label, scenarios.plain(), {"calibration": calibration}, given=given)
 
 
 def dated_economy(study: FundsOnScenarios) -> dict[str, Any]:

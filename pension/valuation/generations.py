@@ -8,13 +8,14 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from pension.arrays import Array, variable
+from pension.arrays import Array, ratio, variable
 from pension.config.valuation import Valuation
 from pension.errors import PensionError
 from pension.montecarlo import Estimate, RunningMean, paired_error
 from pension.valuation.figures import Figure
 
 GROUPS = ("participants", "taxpayers")
+GENERATION_YEARS = 10
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,11 @@ class Values:
             self._means[metric, "baseline"].add(values)
             self._means[metric, "change"].add(case.totals[metric] - values)
         self._means["cohorts", "value"].add(case.by_cohort)
-        self._means["cohorts", "change"].add(case.by_cohort - before.by_cohort)
+        self._means["cohorts", "change"].add(change := case.by_cohort - before.by_cohort)
+        generation = self._ages // GENERATION_YEARS
+        members = (generation[:, None] == np.unique(generation)).astype(float)
+        income = baseline.mean_lifetime_income.values @ members
+        self._means["generations", "loss"].add(ratio(-change @ members, income, 0))
 
     def join(self, other: "Values") -> Self:
         for key, mean in self._means.items():
@@ -116,6 +121,13 @@ class Values:
                     error = paired_error(level, before, change, 1, level.value / before.value)
                     relative = Estimate(change.value, error)
                     yield figure(f"{metric}_change_to_baseline", relative, abs(before.value))
+        losses = self._estimate("generations", "loss")
+        for group, loss, error in zip(GROUPS, *losses, strict=True):
+            worst = loss.argmax()
+            found = (
+                Estimate(loss[worst], error[worst]) if loss[worst] > 0 else Estimate(*np.zeros(2))
+            )
+            yield figure(f"largest_loss_{group}", found)
 
     def require_balance(self) -> None:
         members = float(self._estimate("value_participants").value)

@@ -21,11 +21,14 @@ def present_values(projection: Projection) -> xr.Dataset:
     pay = (weights * paths.wage_index[:, :-1]).mean(axis=0)[:, None] * setup.payroll[: setup.years]
     income = pay + sum(ledger.benefits.mean(weights) for ledger in projection.ledgers.values())
     entry_age = setup.settings.membership.entry_age
+    remaining = _remaining_income(projection)
+    lifetime = _income_to_horizon(projection) + remaining
     variables = _discounted(projection) | {
         "mean_income": variable("year age", income, MONEY, "pay and pensions of a cohort"),
         "mean_remaining_income": variable(
-            "age", _remaining_income(projection), MONEY, "discounted income past the horizon"
+            "age", remaining, MONEY, "discounted income past the horizon"
         ),
+        "mean_lifetime_income": variable("age", lifetime, MONEY, "discounted income from now on"),
         "initial_assets": variable("", setup.initial_assets, MONEY, "initial assets"),
         "entry_age": variable("", entry_age, "year", "first age of the old"),
     }
@@ -68,6 +71,16 @@ def _discounted(projection: Projection) -> dict[str, Variable]:
         "participants": variable("scenario age", by_cohort, MONEY, "discounted net benefit"),
         "taxpayers": variable("scenario year", by_year, MONEY, "discounted employer payment"),
     }
+
+
+def _income_to_horizon(projection: Projection) -> Array:
+    """Mean value of pay and pensions, by cohort."""
+    setup, discount = projection.setup, projection.paths.mid_year_discount
+    pay = (discount * projection.paths.wage_index[:, :-1]).mean(axis=0) @ setup.payroll[
+        : setup.years
+    ]
+    ledgers = projection.ledgers.values()
+    return pay + sum(ledger.benefits.mean(discount).sum(axis=0) for ledger in ledgers)
 
 
 def _remaining_income(projection: Projection) -> Array:

@@ -37,6 +37,11 @@ LEVEL = {"fund.funding.amortization_method": "level_percent"}
 CURVE = {"economy.term_structure.market_curve": {"ultimate_rate": 0.04}}
 STRESS = {"stress_tests.x": {}}
 SWEEP = {"uncertainty.sweeps.x": {"setting": "fund.equity_weight", "values": [0.2]}}
+SEARCH = {
+    "search.levers.equity_weight": {"lowest": 0.3, "highest": 0.6, "step": 0.3},
+    "search.objectives": {"employer_cost_rate": "lowest"},
+    "search.limits.employer_cost_rate": {"at_least": -1},
+}
 LADDER = {"fund.indexation.conditional": {}}
 PAYROLL = {"fund.initial.payroll": 700}
 FITTED = PAYROLL | {
@@ -181,6 +186,17 @@ CHANGES = HEADINGS | {
         f"stress_tests.<name>.{key}": Change(0.01, STRESS)
         for key in ("then", "inflation", "wage_growth")
     },
+    **{
+        f"search.levers.<name>.{key}": Change(value, SEARCH, name="equity_weight")
+        for key, value in {"lowest": 0.2, "highest": 0.7, "step": 0.15}.items()
+    },
+    **{
+        f"search.limits.<name>.{key}": Change(value, SEARCH, name="employer_cost_rate")
+        for key, value in {"at_most": -0.9, "at_least": 9}.items()
+    },
+    "search.objectives": Change({"employer_cost_rate": "highest"}, SEARCH),
+    "search.candidates": Change(20, SEARCH | {"search.levers.equity_weight.step": 0.015}),
+    "search.paths": Change(200, SEARCH | {"scenarios.paths": 400}),
     "uncertainty.draws": Change(20),
     "uncertainty.paths": Change(200, SWEEP | {"scenarios.paths": 400}),
     "uncertainty.sweeps.<name>.label": Change("Another", SWEEP, "report"),

@@ -31,6 +31,8 @@ class Change:
     """Dotted settings that it needs to have an effect."""
     outcome: Literal["figures", "report", "refused"] = "figures"
     needs_shared: bool = False
+    name: str = "x"
+    """Of the entry that it stands in, if it is in a mapping by name."""
 
 
 HEADINGS = {
@@ -110,7 +112,7 @@ class Walk:
     def check(self, setting, change):
         if change.needs_shared and not SHARED.is_dir():
             pytest.skip("the publishers' files are not in ../shared/data")
-        key, before = setting.key.replace("<name>", "x"), with_keys(self.base, change.given)
+        key, before = setting.key.replace("<name>", change.name), with_keys(self.base, change.given)
         value = change.value
         if value is NEARBY:
             current = reduce(dict.get, key.split("."), resolve(before).study.plain())

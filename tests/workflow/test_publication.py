@@ -30,9 +30,13 @@ def cut_down(name, settings):
     small = {"scenarios": {"paths": 1000 if "hesse" in name else 200}, "inherit_cases": False}
     if "uncertainty" in settings:
         small["uncertainty"] = {"draws": 20}
-    if name == "example-plan":  # a real plan is slow to set up, and us-today has these sweeps
+    if name == "example-search":
+        small["search"] = {"candidates": 20, "levers": {"indexation.fixed": None}}
+    if name.startswith("example"):  # a real plan is slow to set up, and us-today has these sweeps
         small["uncertainty"] = {"default_sweeps": False}
-    if name in ("us-today", "example-plan") and SHARED.is_dir():  # those files end before 2026
+    if (
+        name in ("us-today", "example-plan", "example-search") and SHARED.is_dir()
+    ):  # those files end before 2026
         small |= {"valuation_date": "2023-06-30", "economy": {"real_yields": {"10": 0.0159}}}
         if name == "us-today":
             small["fund"] = {"membership": {"population_year": 2019}}

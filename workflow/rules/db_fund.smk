@@ -58,6 +58,48 @@ rule db_fund_sweep:
     shell: step.command
 
 
+step = jobs_in("pension.models.db_fund.steps.search")
+rule db_fund_search:
+    """Try policies on the same few paths, toward the frontier of those that no other beats."""
+    input:
+        order=step.order,
+        real_world=step.reads(rules.scenarios.output.real_world),
+        risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
+        baseline=step.reads(rules.db_fund_simulate.output.present_values),
+        data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
+    output:
+        frontier=step.folder / "frontier.csv",
+        record=step.record,
+    log: step.log
+    priority: step.priority
+    benchmark: step.benchmark
+    threads: step.threads
+    resources: **step.resources
+    shell: step.command
+
+
+step = jobs_in("pension.models.db_fund.steps.confirm")
+rule db_fund_confirm:
+    """Run the policies that the search has chosen on the study's own paths, and name the best."""
+    input:
+        order=step.order,
+        real_world=step.reads(rules.scenarios.output.real_world),
+        risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
+        baseline=step.reads(rules.db_fund_simulate.output.present_values),
+        data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
+        frontier=step.reads(rules.db_fund_search.output.frontier),
+    output:
+        confirmed=step.folder / "confirmed.csv",
+        best_cohorts=step.folder / "cohorts.nc",
+        record=step.record,
+    log: step.log
+    priority: step.priority
+    benchmark: step.benchmark
+    threads: step.threads
+    resources: **step.resources
+    shell: step.command
+
+
 step = jobs_in("pension.models.db_fund.steps.summarise")
 rule db_fund_summarise:
     """Value each case against the baseline, by generation, and collect the study's figures."""
@@ -67,6 +109,7 @@ rule db_fund_summarise:
         calibration=step.reads(rules.calibrate.output.calibration),
         draws=step.reads(rules.db_fund_parameter_draws.output.shifts),
         sweeps=step.reads(rules.db_fund_sweep.output.shifts),
+        search=step.reads(*rules.db_fund_search.output, *rules.db_fund_confirm.output),
         plans=step.reads(rules.clean.output.table),
     output:
         summary=report(RESULTS / "{key}/summary.csv", category="{key}"),
@@ -75,6 +118,8 @@ rule db_fund_summarise:
         cohorts=RESULTS / "{key}/cohorts.nc",
         draws=RESULTS / "{key}/draws.csv",
         sensitivity=RESULTS / "{key}/sensitivity.csv",
+        frontier=RESULTS / "{key}/frontier.csv",
+        confirmed=RESULTS / "{key}/confirmed.csv",
         record=step.record,
     wildcard_constraints: key=step.keys
     log: step.log
@@ -97,6 +142,7 @@ rule db_fund_report:
         sample=ancient(step.reads(rules.sample.output.sample)),
         calibration=step.reads(rules.calibrate.output.calibration),
         martingale=step.reads(rules.scenarios.output.martingale),
+        best_cohorts=step.reads(rules.db_fund_confirm.output.best_cohorts),
     output:
         report=report(RESULTS / "{key}/report.html", category="{key}"),
         workbook=RESULTS / "{key}/tables.xlsx",

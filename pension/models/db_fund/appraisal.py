@@ -29,6 +29,10 @@ def appraise(
     yield from _by_year(_maturity(expected) | _projected(expected), 0)
     if (funded := np.flatnonzero(expected.db.funding_ratio[0] >= 1 - _ROUNDING)).size:
         yield single("full_funding_year", funded[0])
+    yield from stress_figures(setup, stress_tests)
+
+
+def stress_figures(setup: FundSetup, stress_tests: Mapping[str, StressTest]) -> Iterator[Figure]:
     for name, test in ({AS_ASSUMED: StressTest(), **stress_tests} if stress_tests else {}).items():
         projection = _stressed(setup, test)
         paid = projection.total("employer_payments")

@@ -9,11 +9,18 @@ from pension.config.economy import MEASURES
 from pension.config.study import StudyFile
 from pension.errors import PensionError
 from pension.models.db_fund.report.main_figures import main_figures
+from pension.models.db_fund.search.settings import Search
 from pension.models.db_fund.settings import DbFundStudy, Sweep
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import Cost, Step
 from pension.steps.data_jobs import cleaned, grouped, locate
-from pension.steps.fund_jobs import add_economy, add_people, case_settings, dated_economy
+from pension.steps.fund_jobs import (
+    add_economy,
+    add_people,
+    add_scenarios,
+    case_settings,
+    dated_economy,
+)
 from pension.steps.site_jobs import report_step, summarise_step
 
 STUDY = DbFundStudy
@@ -28,14 +35,21 @@ SIMULATE = Step(
 )
 DRAWS = Step(f"{_STEPS}.parameter_draws", {"shifts": "shifts.csv"}, Cost(mb=800, seconds=600))
 SWEEP = Step(f"{_STEPS}.sweep", {"shifts": "shifts.csv"}, Cost(mb=800, seconds=600))
+_TRYING = Cost(mb=1500, thread_mb=200, seconds=600, cell_microseconds=20)
+SEARCH = Step(f"{_STEPS}.search", {"frontier": "frontier.csv"}, _TRYING)
+CONFIRM = Step(
+    f"{_STEPS}.confirm", {"confirmed": "confirmed.csv", "best_cohorts": "cohorts.nc"}, _TRYING
+)
 SUMMARISE = summarise_step(
     f"{_STEPS}.summarise",
-    {"cohorts": "cohorts.nc", "draws": "draws.csv", "sensitivity": "sensitivity.csv"},
+    {"cohorts": "cohorts.nc", "draws": "draws.csv", "sensitivity": "sensitivity.csv"}
+    | {"frontier": "frontier.csv", "confirmed": "confirmed.csv"},
     Cost(thread_mb=50, cell_microseconds=10),
 )
 REPORT = report_step(f"{_STEPS}.report")
 
 _DRAWS_PER_JOB = 20
+_OF_THE_ECONOMY = ("sample", "calibration", "martingale", *MEASURES)
 
 File = StudyFile[DbFundStudy]
 
@@ -48,10 +62,7 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     fund_inputs = people | {"sample": economy["sample"]}
     scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
 
-    shared = _shared_settings(file) | study.model_dump(mode="json", include={"stress_tests"})
-    shared["years"] = study.scenarios.years
-    shared["valuation"] = study.valuation.model_dump(mode="json", exclude={"residual"})
-    cubes = {}
+    shared, cubes = _case_context(file), {}
     for case, own in _cases(file, study).items():
         label = f"Simulating case {case} of {name}"
         made = graph.add(SIMULATE, label, shared | {"case": own}, scenarios | fund_inputs)
@@ -61,6 +72,11 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     parts |= _add_draws(graph, file, fund_inputs)
     for key, sweep in study.sweeps.items():
         parts[f"sensitivity/{key}"] = _add_sweep(graph, file, sweep, people)
+    found = {}
+    if study.search:
+        own_cubes = scenarios | {"baseline": cubes[study.baseline]["present_values"]}
+        found = _add_search(graph, file, study.search, own_cubes, economy | people)
+        parts |= {name: found.pop(name) for name in ("frontier", "confirmed")}
 
     relative = partial(graph.relative, name)
     settings = {
@@ -72,7 +88,7 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     }
     results = graph.add(SUMMARISE, f"Valuing the cases of {name}", settings, parts, key=name)
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
-    return results | shown | ({"tables": people["tables"]} if "tables" in people else {})
+    return results | shown | found | ({"tables": people["tables"]} if "tables" in people else {})
 
 
 def _shared_settings(file: File) -> dict[str, Any]:
@@ -81,6 +97,13 @@ def _shared_settings(file: File) -> dict[str, Any]:
     left = [key for key in file.from_database[study.baseline] if key.split(".")[0] in basis]
     years = {"first_year": study.first_year, "database_year": study.database_year}
     return years | {"baseline": {"fund": basis, "from_database": left}}
+
+
+def _case_context(file: File) -> dict[str, Any]:
+    study = file.study
+    shared = _shared_settings(file) | study.model_dump(mode="json", include={"stress_tests"})
+    valuation = study.valuation.model_dump(mode="json", exclude={"residual"})
+    return shared | {"years": study.scenarios.years, "valuation": valuation}
 
 
 def _cases(file: File, study: DbFundStudy, swept: str = "") -> dict[str, Any]:
@@ -127,3 +150,37 @@ def _add_sweep(graph: Graph, file: File, sweep: Sweep, people: dict[str, Path]) 
     settings["variants"] = {v: _small_run(file, s, sweep.setting) for v, s in variants.items()}
     inputs = people | grouped("source", cleaned(graph, sources))
     return graph.add(SWEEP, f"Sweeping {sweep.setting} in {file.name}", settings, inputs)["shifts"]
+
+
+def _add_search(
+    graph: Graph, file: File, search: Search, cubes: dict[str, Path], inputs: dict[str, Path]
+) -> dict[str, Path]:
+    """The search has scenarios of its own, so that the study's are fresh for what it chooses."""
+    name, study, whole = file.name, file.study, graph.size
+    people = {key: path for key, path in inputs.items() if key not in _OF_THE_ECONOMY}
+    paths, years = min(search.paths, study.scenarios.paths), study.scenarios.years
+    own = cubes
+    if not any(study.scenarios.files.plain().values()):
+        graph.size, seed = (paths, years), (study.scenarios.seed + 1) % 2**32
+        scenarios = study.scenarios.model_copy(update={"paths": paths, "seed": seed})
+        drawn = add_scenarios(
+            graph, f"the search of {name}", study, scenarios, inputs["calibration"]
+        )
+        own = {measure: drawn[measure] for measure in MEASURES}
+        settings = _case_context(file) | {"case": _cases(file, study)[study.baseline]}
+        label, read = f"Simulating today's policy of {name}", {"sample": inputs["sample"]}
+        own["baseline"] = graph.add(SIMULATE, label, settings, own | people | read)[
+            "present_values"
+        ]
+
+    settings = _case_context(file) | {
+        "valuation": study.valuation.plain() | {"reporting_years": []},
+        "today": {"fund": file.written, "from_database": file.from_database[study.baseline]},
+        "search": search.plain(),
+    }
+    graph.size = (paths * search.candidates, years)
+    trying = settings | {"paths": paths, "seed": study.scenarios.seed}
+    found = graph.add(SEARCH, f"Searching {name}", trying, grouped("cube", own) | people)
+    graph.size = whole
+    label, read = f"Confirming the search of {name}", grouped("cube", cubes) | people | found
+    return found | graph.add(CONFIRM, label, settings | {"paths": study.scenarios.paths}, read)

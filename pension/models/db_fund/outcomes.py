@@ -6,6 +6,7 @@ import xarray as xr
 from pension.actuarial.pay import relative_pay
 from pension.arrays import Array, Variable, add, ratio, variable
 from pension.config.valuation import Valuation
+from pension.models.db_fund import employer_cost
 from pension.plans.fund import Projection
 
 # The second look at a pension, by when inflation has had its say.
@@ -40,7 +41,7 @@ def outcomes(projection: Projection, valuation: Valuation) -> xr.Dataset:
         ),
     }
     return xr.Dataset(
-        variables | _replacement_rates(projection),
+        variables | _replacement_rates(projection) | employer_cost.by_path(projection),
         coords={
             "year": variable("year", np.arange(1, setup.years + 1), "year", "year of projection"),
             "reporting_year": reported,
@@ -75,7 +76,10 @@ def _economic_funding_ratio(projection: Projection, year: int, valuation: Valuat
     converted = projection.setup.conversion_year
     if converted is not None and year >= converted:
         return np.full(projection.paths.count, np.nan)
-    owed = projection.db.economic_liabilities(year, valuation)
+    if year == projection.setup.years and valuation.final_liabilities == "economic":
+        owed = projection.ledgers["db"].final_liabilities()  # which are worked out only once
+    else:
+        owed = projection.db.economic_liabilities(year, valuation)
     return ratio(projection.db.assets[:, year], owed.sum(axis=1))
 
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from pension.arrays import Array
 from pension.config.valuation import RiskLimits
+from pension.models.db_fund import employer_cost
 from pension.valuation.figures import PERCENTILES, Figure
 from pension.valuation.tally import tally
 
@@ -37,16 +38,18 @@ def risk_figures(outcomes: xr.Dataset, limits: RiskLimits) -> Iterator[Figure]:
 
     counts = dict.fromkeys(_COUNTS, np.arange(outcomes.sizes["year"] + 1))
     found = tally(
-        lambda paths: _samples(outcomes.isel(scenario=paths), limits),
+        lambda paths: samples(outcomes.isel(scenario=paths), limits),
         outcomes.sizes["scenario"],
         ranked=dict.fromkeys([*_AS_STORED, *_SUMS]) | counts,
     )
     for name, figure in found.items():
         axis = outcomes.reporting_year if name == "economic_funding_ratio" else outcomes.year
         yield from figure.figures(name, axis.values if np.ndim(figure.mean.value) else [None])
+    costs = {name: outcomes[name].values for name in employer_cost.BY_PATH}
+    yield from employer_cost.figures(costs, limits.tail)
 
 
-def _samples(chunk: xr.Dataset, limits: RiskLimits) -> Iterator[tuple[str, Array]]:
+def samples(chunk: xr.Dataset, limits: RiskLimits) -> Iterator[tuple[str, Array]]:
     """Each metric by (path, year) or by path."""
     yield from ((name, chunk[name].values) for name in _AS_STORED if name in chunk)
     support = chunk.sponsor_support_rate.values
@@ -68,8 +71,10 @@ def _samples(chunk: xr.Dataset, limits: RiskLimits) -> Iterator[tuple[str, Array
             employer[:, years:] > employer[:, :-years] + limits.rate_rise + _ROUNDING
         )
     low_at_start = float(chunk.starting_funding_ratio) < limits.funding_ratio
+    low = (chunk.funding_ratio.values < limits.funding_ratio) | low_at_start
+    yield "low_funding_probability", low.any(axis=1)
     for name, event in (
-        ("low_funding_by", (chunk.funding_ratio.values < limits.funding_ratio) | low_at_start),
+        ("low_funding_by", low),
         ("high_employer_rate_by", employer > limits.employer_rate + _ROUNDING),
         ("fast_employer_rise_by", fast_rise),
     ):

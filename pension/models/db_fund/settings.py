@@ -12,6 +12,9 @@ from pension.config.study import Name, Title
 from pension.config.valuation import AS_ASSUMED, StressTest
 from pension.config.yaml_file import Document
 from pension.errors import PensionError
+from pension.models.db_fund.search.levers import Levers, conflict_at
+from pension.models.db_fund.search.metrics import Metric
+from pension.models.db_fund.search.settings import Search
 
 _SWEPT_GROUPS = ("economy", "scenarios", "valuation", "fund")
 _NEVER_SWEPT = (
@@ -70,6 +73,8 @@ class DbFundStudy(FundsOnScenarios):
     """Given returns to run every case on, by name. One set to `null` is dropped."""
     uncertainty: Uncertainty = Uncertainty()
     """Intervals and sensitivities for the headline figures. Not inherited."""
+    search: Search | None = None
+    """Looks for better policies than the baseline's."""
 
     @property
     def compared_studies(self) -> list[str]:
@@ -113,7 +118,9 @@ class DbFundStudy(FundsOnScenarios):
             self.refuse_changed(["uncertainty.paths"], "it has no effect without draws or sweeps")
         return self
 
-    def check_whole(self) -> None:
+    def check_whole(self, written: dict[str, Any]) -> None:
+        if self.search:
+            self._check_search(self.search, written)
         for name, sweep in self.uncertainty.sweeps.items():
             key, setting = f"uncertainty.sweeps.{name}", sweep.setting
             if setting.split(".")[0] not in _SWEPT_GROUPS or setting.startswith(_NEVER_SWEPT):
@@ -127,6 +134,19 @@ class DbFundStudy(FundsOnScenarios):
                 raise Conflict(key, str(error).removesuffix(".")) from error
             if not self.database_year and all(variant == self for variant in variants):
                 raise Conflict(key, "its values are the study's own: give others")
+
+    def _check_search(self, search: Search, written: dict[str, Any]) -> None:
+        tests = [name for name, test in self.stress_tests.items() if test]
+        for group, names in (("objectives", search.objectives), ("limits", search.limits)):
+            for name in names:
+                if fault := Metric.named(name).fault(self.scenarios.years, tests):
+                    raise conflict_at(group, name, fault)
+        baseline = self.cases[self.baseline]
+        for lever, fund in Levers.of(search.levers, written).checked_funds():
+            try:
+                self.check_fund(fund, baseline.fund)
+            except Conflict as conflict:
+                raise conflict_at("levers", lever, str(conflict)) from None
 
     def variant(self, sweep: Sweep, value: Any) -> "DbFundStudy":
         values, change = self.plain(), nested(sweep.setting, value)

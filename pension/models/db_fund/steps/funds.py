@@ -1,6 +1,7 @@
 """A job's cases as funds, with the figures that they leave to the Public Plans Database."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from pension.config.fund import Fund
@@ -22,5 +23,9 @@ class Funds:
         return with_database(case, {k: self.totals[k.rpartition(".")[2]]["value"] for k in left})
 
     def set_up_all(self, cases: Mapping[str, Any], years: int) -> dict[str, FundSetup]:
+        set_up = self.setter_up(years)
+        return {name: set_up(self.fund(case)) for name, case in cases.items()}
+
+    def setter_up(self, years: int) -> Callable[[Fund], FundSetup]:
         people, baseline = read_people(self.task), self.fund(self.task.settings["baseline"])
-        return {n: set_up_fund(self.fund(c), people, years, baseline) for n, c in cases.items()}
+        return partial(set_up_fund, people=people, years=years, baseline=baseline)

@@ -10,12 +10,14 @@ from pension.models.db_fund.uncertainty import intervals, shifted
 from pension.pipeline.task import Task
 from pension.steps.study_files import by_case, read_by_case, write_by_case, write_study_files
 from pension.store import netcdf, tables
+from pension.store.files import write_text
 from pension.valuation.figures import as_table, single
 
 _SHIFTED = {
     "draws": ["draw", "status", "case", "metric", "value"],
     "sensitivity": ["setting", "setting_value", "case", "metric", "value"],
 }
+_NO_SEARCH = "candidate,meets_limits,on_frontier,changes\n"
 
 
 def run(task: Task) -> None:
@@ -42,4 +44,7 @@ def run(task: Task) -> None:
         tables.write(task.outputs[name], rows[columns])
         if name == "draws" and files:
             parts.append(intervals(rows, baseline))
+    for name in ("frontier", "confirmed"):
+        found = task.inputs.get(name)
+        write_text(task.outputs[name], found.read_text("utf-8") if found else _NO_SEARCH)
     write_study_files(task, *parts)

@@ -1,0 +1,1 @@
+"""Searching a fund's policies for those that no other beats."""

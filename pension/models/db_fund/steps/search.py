@@ -1,0 +1,26 @@
+"""The levers, objectives and limits of a study into a table of the policies that were tried."""
+
+from pension.config.merging import value_at
+from pension.models.db_fund.search.candidates import candidate_table
+from pension.models.db_fund.search.levers import Levers, changes, in_fund
+from pension.models.db_fund.search.run import Searcher
+from pension.models.db_fund.search.settings import Search
+from pension.models.db_fund.steps.funds import Funds
+from pension.models.db_fund.steps.trials import changed_fund, read_trials
+from pension.pipeline.task import Task
+from pension.store import tables
+
+
+def run(task: Task) -> None:
+    search, funds = Search.model_validate(task.settings["search"]), Funds(task)
+    searcher = Searcher(
+        search=search,
+        levers=Levers.of(search.levers, task.settings["today"]["fund"]),
+        fund_of=lambda policy: changed_fund(funds, changes(policy)),
+        trials=read_trials(task, funds, search),
+        paths=task.settings["paths"],
+    )
+    baseline = searcher.fund_of({}).plain()
+    today = {lever: value_at(baseline, in_fund(lever)) for lever in search.levers}
+    tried = searcher.run(task.settings["seed"])
+    tables.write(task.outputs["frontier"], candidate_table(tried, search, today))

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from pension.config.valuation import Valuation
+from pension.models.db_fund import employer_cost
+from pension.plans.fund import project_fund
+from tests.support import as_assumed, fund_setup
+
+
+def costs(**funding):
+    setup = fund_setup(years=30, funding=funding)
+    found = employer_cost.by_path(project_fund(setup, as_assumed(setup), Valuation()))
+    return [found[name][1].item() for name in employer_cost.BY_PATH]
+
+
+def test_where_assets_earn_the_curve_putting_payments_off_saves_nothing():
+    policies = [{"amortization_years": 5}, {"amortization_share": 0}, {"statutory_rate": 0.3}]
+    first, *others = (costs(**policy)[0] for policy in policies)
+    assert others == pytest.approx([first] * 2, rel=1e-9)
+
+
+def test_what_members_pay_employers_do_not():
+    low, high = (costs(member_contribution_rate=rate)[0] for rate in (0.04, 0.07))
+    assert low - high == pytest.approx(0.03)
+
+
+def test_a_fixed_rate_does_not_swing():
+    assert costs(statutory_rate=0.3)[1] == pytest.approx(0, abs=1e-20)
+    assert costs(amortization_years=5)[1] > 0
+
+
+def test_the_cvar_is_the_mean_of_the_costliest_paths():
+    cost = np.random.default_rng(0).permutation(200).astype(float)
+    values = {employer_cost.COST: cost, employer_cost.SWING: np.full(200, 0.04)}
+    found = [figure.value for figure in employer_cost.figures(values, 0.05)]
+    assert found == pytest.approx([99.5, 194.5, 0.2])
