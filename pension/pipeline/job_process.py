@@ -1,7 +1,6 @@
-"""The process that a rule starts: `python -m pension.pipeline.job_process THREADS FILE...`."""
+"""A job in a process of its own: its lock, its log, and what it says when it fails."""
 
 import ctypes
-import gc
 import json
 import logging
 import os
@@ -10,7 +9,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +22,9 @@ from pension.store.files import no_room
 _log = logging.getLogger("pension")
 
 
-def main(threads: int, files: list[Path]) -> int:
-    """The files are the rule's inputs and then its outputs, the last of which is the record."""
+def main(arguments: list[str]) -> int:
+    """Its threads, then the rule's inputs, then its outputs, the last of which is the record."""
+    threads, files, started = int(arguments[0]), [*map(Path, arguments[1:])], time.monotonic()
     folder = files[-1].parent
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%H:%M:%S")
     logging.raiseExceptions = False  # a log on a full disk is no cause for a traceback
@@ -44,7 +43,6 @@ def main(threads: int, files: list[Path]) -> int:
             _log.info("%s", order["label"])
             _require_named(order, files)
             _keep_freed_memory()
-            _import_quickly(order["modules"][0])
             carry_out(folder, run, threads, dask=json.loads(permit.read_bytes()))
         except Exception as error:
             if problem := error if isinstance(error, PensionError) else no_room(folder, error):
@@ -54,7 +52,7 @@ def main(threads: int, files: list[Path]) -> int:
             else:
                 _log.exception("This is a fault in pension, not in your input.")
             return 1
-    gc.freeze()  # or the collector would search all objects once more at exit
+    _log.info("Done in %.1f s%s.", time.monotonic() - started, _usage())
     return 0
 
 
@@ -82,21 +80,17 @@ def _keep_freed_memory() -> None:
         libc.mallopt(most_arenas, 1)
 
 
-def _import_quickly(step: str) -> None:
-    """Modules live to the end, so the collector need not search them."""
-    gc.disable()
-    import_module(step)
-    if "xarray" in sys.modules:
-        import_module("dask.array")  # as xarray is about to
-    gc.freeze()
-    gc.enable()
+def _usage() -> str:
+    if sys.platform != "linux":
+        return ""
+    import resource
+
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    seconds, peak_mb = used.ru_utime + used.ru_stime, used.ru_maxrss / 1e3
+    return f", with {seconds:.1f} s of processor time and at most {peak_mb:.0f} MB"
 
 
 def _report(message: str, folder: Path) -> None:
     _log.error("%s", message)
     with suppress(OSError):  # a full disk still leaves it there, empty
         (folder / PROBLEM).write_text(message, "utf-8")
-
-
-if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]), [*map(Path, sys.argv[2:])]))

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from pension.errors import PensionError
-from pension.pipeline import command_line
+from pension.pipeline import command_line, fork_server
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import LOG, ORDER, RECORD, RUN_VARIABLE, Job, rule_name, run_file
+from pension.pipeline.job_client import ADDRESS_VARIABLE
 from pension.pipeline.record import read_record
 from pension.pipeline.resources import Needs
 from pension.pipeline.run import Run
@@ -33,6 +34,7 @@ class Session:
         """Those that are due."""
         self.on_node = bool(os.environ.setdefault(RUN_VARIABLE, ""))
         if self.on_node:
+            os.environ.pop(ADDRESS_VARIABLE, None)  # the job must run where it was scheduled
             if not run_file(graph.results, os.environ[RUN_VARIABLE]).exists():
                 raise PensionError("The run that this job belongs to is over.")
             return
@@ -44,6 +46,8 @@ class Session:
             rules, needed = command_line.until(arguments), graph.leading_to(self.goals)
             due = self.run.begin([job for job in needed if job.rule in rules] or self.goals)
             os.environ[RUN_VARIABLE] = self.run.id
+            if due:
+                self.run.enter_context(fork_server.serving([due[0].step.module]))
             atexit.register(self._end, Path.cwd())
             logger.info(f"{len(due)} jobs may be due.", extra={"last_word": self._last_word})
         self.checkpoints = [job for job in self.run.due(graph.jobs.values()) if job.step.checkpoint]
@@ -92,11 +96,11 @@ class StepJobs:
         # Snakemake touches a finished job's outputs in order. The record must be the last, since a
         # file that is newer than its record has to be checked.
         self.record = self.folder / RECORD
-        self.log, self.benchmark = self.folder / LOG, self.folder / "benchmark.tsv"
+        self.log = self.folder / LOG
         # Not `script:`, which would import Snakemake in each job. -P keeps the user's folder off
         # the path.
         python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-        job = "pension.pipeline.job_process {threads} {input:q} {output:q}"
+        job = "pension.pipeline.job_client {threads} {input:q} {output:q}"
         self.command = f"{python} -P -m {job} 2> {{log:q}}"
         self.resources = {"mem_mb": self._memory, "runtime": self._minutes}
 

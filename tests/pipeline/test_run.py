@@ -158,7 +158,7 @@ def test_a_job_that_outlives_its_run_is_stopped_by_the_next(finished):
     Path("results/_cache/killed.run").write_text("null")
     job = first(SIMULATE)
     files = [*job.inputs.values(), *job.outputs.values(), job.folder / "record.json"]
-    command = [sys.executable, "-m", "pension.pipeline.job_process", "1", *files]
+    command = [sys.executable, "-m", "pension.pipeline.job_client", "1", *files]
     environment = {"PYTHONPATH": trap_write(finished), "PENSION_RUN": "killed"}
     orphan = subprocess.Popen(command, env=os.environ | environment)
     try:

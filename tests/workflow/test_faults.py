@@ -105,10 +105,20 @@ def test_a_run_that_cannot_fit_is_refused_before_any_job_starts(folder):
     assert has_expected_summary(folder)
 
 
-def test_a_local_job_loads_neither_snakemake_nor_the_code_for_clusters(folder, monkeypatch):
-    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    pension(folder, "--until", "db_fund_simulate")
-    (log,) = folder.glob("results/_cache/*/*/job.log")
-    imported = {line.rpartition("|")[2].strip() for line in log.read_text().splitlines()}
+def test_a_local_job_loads_neither_snakemake_nor_the_code_for_clusters(folder):
+    trap = trap_write(folder, action='open("trapped", "w").write(" ".join(sys.modules))')
+    run(folder, "run", SUMMARY, "--until", "db_fund_simulate", pythonpath=trap, module="pension")
+    imported = set((folder / "trapped").read_text().split())
     assert "dask.threaded" in imported
     assert not {"distributed.client", "snakemake"} & imported
+
+
+def test_a_job_that_is_killed_is_named_and_its_retry_finishes_the_run(folder):
+    trap = trap_write(folder, action="os.kill(os.getpid(), 9)")
+    options = {"pythonpath": trap, "module": "pension"}
+    printed = run(folder, "run", SUMMARY, ok=False, **options)
+    assert "Its process was killed" in printed
+    assert "failed or was killed: Simulating case" in printed
+    (folder / "trapped").unlink()
+    run(folder, "run", SUMMARY, "--retries", 1, **options)
+    assert has_expected_summary(folder)

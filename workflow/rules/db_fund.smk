@@ -17,7 +17,6 @@ rule db_fund_simulate:
         record=step.record,
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -35,7 +34,6 @@ rule db_fund_parameter_draws:
         record=step.record,
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -52,7 +50,6 @@ rule db_fund_sweep:
         record=step.record,
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -72,7 +69,6 @@ rule db_fund_search:
         record=step.record,
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -94,7 +90,6 @@ rule db_fund_confirm:
         record=step.record,
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -124,7 +119,6 @@ rule db_fund_summarise:
     wildcard_constraints: key=step.keys
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command

@@ -46,7 +46,6 @@ rule scenarios:
         record=step.record,
     log: step.log
     priority: step.priority
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command

@@ -37,7 +37,6 @@ rule optimal_funding_scenarios:
         fresh=step.folder / "fresh.nc",
         record=step.record,
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -55,7 +54,6 @@ rule optimal_funding_optimise:
         policies=step.folder / "policies.nc",
         record=step.record,
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command

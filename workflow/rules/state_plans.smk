@@ -27,7 +27,6 @@ rule state_plans_simulate:
         outcomes=step.folder / "outcomes.nc",
         record=step.record,
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -48,7 +47,6 @@ rule state_plans_summarise:
         record=step.record,
     wildcard_constraints: key=step.keys
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command

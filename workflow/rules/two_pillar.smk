@@ -24,7 +24,6 @@ rule two_pillar_scenarios:
         real_world=step.folder / "real_world.nc",
         record=step.record,
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -42,7 +41,6 @@ rule two_pillar_simulate:
         figures=step.folder / "figures.csv",
         record=step.record,
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
@@ -62,7 +60,6 @@ rule two_pillar_summarise:
         record=step.record,
     wildcard_constraints: key=step.keys
     log: step.log
-    benchmark: step.benchmark
     threads: step.threads
     resources: **step.resources
     shell: step.command
