@@ -26,6 +26,9 @@ class Findings(StudyFindings):
     compared: dict[str, Summary]
     tables: xr.Dataset | None
     sensitivity: pd.DataFrame
+    frontier: pd.DataFrame
+    confirmed: pd.DataFrame
+    best_cohorts: xr.Dataset | None
 
     @property
     def fund(self) -> Fund:

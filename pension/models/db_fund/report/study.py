@@ -16,14 +16,19 @@ from pension.models.db_fund.report import (
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings, FundWording
 from pension.models.db_fund.report.market_model import MarketReport
+from pension.models.db_fund.report.search import SearchReport
 from pension.models.db_fund.report.var_model import VarReport
 from pension.report.blocks import Report
 from pension.report.replication import replication_section
 
 
 def study_report(findings: Findings) -> Report:
-    economy = _economy(findings)
+    economy, search = _economy(findings), SearchReport.of(findings)
+    answers = answer.answers(findings, economy)
+    if search:
+        answers.insert(len(economy.opening()), search.answer())
     sections = [
+        search.section() if search else None,
         risk.section(findings),
         stress.section(findings),
         values.levels_section(findings),
@@ -42,11 +47,11 @@ def study_report(findings: Findings) -> Report:
     ]
     return Report(
         findings.study,
-        answer.answers(findings, economy),
+        answers,
         answer.caveats(findings, economy),
         sections,
         method,
-        answer.finding(findings, economy),
+        search.finding() if search else answer.finding(findings, economy),
         [*answer.notices(findings), *tables_read.notices(findings)],
     )
 

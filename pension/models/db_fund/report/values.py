@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import xarray as xr
+
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
 from pension.report.blocks import Folded, Section, Table
@@ -90,15 +92,19 @@ def _span(findings: Findings, ends: tuple[float, float] | None, *, signed: bool 
 
 def _cohort_chart(findings: Findings, cases: list[str], variable: str, caption: str) -> Chart:
     def marks(case: str) -> list[Mark]:
-        # The youngest cohort joins only at the horizon, and has no stake.
-        by_age = findings.cohorts[variable].sel(case=case).to_pandas().iloc[:, 1:].T
-        values = findings.unit.per_billion * by_age.set_axis(today - by_age.index).sort_index()
-        return [
-            Rule(y=0),
-            Rule(x=today, name=f"Born in {today}"),
-            Line("Members", values["participants"]),
-            Line("Taxpayers", values["taxpayers"], colour=charts.VERMILION, dashed=True),
-        ]
+        return cohort_marks(findings, findings.cohorts[variable].sel(case=case))
 
-    today, born = findings.calendar.start, Axis("Year of birth", "year")
+    born = Axis("Year of birth", "year")
     return Chart(caption, findings.case_panels(marks, born, findings.unit.axis, cases))
+
+
+def cohort_marks(findings: Findings, by_group_and_age: xr.DataArray) -> list[Mark]:
+    # The youngest cohort joins only at the horizon, and has no stake.
+    today, by_age = findings.calendar.start, by_group_and_age.to_pandas().iloc[:, 1:].T
+    values = findings.unit.per_billion * by_age.set_axis(today - by_age.index).sort_index()
+    return [
+        Rule(y=0),
+        Rule(x=today, name=f"Born in {today}"),
+        Line("Members", values["participants"]),
+        Line("Taxpayers", values["taxpayers"], colour=charts.VERMILION, dashed=True),
+    ]

@@ -13,6 +13,7 @@ from pension.config.merging import merge
 from pension.errors import PensionError
 from pension.models.db_fund.search import metrics
 from pension.models.db_fund.search.metrics import Metric
+from tests.support import study
 
 COST, SWING = OBJECTIVES = ["employer_cost_rate_cvar", "employer_rate_volatility"]
 STUDY = {
@@ -41,9 +42,9 @@ def search(tmp_path_factory):
     (folder / "config/studies").mkdir(parents=True)
 
     def run(name, **changes):
-        study = merge(STUDY, changes)
-        study["search"] = STUDY["search"] | changes.get("search", {})
-        (folder / f"config/studies/{name}.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+        own = merge(STUDY, changes)
+        own["search"] = STUDY["search"] | changes.get("search", {})
+        (folder / f"config/studies/{name}.yaml").write_text(yaml.safe_dump(own, sort_keys=False))
         with chdir(folder):
             run_study(name)
         return lambda table: pd.read_csv(folder / f"results/{name}/{table}.csv")
@@ -77,7 +78,7 @@ def test_a_chosen_policy_as_a_case_has_the_figures_that_were_reported(search):
     assert confirmed.best.sum() == 1
     cases = {f"c{n}": {"fund": json.loads(changes)} for n, changes in confirmed.changes.items()}
     shared = {"fund": {"funding": {"member_cost_share": 0.3, "employer_rate_cap": 0.2}}}
-    ndc = {"fund": {"closure": {"successor": "ndc", "to": "all_rights"}}}
+    ndc = {"fund": {"closure": study("transitions").cases["3ndc"].fund.closure.plain()}}
     summary = search("chosen", search=wanted, cases=cases | {"a": shared, "b": ndc})("summary")
     assert {*once, *yearly, *metrics._ODDS_BY_YEAR} <= set(summary.metric)
 

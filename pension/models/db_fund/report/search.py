@@ -1,0 +1,222 @@
+"""The answer of a policy search: the best policy, the frontier, and who pays."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from pension.config.merging import value_at
+from pension.models.db_fund.report.findings import Findings
+from pension.models.db_fund.report.search_words import MetricWords, lever_name, lever_value
+from pension.models.db_fund.report.values import cohort_marks
+from pension.models.db_fund.search import candidates
+from pension.models.db_fund.search.candidates import TODAY
+from pension.models.db_fund.search.levers import in_fund
+from pension.models.db_fund.search.settings import Search
+from pension.report import charts
+from pension.report.blocks import Block, Code, Folded, Section, Table
+from pension.report.charts import Axis, Chart, Mark, Panel, Points, Rule
+from pension.report.words import counted, listing
+
+_MOST_POINTS = 400
+
+
+@dataclass(frozen=True)
+class SearchReport:
+    findings: Findings
+    search: Search
+    tried: pd.DataFrame
+    confirmed: pd.DataFrame
+    """Both are indexed by candidate."""
+
+    @classmethod
+    def of(cls, findings: Findings) -> "SearchReport | None":
+        if (search := findings.study.search) is None:
+            return None
+        tables = (table.set_index("candidate") for table in (findings.frontier, findings.confirmed))
+        return cls(findings, search, *tables)
+
+    @cached_property
+    def best(self) -> pd.Series:
+        return self.confirmed[self.confirmed.best].iloc[0]
+
+    @property
+    def best_name(self) -> str:
+        return "The best policy" if self.best.meets_limits else "The nearest policy"
+
+    def words(self, metric: str) -> MetricWords:
+        return MetricWords(self.findings, metric)
+
+    def finding(self) -> str:
+        tried = f"Of {len(self.tried) - 1:,} policies tried"
+        if not self.best.meets_limits:
+            meets = "is confirmed to meet" if self.tried.meets_limits.any() else "meets"
+            return f"{tried}, none {meets} all limits."
+        among = " within the limits" if self.search.limits else ""
+        if self.best.name == TODAY:
+            return f"{tried}, none{among} does better than today's."
+        words = self.words(aim := next(iter(self.search.objectives)))
+        before, after = (words.show(row[aim]) for row in (self.confirmed.loc[TODAY], self.best))
+        return f"{tried}, the best{among} takes {words.in_a_sentence} from {before} to {after}."
+
+    def answer(self) -> Section:
+        blocks: list[Block] = [" ".join([self.finding(), *self._limits_in_words()])]
+        if self.best.name != TODAY:
+            blocks.append(self._changes())
+        return Section("Which reform is best?", [*blocks, self._figures()])
+
+    def section(self) -> Section:
+        study = self.findings.study
+        paths = f"{min(self.search.paths, study.scenarios.paths):,} scenarios"
+        fresh = f"{study.scenarios.paths:,} other scenarios"
+        if any(study.scenarios.files.plain().values()):
+            fresh = "all the scenarios in the files, which include those, so luck may flatter them"
+        blocks: list[Block] = [
+            f"All policies were tried on the same {paths}. A policy is on the frontier if no other "
+            "is as good on every objective and better on one. The chosen few then ran on "
+            f"{fresh}, and the figures above are from those.",
+            self._frontier(),
+            Folded("The policies that ran again", [self._confirmed()]),
+        ]
+        if self.best.name != TODAY:
+            case = {"best": {"label": self.best_name, "fund": json.loads(self.best.changes)}}
+            if study.cases[study.baseline].fund != study.fund:
+                case["best"] = {"extends": study.baseline} | case["best"]
+            blocks += [
+                self._who_pays(),
+                "To see all its figures, add these lines under the study's cases:",
+                Code("\n".join(yaml.safe_dump({"cases": case}, sort_keys=False).split("\n")[1:])),
+            ]
+        return Section("The search for a reform", blocks)
+
+    def _limits_in_words(self) -> list[str]:
+        today = self._missed(self.confirmed.loc[TODAY])
+        if self.best.meets_limits:
+            said = [f"Today's policy fails the limit on {listing(today)}."] if today else []
+            binding = [self.words(name).in_a_sentence for name in self._binding()]
+            held = f"What keeps it from doing better is the limit on {listing(binding)}."
+            return [*said, held] if binding else said
+        said, misses = [], candidates.misses(self.tried, self.search)
+        for name, miss in candidates.misses(self.best, self.search).items():
+            if miss > 0:
+                words, nearest = self.words(name), self.tried[name].iloc[np.nanargmin(misses[name])]
+                passed = int((misses[name] == 0).sum())
+                alone = f"no policy got nearer than {words.show(nearest)}"
+                if passed:
+                    alone = f"{passed:,} met it on the search's scenarios"
+                said.append(
+                    f"The limit on {words.in_a_sentence} binds: it must be "
+                    f"{words.bounds(self.search.limits[name])}, and the nearest policy has "
+                    f"{words.show(self.best[name])}. Whatever the other limits, {alone}."
+                )
+        return said
+
+    def _missed(self, row: pd.Series) -> list[str]:
+        misses = candidates.misses(row, self.search)
+        return [self.words(name).in_a_sentence for name, miss in misses.items() if miss > 0]
+
+    def _binding(self) -> list[str]:
+        """The limits without which a policy that was tried would be clearly better."""
+        aim, misses = next(iter(self.search.objectives)), candidates.misses(self.tried, self.search)
+        scores = candidates.objectives(self.tried, self.search)[:, 0]
+        within = scores[self.tried.meets_limits].min(initial=np.inf)
+        better = scores < within - np.nan_to_num(self.best[f"{aim}_std_error"])
+        return [
+            name
+            for name in misses
+            if (better & (sum(m for other, m in misses.items() if other != name) == 0)).any()
+        ]
+
+    def _changes(self) -> Table:
+        today, best = self.findings.fund.plain(), json.loads(self.best.changes)
+        rows = []
+        for key in self.search.levers:
+            before, after = (lever_value(key, value_at(one, in_fund(key))) for one in (today, best))
+            rows.append([lever_name(key), before, "unchanged" if after == before else after])
+        return Table("What it changes.", ["Lever", "Today", self.best_name], rows)
+
+    def _figures(self) -> Table:
+        rows = []
+        for name in self.search.metrics:
+            words, limit = self.words(name), self.search.limits.get(name)
+            asked = filter(
+                None, [self.search.objectives.get(name), words.bounds(limit) if limit else ""]
+            )
+            cells = (self._cell(row, name) for row in (self.confirmed.loc[TODAY], self.best))
+            rows.append([words.name, ", ".join(asked), *cells])
+        caption = "What that does, ± one standard error of sampling."
+        tail = f"{100 * self.findings.study.valuation.risk_limits.tail:g}%"
+        if any(name.startswith("employer_cost_rate") for name in self.search.metrics):
+            caption += " Cost counts the deficit at the end, at market prices."
+        if "employer_cost_rate_cvar" in self.search.metrics:
+            caption += f" The worst case is its mean in the costliest {tail} of scenarios."
+        if any(name.startswith("largest_loss") for name in self.search.metrics):
+            caption += " A loss is a share of the pay and pensions of ten birth years."
+        return Table(caption, ["Figure", "Aim", "Today", self.best_name], rows, text_columns=2)
+
+    def _cell(self, row: pd.Series, metric: str) -> str:
+        return self.words(metric).show(row[metric], row[f"{metric}_std_error"])
+
+    def _policy(self, row: Any) -> str:
+        values = json.loads(row.changes)
+        said = (lever_value(key, value_at(values, in_fund(key))) for key in self.search.levers)
+        return " / ".join(said) if values else "Today's policy"
+
+    def _confirmed(self) -> Table:
+        metrics, levers = self.search.metrics, " / ".join(map(lever_name, self.search.levers))
+        rows = [
+            [self._policy(row), "yes" if row.meets_limits else "no"]
+            + [self._cell(row, name) for name in metrics]
+            for _, row in self.confirmed.iterrows()
+        ]
+        header = ["Policy", "Within the limits", *(self.words(name).name for name in metrics)]
+        return Table(f"A policy reads: {levers}.", header, rows, text_columns=2)
+
+    def _frontier(self) -> Chart:
+        first, *others = self.search.objectives
+        across = others or self.search.metrics[1:2] or [first]
+        panels = [self._panel(self.words(name), self.words(first)) for name in across]
+        shown = counted(min(len(self.tried), 3 * _MOST_POINTS), "candidate")
+        levers = " / ".join(map(lever_name, self.search.levers))
+        return Chart(f"{shown} on the search's scenarios. A point's label reads: {levers}.", panels)
+
+    def _panel(self, x: MetricWords, y: MetricWords) -> Panel:
+        def points(name: str, rows: pd.DataFrame, **look: Any) -> Mark:
+            rows = rows.iloc[:: -(-len(rows) // _MOST_POINTS)]
+            labels = [name] if look.get("marked") else list(map(self._policy, rows.itertuples()))
+            at = ((words.scale * rows[words.written]).tolist() for words in (x, y))
+            return Points(name, *at, labels=labels, **look)
+
+        tried = self.tried.dropna(subset=[x.written, y.written])
+        on, within = tried.on_frontier, tried.meets_limits
+        best = tried[(tried.index == self.best.name) & (tried.index != TODAY)]
+        groups: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
+            "Past a limit": (tried[~on & ~within], {"colour": "#b8c0c8", "symbol": "cross"}),
+            "Beaten by another": (tried[~on & within], {"colour": charts.SKY}),
+            "The frontier": (tried[on], {"colour": charts.BLUE, "symbol": "square"}),
+            "Today's policy": (
+                tried[tried.index == TODAY],
+                {"colour": charts.BLACK, "symbol": "diamond", "marked": True},
+            ),
+            self.best_name: (best, {"colour": charts.VERMILION, "symbol": "star", "marked": True}),
+        }
+        marks = [points(name, rows, **look) for name, (rows, look) in groups.items() if len(rows)]
+        if limit := self.search.limits.get(x.written):
+            ends = (at for at in (limit.at_least, limit.at_most) if at is not None)
+            marks += [Rule(x=x.scale * at, name="Limit") for at in ends]
+        return Panel("", marks, x.axis, y.axis)
+
+    def _who_pays(self) -> Chart:
+        assert self.findings.best_cohorts is not None
+        marks = cohort_marks(self.findings, self.findings.best_cohorts.change)
+        caption = (
+            f"Who pays for {self.best_name.lower()}: the change in market value to each birth "
+            "cohort. Those below zero pay."
+        )
+        return Chart(
+            caption, [Panel("", marks, Axis("Year of birth", "year"), self.findings.unit.axis)]
+        )
