@@ -112,13 +112,17 @@ class Payouts:
         first at the claim's start."""
         lives = self.lives
         if form not in _MEMBER:
-            return [(lives.alive_as(form), self._while(lives.alive_as(form)))]
+            return [(lives.alive_as(form), self.while_alive(lives.alive_as(form)))]
         member, spouse = lives.alive_as(_MEMBER[form]), lives.alive_as(Form.SPOUSE)
         if form in (Form.AT_RETIREES_DEATH, Form.AT_DISABLEDS_DEATH):
             return [(member, -np.diff(member, append=0))]
-        return [(spouse, self._while(spouse)), (member * spouse, -self._while(member * spouse))]
+        return [
+            (spouse, self.while_alive(spouse)),
+            (member * spouse, -self.while_alive(member * spouse)),
+        ]
 
-    def _while(self, alive: Array) -> Array:
+    def while_alive(self, alive: Array) -> Array:
+        """The part of a year's pension that is paid, from the chances of being alive by age."""
         return alive + np.diff(alive, append=0) / 2 if self.past.mid_year else alive
 
     def _following(self, share: float) -> Array:

@@ -46,7 +46,9 @@ class Promise:
     past: Past
     scale: Scale = Scale()
     service_limit: Array | None = None
-    """By group, the years that count if the plan closes."""
+    """By group, the years that count in full if the plan closes."""
+    later_share: float = 0
+    """The part that each later year still counts."""
 
     @property
     def assumed_indexation(self) -> float:
@@ -75,12 +77,17 @@ class Promise:
         return self.careers.at_work * self.careers.hires.pay
 
     @property
-    def accruing(self) -> Array:
-        """Whether a year's work counts, by (group, years served)."""
+    def closed(self) -> Array:
+        """Whether the plan has closed to a year's work, by (group, years served)."""
         served = np.arange(self.careers.at_work.shape[1])
         if self.service_limit is None:
-            return np.ones_like(self.careers.at_work, bool)
-        return served < self.service_limit[:, None]
+            return np.zeros_like(self.careers.at_work, bool)
+        return served >= self.service_limit[:, None]
+
+    @property
+    def accruing(self) -> Array:
+        """The part of a year's work that counts, on the same axes."""
+        return np.where(self.closed, self.later_share, 1.0)
 
     @cached_property
     def normal_cost(self) -> Array:

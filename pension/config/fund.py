@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from pension.config.asset_classes import CASH
 from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
 from pension.config.benefits import Benefits, Indexation, Rules, Tier
+from pension.config.closure import Closure
 from pension.config.funding_policy import FundingPolicy
 from pension.config.merging import EVERY_TIER, merge, over_every_tier
 from pension.config.mortality import Mortality
@@ -171,46 +172,10 @@ class Assumptions(Settings):
         return (1 + self.discount_rate) ** (-0.5 * (self.payment_timing == "mid_year"))
 
 
-class Closure(Settings):
-    to: Literal["new_members", "new_accrual", "all_rights"]
-    """What the DB plan closes to. `all_rights` also moves its assets and rights to an NDC plan."""
-    year: int = Field(1, ge=1)
-    """Years after the valuation date at which it closes."""
-    successor: Literal["dc", "ndc"] = "dc"
-    """The plan that receives the normal cost from then on."""
-    damping: float | None = Field(None, gt=1, le=100)
-    """NDC only, and needed there: balancing passes on one part in this many of a shortfall."""
-    income_index: Literal["payroll", "average_pay"] | None = None
-    """NDC only, and needed there: what accounts and pensions grow with."""
-    contribution_asset: bool | None = None
-    """NDC only, and needed there: whether the balance ratio counts a year's contributions times
-    their turnover duration as an asset, as Sweden does."""
-    balance_inherited_rights: bool | None = None
-    """`all_rights` only, and needed there: whether the balance ratio counts inherited DB rights."""
-
-    @model_validator(mode="after")
-    def _nothing_ignored(self) -> Self:
-        notional, converted = self.successor == "ndc", self.to == "all_rights"
-        if converted and not notional:
-            raise Conflict("successor", "only an NDC plan can take over all rights: write ndc")
-        for key, applies, condition in (
-            ("damping", notional, "successor: ndc"),
-            ("income_index", notional, "successor: ndc"),
-            ("contribution_asset", notional, "successor: ndc"),
-            ("balance_inherited_rights", converted, "to: all_rights"),
-        ):
-            if applies and getattr(self, key) is None:
-                raise Conflict(key, f"it is needed with '{condition}': set it")
-            if not applies and getattr(self, key) is not None:
-                raise Conflict(key, f"it has no effect without '{condition}': set it to null")
-        return self
-
-
 _STYLISED_ONLY = (
     *(f"initial.{key}" for key in ("members", "pensions", "retirees_per_worker")),
     *(f"membership.{key}" for key in ("entry_age", "retirement_age", "population_year")),
     *(f"membership.{key}" for key in ("entrant_growth", "pay_scale")),
-    "closure",
 )
 _TABLES_ONLY = (
     *(f"initial.{group}_liability" for group in GROUPS),
@@ -250,7 +215,7 @@ class Fund(Settings):
     """In its place, with the market model: the share of each asset class, and of `cash`, which
     alone can be negative. They add up to 1, and replace any earlier mix as a whole."""
     closure: Closure | None = None
-    """Closes a stylised DB plan in favour of individual accounts."""
+    """Closes the DB plan, wholly or in part, in favour of individual accounts."""
 
     @property
     def mix(self) -> float | dict[str, float]:
@@ -320,6 +285,8 @@ class Fund(Settings):
         if self.mortality.improvement:
             reason = "it has no effect beside mortality.improvement"
             self.refuse_changed(["membership.mortality_improvement"], reason)
+        if self.closure:
+            self.closure.check_beside(self.funding)
         if self.tables:
             self.refuse_changed(_STYLISED_ONLY, "it does not apply to a plan with tables")
         else:
@@ -342,9 +309,6 @@ class Fund(Settings):
         self.refuse_changed(_TABLES_ONLY, "it applies only to a plan with tables")
         if self.initial.payroll is None:
             self.refuse_changed(["initial.normal_cost_rate"], "it needs initial.payroll")
-        funding = self.funding
-        if self.closure and (self.tiers or funding.limits_employer or funding.member_cost_share):
-            raise Conflict("closure", "it cannot go with tiers, or limited or shared contributions")
         career = self.membership.retirement_age - self.membership.entry_age
         for name, tier in self.all_tiers.items():
             own = "" if name == "first" else f"tiers.{name}."

@@ -123,6 +123,13 @@ class Paths:
         curve, chosen = self.curves[name], slice(int(name == "bond_price"), 2 * terms, 2)
         return Affine(curve.constant[date, chosen], curve.loading[chosen])(self.state(date))
 
+    def discount_at_wage_growth(self, date: int, terms: int) -> Array:
+        """By (n, path): one over the wage level that is expected n years ahead."""
+        curve, chosen = self.curves["wage_outlook"], slice(0, 2 * terms, 2)
+        logs = -curve.loading[chosen] @ self.state(date).T
+        logs -= curve.constant[date, chosen, None]
+        return np.exp(logs, out=logs)
+
     def outlook(self, date: int, terms: int) -> list[Array]:
         """Bond prices, then expected prices and wages."""
         return [self.curve(name, date, terms) for name in get_args(Curve)]

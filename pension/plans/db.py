@@ -105,6 +105,7 @@ class _Contributions:
             self.normal_cost += self.expenses
         self.required = np.zeros((setup.years, paths.count))
         self._db_payroll = setup.db_payroll.sum(axis=1)
+        self._to_accounts = setup.account_contributions.sum(axis=1)
         as_required = not policy.limits_employer and policy.employer_share == 1
         self.amortized = self.required if as_required else self.required.copy()
         columns = paths.count if policy.member_cost_share else 1
@@ -115,8 +116,10 @@ class _Contributions:
         policy, normal_cost, members = self._policy, self.normal_cost[t], self.member_rate
         self.required[t] = self._amortization.payment(unfunded)
         if policy.member_cost_share or policy.limits_employer:
+            # Limits are on all payroll, and the accounts of a closed plan are paid first.
             payroll = self._wages[t] * self._unit_payroll[t]
-            cost_rate = (normal_cost + self.required[t]) / payroll
+            first = normal_cost + self._wages[t] * self._to_accounts[t]
+            cost_rate = (first + self.required[t]) / payroll
         if policy.member_cost_share:
             members[t] = member_rate(cost_rate, policy)
         if policy.employer_share != 1:
@@ -127,9 +130,9 @@ class _Contributions:
             self.amortized[t] = self.required[t] - unpaid
         if policy.limits_employer:
             if policy.employer_share != 1:
-                cost_rate = (normal_cost + self.amortized[t]) / payroll
+                cost_rate = (first + self.amortized[t]) / payroll
             self._employer_rate = employer_rate(cost_rate - members[t], self._employer_rate, policy)
-            self.amortized[t] = (self._employer_rate + members[t]) * payroll - normal_cost
+            self.amortized[t] = (self._employer_rate + members[t]) * payroll - first
         paid = normal_cost + self.amortized[t]
         return paid if self.expenses is None else paid - self.expenses[t]
 

@@ -1,53 +1,52 @@
-"""Individual DC accounts, turned into level annuities at retirement: (4.29), (4.40), (4.41).
+"""Funded accounts that buy level annuities at market prices: (4.29), (4.40), (4.41).
 
-Accounts are kept by cohort, so the balances of those who die stay with the survivors.
+Whoever sells the annuities holds assets to match them.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from pension.actuarial.annuities import present_value
-from pension.actuarial.funding_rules import roll_forward
-from pension.arrays import Array, ratio
-from pension.economy.paths import Paths
-from pension.plans.fund_setup import FundSetup
-from pension.plans.ledger import CohortFlow, Ledger
+from pension.actuarial.amortization import Amortization
+from pension.actuarial.funding_rules import pay_out
+from pension.arrays import Array
+from pension.plans.accounts import Accounts
+from pension.plans.ledger import Ledger
 
 
-def project_dc(setup: FundSetup, paths: Paths) -> Ledger:
-    members = setup.stylised
-    returns = paths.portfolio_return(setup.settings.mix)
-    accounts, pensions = (np.zeros((paths.count, len(members.initial_ages))) for _ in range(2))
-    for t in range(setup.years):
-        paid_in = paths.wage_index[:, t, None] * setup.account_contributions[t]
-        accounts = roll_forward(accounts, paid_in, returns[:, t, None])
-        retiring = members.retirement_year == t + 1
-        price = market_annuities(setup, paths, t + 1, retiring)
-        pensions[:, retiring] = ratio(accounts[:, retiring], price, otherwise=0)
-        accounts[:, retiring] = 0
+def project_dc(accounts: Accounts) -> Ledger:
+    """The accounts earn what the fund does, so nothing is left over."""
+    for t, gross in enumerate(_returns(accounts)):
+        accounts.credit(t, gross)
+        accounts.buy_at_market_prices(t + 1)
+    return accounts.ledger(accounts.pensions, np.ones_like(accounts.index))
 
-    # Whoever sold the annuities holds assets to match them, so nothing is left over.
-    owed = accounts + pensions * market_annuities(setup, paths, setup.years)
-    nothing = np.zeros_like(returns)
-    return Ledger(
-        benefits=CohortFlow.of(np.ones_like(returns), pensions, members.retirees[: setup.years]),
-        member_contributions=account_member_contributions(setup, paths),
-        normal_cost=paths.wage_index[:, :-1] * setup.account_contributions.sum(axis=1),
-        amortization=nothing,
-        sponsor_support=nothing,
-        final_assets=owed.sum(axis=1),
-        final_liabilities=lambda: owed,
+
+def project_cash_balance(accounts: Accounts) -> Ledger:
+    """The accounts earn a floor, and a share of any return above it. They have a fund of their own,
+    whose shortfall the employer amortizes as it does the DB plan's."""
+    fund, returns = accounts.setup.settings, _returns(accounts)
+    assert fund.closure is not None
+    assert fund.closure.floor is not None
+    floor, share = 1 + fund.closure.floor, fund.closure.upside_share
+    policy = fund.funding.model_copy(update={"layers": []})
+    amortization = Amortization(policy, fund.assumptions, accounts.paths.count)
+    amortized, support = np.zeros((2, *returns.shape))
+    assets, spent = np.zeros((2, accounts.paths.count))
+    for t, gross in enumerate(returns[fund.closure.year :], fund.closure.year):
+        amortized[t] = amortization.payment(accounts.total + spent - assets)
+        inflow = accounts.paid_in[t] + amortized[t] - spent * np.sqrt(gross)  # as of mid-year
+        assets, support[t] = pay_out(assets, inflow, gross)
+        accounts.credit(t, floor + share * np.maximum(gross - floor, 0))
+        spent = accounts.buy_at_market_prices(t + 1)
+    ledger = accounts.ledger(accounts.pensions, np.ones_like(accounts.index))
+    return replace(
+        ledger,
+        amortization=amortized.T,
+        sponsor_support=support.T,
+        final_assets=ledger.final_assets + assets - spent - accounts.total,
     )
 
 
-def account_member_contributions(setup: FundSetup, paths: Paths) -> CohortFlow:
-    pay = (setup.payroll - setup.db_payroll)[: setup.years]
-    rate = np.full_like(pay[:1], setup.settings.funding.member_contribution_rate)
-    return CohortFlow.of(paths.wage_index[:, :-1], rate, pay)
-
-
-def market_annuities(
-    setup: FundSetup, paths: Paths, year: int, cohorts: Array | slice = slice(None)
-) -> Array:
-    """The price on each path's curve of 1 a year to every member, by (path, cohort)."""
-    prices = paths.curve("bond_price", year, setup.lives.lifespan)
-    return present_value(setup.stylised.retirees[year:, cohorts], prices)
+def _returns(accounts: Accounts) -> Array:
+    return accounts.paths.portfolio_return(accounts.setup.settings.mix).T

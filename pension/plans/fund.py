@@ -1,6 +1,6 @@
 """A whole fund: its DB plan and, after a closure, the accounts that follow it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from pension.arrays import Array, add
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
+from pension.plans.accounts import Accounts
 from pension.plans.db import DbProjection, project_db
-from pension.plans.dc import market_annuities, project_dc
+from pension.plans.dc import project_cash_balance, project_dc
 from pension.plans.fund_setup import FundSetup
 from pension.plans.ledger import CohortFlow, Ledger
 from pension.plans.ndc import NdcProjection, project_ndc
@@ -20,11 +21,18 @@ class Projection:
     setup: FundSetup
     paths: Paths
     db: DbProjection
-    ndc: NdcProjection | None
-    pension_index: Array
-    """Indexation of the first tier's pensions by (path, t), whichever plan grants it."""
     ledgers: dict[str, Ledger]
     """Under `db`, and under `account` if there are accounts."""
+    accounts: Accounts | None = None
+    ndc: NdcProjection | None = None
+
+    @property
+    def pension_index(self) -> Array:
+        """Indexation of the first tier's pensions by (path, t), whichever plan grants it."""
+        tier, converted = self.db.tiers[0], self.setup.conversion_year
+        if converted is None or self.ndc is None:
+            return tier.index.T
+        return tier.frozen_at(converted)[:, : self.setup.years + 1] * self.ndc.index
 
     def total(self, flow: str) -> Array:
         """One of a ledger's flows by (path, t), over both parts of the fund."""
@@ -43,40 +51,36 @@ class Projection:
 
 def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projection:
     """`valuation` concerns only the DB liabilities at the horizon."""
-    closure, years = setup.settings.closure, setup.years
-    db = project_db(setup, paths)
-    index, ndc, accounts = db.tiers[0].index.T, None, {}
-    tiers = zip(db.tiers, setup.streams, strict=True)
-    benefits = CohortFlow(
-        [f for tier, paid in tiers for f in paid.flows(tier.first.T, tier.index.T)]
-    )
+    closure, db = setup.settings.closure, project_db(setup, paths)
+    ledgers = {"db": _db_ledger(db, valuation)}
+    if closure is None:
+        return Projection(setup, paths, db, ledgers)
+    accounts = Accounts(setup, paths)
+    if closure.successor != "ndc":
+        project = project_dc if closure.successor == "dc" else project_cash_balance
+        return Projection(setup, paths, db, ledgers | {"account": project(accounts)}, accounts)
+    if setup.conversion_year is None:
+        ndc = project_ndc(accounts, np.zeros(paths.count), None)
+    else:
+        rights = _frozen_rights(db)
+        ndc = project_ndc(accounts, db.assets[:, closure.year], rights.total())
+        ledgers["db"] = _converted(ledgers["db"], rights, ndc, paths)
+    return Projection(setup, paths, db, ledgers | {"account": ndc.ledger}, accounts, ndc)
 
-    if closure and closure.successor == "dc":
-        accounts["account"] = project_dc(setup, paths)
-    elif closure:
-        converts, year = closure.to == "all_rights", closure.year
-        inherited = _accrued_pensions(db, year) * converts
-        ndc = project_ndc(setup, paths, buffer=db.assets[:, year] * converts, inherited=inherited)
-        accounts["account"] = ndc.ledger
-        if converts:
-            # Inherited rights still count as DB benefits, but now follow the NDC index.
-            at_closure = index[:, year, None]
-            index = np.hstack([index[:, :year], at_closure * ndc.index[:, year:]])
-            base = inherited / at_closure
-            benefits = CohortFlow.of(index[:, :-1], base, setup.stylised.retirees[:years])
+
+def _db_ledger(db: DbProjection, valuation: Valuation) -> Ledger:
+    setup, years = db.setup, db.setup.years
 
     @cache
     def final_liabilities() -> Array:
-        if setup.conversion_year is not None:
-            return base * index[:, -1:] * market_annuities(setup, paths, years)
         if valuation.final_liabilities == "economic":
             return db.economic_liabilities(years, valuation)
         return db.actuarial_liabilities(years)
 
-    pay = setup.db_payroll[:years]
-    paid_in = paths.wage_index[:, :-1] * db.member_rate
-    ledger = Ledger(
-        benefits=benefits,
+    tiers, pay = zip(db.tiers, setup.streams, strict=True), setup.db_payroll[:years]
+    paid_in = db.paths.wage_index[:, :-1] * db.member_rate
+    return Ledger(
+        benefits=CohortFlow([f for t, paid in tiers for f in paid.flows(t.first.T, t.index.T)]),
         member_contributions=CohortFlow.of(paid_in, np.ones_like(pay[:1]), pay),
         normal_cost=db.normal_cost,
         amortization=db.amortization,
@@ -85,15 +89,26 @@ def project_fund(setup: FundSetup, paths: Paths, valuation: Valuation) -> Projec
         final_liabilities=final_liabilities,
         expenses=db.expenses,
     )
-    ledgers = {"db": ledger} | accounts
-    return Projection(setup, paths, db=db, ndc=ndc, pension_index=index, ledgers=ledgers)
 
 
-def _accrued_pensions(db: DbProjection, year: int) -> Array:
-    """One member's pension in payment, or earned so far on pay so far, by (path, cohort)."""
-    streams = db.setup.earned_at_closure
-    wages = db.setup.with_history(db.paths.wage_index)
-    pensions = wages @ streams.on_wages[: wages.shape[1]]
-    in_payment = db.tiers[0].in_payment(year)
-    pensions[:, : in_payment.shape[1]] = in_payment
-    return pensions[:, streams.schedule.stream]  # a stylised cohort is one stream
+def _frozen_rights(db: DbProjection) -> CohortFlow:
+    """All that the DB plan would ever pay, if service, pay and rises stopped at its conversion."""
+    setup, flows = db.setup, []
+    for streams, tier in zip(setup.earned_at_closure, db.tiers, strict=True):
+        first = setup.weigh_wages(streams.on_wages.T, db.paths.wage_index).T
+        flows += streams.flows(first, tier.frozen_at(setup.conversion_year or 0))
+    return CohortFlow(flows)
+
+
+def _converted(ledger: Ledger, rights: CohortFlow, ndc: NdcProjection, paths: Paths) -> Ledger:
+    """Inherited rights still count as DB benefits, but follow the NDC index up to the horizon."""
+    years = paths.years
+
+    @cache
+    def final_liabilities() -> Array:
+        later = rights.between(years, len(rights.flows[0].schedule.weights))
+        prices = paths.curve("bond_price", years, later.flows[0].by_year.shape[1])
+        return later.present_value(prices * ndc.index[:, -1:])
+
+    benefits = rights.between(0, years).times(ndc.index[:, :-1])
+    return replace(ledger, benefits=benefits, final_liabilities=final_liabilities)

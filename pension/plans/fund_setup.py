@@ -8,13 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from pension.actuarial.careers import Claims, Kind, Lives
+from pension.actuarial.eligibility import Eligibility
 from pension.actuarial.liabilities import LiabilityMeasure
 from pension.actuarial.members import Members
 from pension.actuarial.promise import Promise, Scale
 from pension.actuarial.run_off import RunOff
+from pension.actuarial.savers import Savers
 from pension.actuarial.streams import Streams
 from pension.arrays import Array, add
 from pension.config.fund import Fund
+
+SHORT_CAREER = 10
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class FundSetup:
 
     @property
     def stylised(self) -> Members:
-        """For what only a stylised fund has: individual accounts and replacement rates."""
+        """For what only a stylised fund has."""
         assert self.members is not None
         return self.members
 
@@ -70,11 +74,13 @@ class FundSetup:
         """The DB plan as it turns out."""
         if (closure := self.settings.closure) is None:
             return self.open_promises
-        (whole,) = self.open_promises
-        limit = np.maximum(closure.year - whole.careers.hires.entry_year, 0)
-        if closure.to == "new_members":
-            limit = (limit > 0) * self.lives.lifespan
-        return [replace(whole, service_limit=limit)]
+        closed = []
+        for whole in self.open_promises:
+            limit = np.maximum(closure.year - whole.careers.hires.entry_year, 0)
+            if closure.to == "new_members":
+                limit = (limit > 0) * self.lives.lifespan
+            closed.append(replace(whole, service_limit=limit, later_share=closure.pension_share))
+        return closed
 
     def promises_in(self, year: int) -> list[Promise]:
         """Valuations do not foresee a closure."""
@@ -117,10 +123,32 @@ class FundSetup:
         return add(promise.by_cohort(promise.normal_cost) for promise in self.promises)
 
     @cached_property
+    def account_contributions_by_group(self) -> list[Array]:
+        """For each tier, by (group, years served). By default, the normal cost saved: (4.55)."""
+        if (closure := self.settings.closure) and (rate := closure.contribution_rate):
+            return [rate * self.factors.payroll * p.payroll * p.closed for p in self.promises]
+        tiers = zip(self.open_promises, self.promises, strict=True)
+        return [whole.normal_cost * (1 - closed.accruing) for whole, closed in tiers]
+
+    @cached_property
     def account_contributions(self) -> Array:
-        """The normal cost that goes to accounts, up to the horizon: (4.55)."""
-        (whole,), (closed,) = self.open_promises, self.promises
-        return whole.by_cohort(whole.normal_cost * ~closed.accruing)[: self.years]
+        """Up to the horizon."""
+        if self.settings.closure is None:
+            return np.zeros_like(self.payroll[: self.years])
+        tiers = zip(self.promises, self.account_contributions_by_group, strict=True)
+        return add(promise.by_cohort(paid) for promise, paid in tiers)[: self.years]
+
+    @cached_property
+    def pension_age(self) -> int:
+        """That from which a new hire gets a full pension, even after a short career."""
+        if self.members:
+            return self.members.settings.retirement_age
+        newest = max(self.promises, key=lambda p: p.careers.hires.entry_year.max(initial=-1))
+        return int(Eligibility(newest.tier.benefits.leaving).deferred_age[SHORT_CAREER])
+
+    @cached_property
+    def savers(self) -> Savers:
+        return Savers.of(self.promises, self.account_contributions, self.pension_age)
 
     @cached_property
     def earned(self) -> list[Streams]:
@@ -131,10 +159,10 @@ class FundSetup:
         ]
 
     @cached_property
-    def earned_at_closure(self) -> Streams:
-        (closed,), closure = self.promises, self.settings.closure
-        assert closure is not None
-        return closed.streams_of(np.ones(len(closed.payroll), bool), closure.year, closure.year)
+    def earned_at_closure(self) -> list[Streams]:
+        """By tier, on service and pay up to then."""
+        year = self.conversion_year or 0
+        return [p.streams_of(p.careers.hires.entry_year < year, year, year) for p in self.promises]
 
     @cached_property
     def final_earnings(self) -> Array:

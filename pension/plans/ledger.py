@@ -1,7 +1,7 @@
 """What a plan's projection gives. Money is in billions; year t is as in `Paths`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,20 @@ class CohortFlow:
     def of(cls, by_year: Array, by_cohort: Array, weights: Array) -> "CohortFlow":
         """`weights` are by (t, cohort)."""
         return cls([Flow(by_year, by_cohort, Schedule.by_cohort(weights))])
+
+    def between(self, first: int, stop: int) -> "CohortFlow":
+        return CohortFlow(
+            [
+                Flow(
+                    flow.by_year[:, first:stop], flow.by_stream, flow.schedule.between(first, stop)
+                )
+                for flow in self.flows
+            ]
+        )
+
+    def times(self, factors: Array) -> "CohortFlow":
+        """`factors` are by (path, t)."""
+        return CohortFlow([replace(flow, by_year=flow.by_year * factors) for flow in self.flows])
 
     def total(self) -> Array:
         """By (path, t)."""

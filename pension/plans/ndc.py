@@ -1,16 +1,13 @@
 """Notional accounts with a buffer and Sweden's balancing mechanism: (4.32) to (4.52)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension.actuarial.annuities import present_value
-from pension.actuarial.funding_rules import pay_out, roll_forward
+from pension.actuarial.funding_rules import pay_out
 from pension.arrays import Array, ratio
-from pension.economy.paths import Paths
-from pension.plans.dc import account_member_contributions, market_annuities
-from pension.plans.fund_setup import FundSetup
-from pension.plans.ledger import CohortFlow, Ledger
+from pension.plans.accounts import Accounts
+from pension.plans.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -31,63 +28,43 @@ def rebalance(balancing: Array, balance_ratio: Array, damping: float) -> Array:
     return np.minimum(balancing * (1 + (balance_ratio - 1) / damping), 1)
 
 
-def turnover_duration(setup: FundSetup, year: int) -> float:
-    """Years that a contribution stays in the system: retirees' mean age less contributors'."""
-    members = setup.stylised
-    weights = (members.retirees[year], setup.account_contributions[year])
-    retired, contributing = (np.average(setup.lives.ages[year], weights=w) for w in weights)
-    return float(retired - contributing)
-
-
-def project_ndc(
-    setup: FundSetup, paths: Paths, *, buffer: Array, inherited: Array
-) -> NdcProjection:
-    """`buffer` is by path and `inherited` DB pensions by (path, cohort), both at the closure."""
-    members, years, closure = setup.stylised, setup.years, setup.settings.closure
+def project_ndc(accounts: Accounts, buffer: Array, inherited: Array | None) -> NdcProjection:
+    """`buffer` is by path, and `inherited` has the DB plan's pensions by (path, t), as they stand
+    at the closure."""
+    setup, paths, savers, index = accounts.setup, accounts.paths, accounts.savers, accounts.index
+    years, closure = setup.years, setup.settings.closure
     assert closure is not None
     assert closure.damping is not None
-    returns = paths.portfolio_return(setup.settings.mix)
-    income_growth = paths.wage_growth
+    returns, income_growth = paths.portfolio_return(setup.settings.mix).T, paths.wage_growth.T
     if closure.income_index == "payroll":
         payroll = setup.payroll[: years + 1].sum(axis=1)
-        income_growth = income_growth * payroll[1:] / payroll[:-1]
+        income_growth = income_growth * (payroll[1:] / payroll[:-1])[:, None]
 
-    index, balancing = (np.ones((paths.count, years + 1)) for _ in range(2))
-    support = np.zeros_like(returns)
-    accounts, base = np.zeros_like(inherited), np.zeros_like(inherited)  # base: pension over index
+    # By (t, path), over the index: the pensions that the balance ratio counts, and any others.
+    counted, others = np.zeros((2, len(savers.ages), paths.count))
+    if inherited is not None:
+        (counted if closure.balance_inherited_rights else others)[: inherited.shape[1]] = (
+            inherited.T
+        )
+    last_paid = np.flatnonzero(counted.any(axis=1)).max(initial=0)
+    balancing, support = np.ones_like(index), np.zeros_like(returns)
     for t in range(closure.year, years + 1):
         # Level payments, discounted at expected wage growth: (4.42) and (4.52).
-        discount = 1 / paths.curve("wage_outlook", t, setup.lives.lifespan)
-        annuities = present_value(members.retirees[t:], discount)
-        retiring = members.retirement_year == t
-        cost = annuities[:, retiring] * index[:, t, None]
-        base[:, retiring] = ratio(accounts[:, retiring], cost, otherwise=0)
-        accounts[:, retiring] = 0
+        terms = min(max(savers.pension_years, last_paid + 1 - t), setup.lives.lifespan)
+        discount = paths.discount_at_wage_growth(t, terms)
+        accounts.buy(t, discount.T)
         if t == years:
             break
-        counted = base + inherited if closure.balance_inherited_rights else base
-        owed = accounts.sum(axis=1) + index[:, t] * (counted * annuities).sum(axis=1)
-        paid_in = paths.wage_index[:, t, None] * setup.account_contributions[t]
+        due, ahead = savers.purchase_year == t, slice(t, t + savers.pension_years)
+        counted[ahead] += savers.pensions.weights[ahead, due] @ (accounts.pensions[due] / index[t])
+        owed = accounts.total + index[t] * np.einsum("np,np->p", counted[t : t + terms], discount)
         assets = buffer
         if closure.contribution_asset:
-            assets = buffer + paid_in.sum(axis=1) * turnover_duration(setup, t)
-        balance_ratio = ratio(assets, owed, otherwise=1)
-        balancing[:, t + 1] = rebalance(balancing[:, t], balance_ratio, closure.damping)
-        growth = income_growth[:, t] * balancing[:, t + 1] / balancing[:, t]
-        index[:, t + 1] = index[:, t] * growth
+            assets = buffer + accounts.paid_in[t] * savers.turnover_duration(t)
+        balancing[t + 1] = rebalance(balancing[t], ratio(assets, owed, 1), closure.damping)
+        paid_out = index[t] * (counted[t] + others[t])
+        buffer, support[t] = pay_out(buffer, accounts.paid_in[t] - paid_out, returns[t])
+        accounts.credit(t, income_growth[t] * balancing[t + 1] / balancing[t])
 
-        paid_out = index[:, t] * ((base + inherited) @ members.retirees[t])
-        buffer, support[:, t] = pay_out(buffer, paid_in.sum(axis=1) - paid_out, returns[:, t])
-        accounts = roll_forward(accounts, paid_in, growth[:, None])
-
-    final_pensions = base * index[:, -1:]
-    ledger = Ledger(
-        benefits=CohortFlow.of(index[:, :-1], base, members.retirees[:years]),
-        member_contributions=account_member_contributions(setup, paths),
-        normal_cost=paths.wage_index[:, :-1] * setup.account_contributions.sum(axis=1),
-        amortization=np.zeros_like(returns),
-        sponsor_support=support,
-        final_assets=buffer,
-        final_liabilities=lambda: accounts + final_pensions * market_annuities(setup, paths, years),
-    )
-    return NdcProjection(ledger, index, balancing)
+    ledger = accounts.ledger(accounts.pensions / index[savers.purchase_year], index, buffer)
+    return NdcProjection(replace(ledger, sponsor_support=support.T), index.T, balancing.T)

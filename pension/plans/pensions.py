@@ -18,6 +18,7 @@ class Pensions:
 
     def __init__(self, promise: Promise, setup: FundSetup, paths: Paths) -> None:
         streams, years = promise.streams, setup.years
+        self._lifetime = len(setup.lives.initial_ages)
         self.rule, self.rises = promise.tier.indexation, streams.rises
         self._inflation, (self._weights, level) = paths.inflation - 1, promise.stream_weights
         self.first = setup.weigh_wages(streams.on_wages.T, paths.wage_index)
@@ -49,9 +50,9 @@ class Pensions:
         new = np.flatnonzero(self._from == t + 1)
         self._anchored[new] = self.rises.anchored(self._first[new], self.index[t + 1])
 
-    def in_payment(self, t: int) -> Array:
-        """By (path, stream), for the streams of a stylised fund that have started."""
-        return (self._anchored[self._from <= t] * self.index[t]).T
+    def frozen_at(self, year: int) -> Array:
+        """The index by (path, t) with no rise after that year, for as long as anyone lives."""
+        return self.index[np.arange(self._lifetime).clip(max=year)].T
 
 
 def _weigh(weights: Array, amounts: Array) -> Array:

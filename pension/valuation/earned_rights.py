@@ -4,8 +4,6 @@ They are the pensions in payment, and those earned by service and pay so far: th
 ABO. No later pay enters, so their value rests on bond prices and on the rule of indexation.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
@@ -26,19 +24,19 @@ def with_earned_rights(projection: Projection, valuation: Valuation) -> xr.Datas
 def earned_rights(projection: Projection, valuation: Valuation) -> Array:
     """By path. Up to the horizon they get the indexation that is granted there."""
     setup, paths, db = projection.setup, projection.paths, projection.db
-    years, converted = setup.years, setup.conversion_year
-    outlooks = db.market_outlooks(years, valuation)
+    converted, outlooks = setup.conversion_year, db.market_outlooks(setup.years, valuation)
     discount = np.hstack([paths.mid_year_discount, paths.discount[:, -1:] * outlooks[0].discount])
-    granted = [projection.pension_index, *(tier.index.T for tier in db.tiers[1:])]
+    if converted is not None and projection.ndc:  # it indexes all rights, up to the horizon
+        discount *= projection.ndc.index[:, np.arange(discount.shape[1]).clip(max=setup.years)]
 
     values, history = [], setup.with_history(np.ones((1, 1)))
-    for streams, so_far, outlook in zip(setup.earned, granted, outlooks, strict=True):
-        owed, to_come = streams, outlook.indexation
-        if converted is not None:  # an NDC plan indexes all rights, and ends in level annuities
-            owed = replace(streams, indexed_from=streams.indexed_from.clip(max=converted))
-            to_come = np.ones_like(to_come)
+    for owed, tier, outlook in zip(setup.earned, db.tiers, outlooks, strict=True):
         first = history @ owed.on_wages[: history.shape[1]]
-        for flow in owed.flows(first, owed.rises.extended(so_far, to_come)):
+        if converted is None:
+            index = owed.rises.extended(tier.index.T, outlook.indexation)
+        else:
+            index = tier.frozen_at(converted)
+        for flow in owed.flows(first, index):
             paid = flow.total()
             values.append((paid * discount[:, : paid.shape[1]]).sum(axis=1))
     return add(values)

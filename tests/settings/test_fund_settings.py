@@ -32,6 +32,7 @@ NDC = {
         "balance_inherited_rights": True,
     }
 }
+CASH_BALANCE = {"fund.closure": {"to": "new_accrual", "successor": "cash_balance", "floor": 0.04}}
 SHARES = REAL | {"fund.tables": {"path": "shares", "actives": 20_000, "retirees": 11_000}}
 LEVEL = {"fund.funding.amortization_method": "level_percent"}
 CURVE = {"economy.term_structure.market_curve": {"ultimate_rate": 0.04}}
@@ -169,6 +170,10 @@ CHANGES = HEADINGS | {
     "fund.funding.employer_rate_step": Change(0),
     "fund.funding.smoothing_corridor": Change(0.05),
     "fund.closure.to": Change(given={"fund.closure.to": "new_members"}),
+    "fund.closure.pension_share": Change(0.5, CASH_BALANCE),
+    "fund.closure.contribution_rate": Change(0.1, CASH_BALANCE),
+    "fund.closure.floor": Change(given=CASH_BALANCE),
+    "fund.closure.upside_share": Change(given=CASH_BALANCE),
     "fund.closure.successor": Change(given=NDC, outcome="refused"),
     **{
         f"fund.closure.{key}": Change(given=NDC)

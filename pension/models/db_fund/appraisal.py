@@ -13,6 +13,7 @@ from pension.economy.paths import Paths
 from pension.models.db_fund.reconciliation import before_calibration
 from pension.plans.fund import Projection, project_fund
 from pension.plans.fund_setup import FundSetup
+from pension.plans.model_member import ModelMember
 from pension.valuation.figures import Figure, single
 
 # A schedule that pays off exactly counts as full funding.
@@ -29,6 +30,9 @@ def appraise(
     yield from _by_year(_maturity(expected) | _projected(expected), 0)
     if (funded := np.flatnonzero(expected.db.funding_ratio[0] >= 1 - _ROUNDING)).size:
         yield single("full_funding_year", funded[0])
+    if setup.settings.tables and (member := ModelMember.of(setup)):
+        yield single("career_entry_age", member.entry_age)
+        yield single("career_pension_age", setup.pension_age)
     yield from stress_figures(setup, stress_tests)
 
 

@@ -8,6 +8,7 @@ from pension.arrays import Array, Variable, add, ratio, variable
 from pension.config.valuation import Valuation
 from pension.models.db_fund import employer_cost
 from pension.plans.fund import Projection
+from pension.plans.model_member import ModelMember
 
 # The second look at a pension, by when inflation has had its say.
 LATER_YEARS = 15
@@ -63,7 +64,8 @@ def _by_year(projection: Projection) -> dict[str, tuple[Array, str]]:
     if policy.member_cost_share:
         by_year["member_rate"] = (db.member_rate, "members' contributions over payroll")
     if policy.limits_employer or policy.employer_share != 1:
-        required = (db.normal_cost + db.required_amortization) / payroll - db.member_rate
+        normal_cost = projection.total("normal_cost")
+        required = (normal_cost + db.required_amortization) / payroll - db.member_rate
         by_year["required_employer_rate"] = (required, "the employer's rate before its limits")
     if projection.ndc:
         index, balancing = projection.ndc.index, projection.ndc.balancing
@@ -87,7 +89,7 @@ def _replacement_rates(projection: Projection) -> dict[str, Variable]:
     """In a stylised fund, for the cohort whose first pension falls in each year."""
     setup, paths, members = projection.setup, projection.paths, projection.setup.members
     if members is None:
-        return {}
+        return _of_a_new_hire(projection)
     years, last_age = np.arange(setup.years), np.array(members.settings.retirement_age - 1)
     cohorts = np.searchsorted(members.initial_ages, last_age + 1 - years)
     wage_index = setup.with_history(paths.wage_index)[:, setup.lives.lifespan + years - 1]
@@ -106,4 +108,20 @@ def _replacement_rates(projection: Projection) -> dict[str, Variable]:
     return {
         "replacement_rate": variable("scenario year", replacement(0), "1", first),
         "later_replacement_rate": variable("scenario year", replacement(LATER_YEARS), "1", later),
+    }
+
+
+def _of_a_new_hire(projection: Projection) -> dict[str, Variable]:
+    if (member := ModelMember.of(projection.setup)) is None:
+        return {}
+    return {
+        f"{prefix}replacement_rate_{career}_career": variable(
+            "scenario",
+            member.replacement_rate(projection, served, delay),
+            "1",
+            f"pension {delay} years after its start, over the last pay of {served} years' work",
+        )
+        for prefix, delay in (("", 0), ("later_", LATER_YEARS))
+        for career, served in member.careers.items()
+        if member.retires + delay <= projection.setup.years
     }

@@ -8,6 +8,7 @@ import xarray as xr
 from pension.arrays import Array
 from pension.config.valuation import RiskLimits
 from pension.models.db_fund import employer_cost
+from pension.models.db_fund.search.metrics import CAREERS
 from pension.valuation.figures import PERCENTILES, Figure
 from pension.valuation.tally import tally
 
@@ -17,6 +18,7 @@ _AS_STORED = (
     "economic_funding_ratio",
     "replacement_rate",
     "later_replacement_rate",
+    *CAREERS,
     "amortization_rate",
     "sponsor_support_rate",
     "member_rate",

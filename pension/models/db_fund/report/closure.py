@@ -10,6 +10,7 @@ from pension.arrays import Array
 from pension.models.db_fund.outcomes import LATER_YEARS
 from pension.models.db_fund.report.findings import Findings
 from pension.models.db_fund.report.risk import fan, fans, spread
+from pension.plans.fund_setup import SHORT_CAREER
 from pension.report import charts
 from pension.report.blocks import Block, Section, Table
 from pension.report.charts import (
@@ -35,6 +36,10 @@ _COMPONENTS = {
     "taxpayer_payments": "Taxpayers' payments",
     "residual": "Residual",
 }
+_MOMENTS = {
+    "replacement_rate": "At retirement",
+    "later_replacement_rate": f"{LATER_YEARS} years later, after inflation",
+}
 
 
 def _closes(findings: Findings) -> bool:
@@ -51,8 +56,7 @@ def cost_section(findings: Findings) -> Section | None:
     return Section(
         "What closing the plan costs",
         [
-            "The same normal cost is paid in every variant. What changes is where it goes, and who "
-            "makes up a shortfall. DB rights that an NDC plan inherits still count as DB here.",
+            f"{_what_changes(findings)} DB rights that an NDC plan inherits still count as DB.",
             findings.case_table(caption, "Variant", _TOTALS, findings.amount),
             _components(findings, "db", "the DB plan"),
             _components(findings, "account", "the individual accounts"),
@@ -64,6 +68,16 @@ def cost_section(findings: Findings) -> Section | None:
                 "Its part of the normal cost, amortization and sponsor support, year by year.",
             ),
         ],
+    )
+
+
+def _what_changes(findings: Findings) -> str:
+    closures = [case.fund.closure for case in findings.study.cases.values() if case.fund.closure]
+    if any(closure.contribution_rate for closure in closures):
+        return "Closing the plan changes what is paid in, and who makes up a shortfall."
+    return (
+        "Accounts get the normal cost that the DB plan no longer does. So closing it changes where "
+        "that goes, and who makes up a shortfall."
     )
 
 
@@ -100,12 +114,14 @@ def _employer_payments(summary: Summary, cases: list[str]) -> dict[str, Array]:
     def paid(metric: str) -> Array:
         return -np.array([summary.value(case, f"value_{metric}") for case in cases])
 
-    amortized = paid("amortization_db")
+    amortized_db, amortized_account = paid("amortization_db"), paid("amortization_account")
     support_db, support_account = paid("sponsor_support_db"), paid("sponsor_support_account")
     return {
-        "Normal cost, DB": paid("taxpayer_payments_db") - amortized - support_db,
-        "Normal cost, accounts": paid("taxpayer_payments_account") - support_account,
-        "Amortization": amortized,
+        "Normal cost, DB": paid("taxpayer_payments_db") - amortized_db - support_db,
+        "Normal cost, accounts": paid("taxpayer_payments_account")
+        - amortized_account
+        - support_account,
+        "Amortization": amortized_db + amortized_account,
         "Sponsor support": support_db + support_account,
     }
 
@@ -113,28 +129,59 @@ def _employer_payments(summary: Summary, cases: list[str]) -> dict[str, Array]:
 def members_section(findings: Findings) -> Section | None:
     if not _closes(findings):
         return None
-    summary, year = findings.summary, max(findings.horizon - LATER_YEARS, 1)
-    moments = {
-        "replacement_rate": "At retirement",
-        "later_replacement_rate": f"{LATER_YEARS} years later, after inflation",
-    }
+    blocks: list[Block] = [
+        "A funded account buys a level annuity, which starts higher than an indexed pension of the "
+        "same cost and then loses to inflation. So each pension is shown twice.",
+        *(_by_cohort(findings) if findings.tables is None else _by_career(findings)),
+    ]
+    has = findings.summary.has
+    if notional := [case for case in findings.cases if has(case, "balancing_probability")]:
+        blocks += _balancing(findings, notional)
+    return Section("What members get", blocks)
+
+
+def _by_cohort(findings: Findings) -> list[Block]:
+    year = max(findings.horizon - LATER_YEARS, 1)
 
     def marks(case: str) -> list[Mark]:
-        first, later = (fan(findings, case, metric, name) for metric, name in moments.items())
+        first, later = (fan(findings, case, metric, name) for metric, name in _MOMENTS.items())
         return [first, replace(later, colour=charts.VERMILION, dashed=True)]
 
     axes = Axis("Year of retirement", "year"), Axis("Pension over last pay", "percent", reach=[0])
     panels, retiring = findings.case_panels(marks, *axes), findings.calendar.year(year)
     caption = f"For those who retire in {retiring}: median, with the 5th to 95th percentile."
-    blocks: list[Block] = [
-        "A DC account buys a level annuity, which starts higher than an indexed pension of the "
-        "same cost and then loses to inflation. So each pension is shown twice.",
+    return [
         Chart("Replacement rates by cohort, with the median as a line.", panels, shared="y"),
-        findings.case_table(caption, "Variant", moments, partial(spread, findings, year=year)),
+        findings.case_table(caption, "Variant", _MOMENTS, partial(spread, findings, year=year)),
     ]
-    if notional := [case for case in findings.cases if summary.has(case, "balancing_probability")]:
-        blocks += _balancing(findings, notional)
-    return Section("What members get", blocks)
+
+
+def _by_career(findings: Findings) -> list[Block]:
+    summary = findings.summary
+
+    def cell(case: str, column: str) -> str:
+        if column == "ages":
+            ages = (summary.value(case, f"career_{one}_age") for one in ("entry", "pension"))
+            return " to ".join(map(number, ages))
+        if column == "employer_cost_rate":
+            return percent(summary.value(case, column), 1)
+        return spread(findings, case, column, year=None)
+
+    if not any(summary.has(case, "career_entry_age") for case in findings.cases):
+        return ["No new hire reaches the pension age within the horizon. Raise scenarios.years."]
+    columns = {"ages": "A full career, from age"} | {
+        f"{metric}_{career}_career": f"{length}: {moment[0].lower()}{moment[1:]}"
+        for career, length in (("full", "Full career"), ("short", f"{SHORT_CAREER} years"))
+        for metric, moment in _MOMENTS.items()
+    }
+    caption = (
+        "Pension over last pay, at the same prices, of someone hired once the design has begun: "
+        "median, with the 5th to 95th percentile. After a short career the pension waits for the "
+        "same age, and no refund is taken. A dash marks a year past the horizon. The cost is for "
+        "all members, with the deficit at the end."
+    )
+    columns["employer_cost_rate"] = "Employers' cost, share of pay"
+    return [findings.case_table(caption, "Variant", columns, cell)]
 
 
 def _balancing(findings: Findings, cases: list[str]) -> list[Block]:

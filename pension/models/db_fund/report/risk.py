@@ -81,7 +81,7 @@ def fans(
     return Chart(caption, [Panel("", marks, findings.calendar.axis, rate)], shown=2)
 
 
-def spread(findings: Findings, case: str, metric: str, year: int) -> str:
+def spread(findings: Findings, case: str, metric: str, year: int | None) -> str:
     """The median, and the 5th to 95th percentile where they differ from it."""
     low, median, high = (
         percent(findings.summary.value(case, metric, year, level))

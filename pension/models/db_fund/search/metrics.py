@@ -28,6 +28,11 @@ _RATES_BY_YEAR = (
     "replacement_rate",
     "later_replacement_rate",
 )
+CAREERS = tuple(
+    f"{when}replacement_rate_{career}_career"
+    for when in ("", "later_")
+    for career in ("full", "short")
+)
 _TOTALS = (
     *(f"{group}{age}" for group in ("participants", "taxpayers") for age in ("", "_young", "_old")),
     "taxpayer_payments",
@@ -73,9 +78,9 @@ class Metric:
         """Why the summary has no such row, and the fix."""
         stressed = [prefix + test for prefix in _STRESSED for test in stress_tests]
         by_year = [*_RATES_BY_YEAR, *_ODDS_BY_YEAR, *stressed]
-        if self.name not in (known := [*_ONCE, *_VALUES, *by_year]):
+        if self.name not in (known := [*_ONCE, *CAREERS, *_VALUES, *by_year]):
             return f"a search knows no such metric. {suggest(self.name, known).rstrip('.')}"
-        if self.statistic != "mean" and self.name not in _RATES_BY_YEAR:
+        if self.statistic != "mean" and self.name not in (*_RATES_BY_YEAR, *CAREERS):
             return f"it has no percentiles: remove '.{self.statistic}'"
         if self.name not in by_year:
             return None if self.year is None else f"it has no years: remove '.{self.year}'"
