@@ -2,10 +2,13 @@ PYTHON ?= python3
 CORES ?= 32
 BIN := .venv/bin
 
-.PHONY: run test test-slurm lint bench coverage docs figure snapshot pins
+.PHONY: run validate test test-slurm lint bench coverage docs figure snapshot pins
 
 run: .venv/installed  ## Run every default study.
 	$(BIN)/snakemake --cores $(CORES)
+
+validate: .venv/installed  ## Value Texas TRS from ../shared/data, and compare it with its actuary.
+	$(BIN)/python tools/validate.py
 
 test: lint  ## Lint, check types and run the tests.
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile

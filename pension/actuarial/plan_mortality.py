@@ -14,7 +14,6 @@ from pension.arrays import Array, compound
 from pension.config.fund import LAST_WORKING_AGE, YOUNGEST_HIRE, Fund
 from pension.config.mortality import Status, by_sex
 from pension.config.plan_tables import STATUSES
-from pension.errors import PensionError
 
 StandardTables = Callable[[str], xr.Dataset]
 """From its name to a table or a scale, laid out as a plan's own, with its `base_year`."""
@@ -60,26 +59,6 @@ class PlanMortality:
             1 - (1 - rates) ** self.fund.membership.mortality_multiplier, _HIGHEST_RATE
         )
 
-    def check(self) -> None:
-        """Refuse a name that the plan's own tables would override in silence."""
-        settings, place = self.fund.mortality, self.tables.attrs["file"]
-        own = {s: f"mortality_{s}" in self.tables for s in STATUSES}
-        named = {s: getattr(settings, s).table for s in STATUSES}
-        covered = "mortality" in self.tables or all(own[s] or named[s] for s in STATUSES)
-        scale = "improvement" in self.tables
-        for key, overridden in {
-            "mortality.table": settings.table and covered,
-            "mortality.improvement": settings.improvement and scale,
-            "membership.mortality_improvement": scale
-            and self.fund.membership.mortality_improvement is not None,
-            **{f"mortality.{s}.table": named[s] and own[s] for s in STATUSES},
-        }.items():
-            if overridden:
-                raise PensionError(
-                    f"fund.{key} has no effect, since {place} has its own table for that. Remove "
-                    "one of the two."
-                )
-
     @cached_property
     def _life_tables(self) -> dict[str, list[LifeTable]]:
         return {status: self._projected(*self._base_rates(status)) for status in STATUSES}
@@ -108,7 +87,9 @@ class PlanMortality:
             tables[sex] = tables[sex].rebased(ages, own[ages], year)
         named = self.fund.mortality.improvement
         if "improvement" in self.tables or named:
-            scale = (self.standard(named) if named else self.tables).improvement
+            scale = (
+                self.tables if "improvement" in self.tables else self.standard(str(named))
+            ).improvement
             return [
                 table.improved(own, scale.year.values, year)
                 for table, own in zip(tables, scale.values, strict=True)

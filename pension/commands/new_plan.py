@@ -12,7 +12,10 @@ from pension.data.plan_files import plan_files
 from pension.errors import PensionError
 from pension.shipped_files import EXAMPLE_TABLES, SHIPPED
 from pension.store.files import write_text
-from pension.studies import SHIPPED_STUDIES
+
+TEMPLATE = SHIPPED / "config" / "template"
+# The invented plan's tables that valuation reports seldom print.
+_LEFT_OUT = ("mortality", "refunds")
 
 
 def new_plan(name: str, *, workbook: bool) -> tuple[Path, Path]:
@@ -28,15 +31,25 @@ def new_plan(name: str, *, workbook: bool) -> tuple[Path, Path]:
     if workbook:
         _write_workbook(tables)
     else:
-        shutil.copytree(SHIPPED / EXAMPLE_TABLES, tables, copy_function=shutil.copyfile)
-    _, _, settings = (SHIPPED_STUDIES / "example-plan.yaml").read_text("utf-8").partition("\n\n")
-    write_text(study, f'title: "{name}"\n\n{settings.replace(EXAMPLE_TABLES, tables.as_posix())}')
+        tables.mkdir()
+        for file in _template_tables().values():
+            shutil.copyfile(file, tables / file.name)
+    settings = (TEMPLATE / "study.yaml").read_text("utf-8").replace("TABLES", tables.as_posix())
+    write_text(study, f'title: "{name}"\n\n{settings}')
     return study, tables
+
+
+def _template_tables() -> dict[str, Path]:
+    """The invented plan's, with the template's own in their place."""
+    files = plan_files(SHIPPED / EXAMPLE_TABLES) | {
+        f.stem: f for f in sorted(TEMPLATE.glob("*.csv"))
+    }
+    return {name: file for name, file in files.items() if name not in _LEFT_OUT}
 
 
 def _write_workbook(path: Path) -> None:
     with Workbook(path, {"strings_to_numbers": True}) as book:
-        for name, file in plan_files(SHIPPED / EXAMPLE_TABLES).items():
+        for name, file in _template_tables().items():
             sheet = book.add_worksheet(name)
             sheet.set_column(0, 5, 13)
             for row, cells in enumerate(csv.reader(file.read_text("utf-8").splitlines())):

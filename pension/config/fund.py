@@ -23,6 +23,7 @@ YOUNGEST_MEMBER, OLDEST_AGE = 14, 120
 # Those to whom a plan with tables owes, and how far a report's figures for them can miss its total.
 GROUPS, ROUNDING = ("workers", "retirees", "former"), 0.005
 
+Benefit = Literal["retirement", "withdrawal", "disability", "death"]
 PayScale = Annotated[
     dict[Annotated[int, Field(ge=15, le=85)], Annotated[float, Field(gt=0)]], Field(min_length=1)
 ]
@@ -48,7 +49,7 @@ class Initial(Settings):
     """With `tables`: the part for retirees and survivors."""
     former_liability: float | None = Field(None, gt=0, le=100_000)
     """With `tables`: the part for former members who draw no pension yet."""
-    by_benefit: dict[Literal["retirement", "withdrawal", "disability", "death"], Reported] = {}
+    by_benefit: dict[Benefit, Reported] = {}
     """With `tables`: reported figures by kind of benefit, which the report sets beside ours."""
     payroll: float | None = Field(None, gt=0, le=100_000)
     """Yearly pay of all members, in billions. Pay is scaled to match it."""
@@ -58,7 +59,7 @@ class Initial(Settings):
     pay, and no liability."""
     normal_cost_rate: float | None = Field(None, gt=0, le=1)
     """The baseline's normal cost over payroll, members' part included. Workers' benefits are then
-    scaled to match it, and only other pensions to match the liability."""
+    scaled to match it. It leaves out `funding.expense_rate`."""
     pensions: float | None = Field(None, gt=0, le=100_000)
     """The first year's pensions of a fund without `tables`, in billions. Its members' ages are then
     [fitted](state-plans.md#members) to this and the three above, and are not the population's."""

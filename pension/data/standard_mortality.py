@@ -14,7 +14,7 @@ _AGES = np.arange(OLDEST_AGE + 1)
 # Of one of the Society's tables: its number for men, for women, and the part of it.
 Source = tuple[int, int, int]
 
-_SCALES = {
+SCALES = {
     "MP-2014": (3135, 3136),
     "MP-2015": (3373, 3374),
     "MP-2016": (3386, 3385),
@@ -59,8 +59,8 @@ SOURCES = _pub_2010() | {
 @cache
 def standard_table(name: str) -> xr.Dataset:
     """Laid out as a plan's own. Workers' and retirees' rates fill the ages that the other lacks."""
-    if name in _SCALES:
-        by_sex = [_values(number, 0) for number in _SCALES[name]]
+    if name in SCALES:
+        by_sex = [_values(number, 0) for number in SCALES[name]]
         grids = [v.unstack() if v.index.nlevels > 1 else v.to_frame(2000) for v in by_sex]
         rates = np.array([grid.reindex(_AGES) for grid in grids])
         years = {"year": grids[0].columns.to_numpy()}

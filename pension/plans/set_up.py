@@ -57,7 +57,6 @@ def _calibrate(baseline: Fund, people: People, years: int) -> ScaleFactors:
     build = partial(build_fund, baseline, people=people, past=past)
     if baseline.tables:
         check_tables(people.source, baseline)
-        _mortality(baseline, people).check()
         pay = pay_factor(baseline, _census(baseline, people, 1, past).payroll)
         return match_plan(build(ScaleFactors(pay), years=1))
     if baseline.initial.pensions is not None:
@@ -82,16 +81,11 @@ def build_fund(
     return FundSetup(fund, promises, members, factors)
 
 
-def _mortality(fund: Fund, people: People) -> PlanMortality:
-    assert people.standard_tables
-    return PlanMortality(
-        people.source, fund, people.life_tables, people.standard_tables, people.first_year
-    )
-
-
 def _census(fund: Fund, people: People, years: int, past: Past) -> Census:
-    lives = _mortality(fund, people).lives(years)
-    return Census(people.source, fund, lives, people.first_year, past)
+    assert people.standard_tables
+    tables, year = people.source, people.first_year
+    mortality = PlanMortality(tables, fund, people.life_tables, people.standard_tables, year)
+    return Census(tables, fund, mortality.lives(years), year, past)
 
 
 def _members(fund: Fund, factors: ScaleFactors, people: People, years: int) -> Members:

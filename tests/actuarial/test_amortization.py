@@ -72,3 +72,19 @@ def test_a_lag_delays_the_answer_to_a_loss():
     payments, debts = follow(np.eye(30)[5] * 100, contribution_lag=2, **settings)
     assert np.flatnonzero(payments)[0] == 7
     assert debts[-1] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+def test_existing_layers_keep_their_own_years_and_growth_and_the_rest_is_a_new_one(lag):
+    def mortgage(balance, years, growth):
+        payments = (1 + growth) ** np.arange(years)
+        worth = payments @ 1.07 ** -(np.arange(years) + 0.5)
+        return np.pad(balance * payments / worth, (0, 30 - years))
+
+    layers = [{"balance": 60, "years": 25, "growth": 0}, {"balance": -10, "years": 4}]
+    settings = {"amortization_method": "level_percent", "amortization_period": "layered"}
+    settings |= {"amortization_years": 15, "layers": layers, "contribution_lag": lag}
+    payments, debts = follow(np.eye(30)[0] * 80, **settings)
+    expected = mortgage(60, 25, 0) + mortgage(-10, 4, 0.03) + mortgage(30, 15, 0.03)
+    np.testing.assert_allclose(payments, expected, atol=1e-9)
+    assert debts[-1] == pytest.approx(0, abs=1e-9)

@@ -4,6 +4,8 @@ import tempfile
 from functools import cache, reduce
 from pathlib import Path
 
+import numpy as np
+
 from pension.config.fund import Fund
 from pension.config.merging import merge, nested
 from pension.data.standard_mortality import standard_table
@@ -98,6 +100,22 @@ PROVISIONS["all"] = {"with": OPTIONAL} | {
 for _name in ("minimum", "death", "survivors", "mortality", "delayed", "simple", "tiers"):
     PROVISIONS["all"] = merge(PROVISIONS["all"], PROVISIONS[_name])
 PROVISIONS["all"]["indexation.service_before"] = 2025
+
+
+def drawn(seed):
+    """Some of those that `all` has. Rises stay simple, since prorated compound ones are inexact."""
+    rng, always = (
+        np.random.default_rng(seed),
+        ("with", "indexation", "indexation.simple", "tiers.old"),
+    )
+    return {
+        key: value
+        for key, value in PROVISIONS["all"].items()
+        if key in always or rng.random() < 0.6
+    }
+
+
+PROVISIONS |= {f"drawn {seed}": drawn(seed) for seed in range(3)}
 
 
 def settings(provisions):

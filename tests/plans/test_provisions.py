@@ -44,7 +44,7 @@ def plain_flows(fund, tables, inflation):
 @pytest.mark.parametrize("name", PROVISIONS)
 def test_benefits_liability_and_normal_cost_are_those_of_single_members(name):
     setup, tables = unscaled(name), frozenset(PROVISIONS[name].get("with", ()))
-    fund, close = setup.settings.plain(), 1e-5 if name in ("prorated", "all") else 1e-9
+    fund, close = setup.settings.plain(), 1e-5 if name == "prorated" else 1e-9
     todays = [
         p.only(p.careers.hires.entry_year[p.careers.claims.group] <= 0) for p in setup.promises
     ]

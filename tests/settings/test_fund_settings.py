@@ -126,7 +126,7 @@ CHANGES = HEADINGS | {
     "fund.tables.actives": Change(given=SHARES),
     "fund.tables.retirees": Change(given=SHARES),
     **{
-        f"fund.initial.by_benefit.<name>.{key}": Change(0.1, REAL, "refused")
+        f"fund.initial.by_benefit.<name>.{key}": Change(0.1, REAL, "report", name="death")
         for key in ("value", "normal_cost_rate")
     },
     "valuation.future_normal_cost": Change("unearned"),

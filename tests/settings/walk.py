@@ -105,7 +105,7 @@ class Walk:
         Run(graph).here(graph.jobs.values())
         if change.outcome == "report":  # but for its list of the settings themselves
             return re.sub(
-                "(?s)<pre>.*</pre>", "", (self.folder / "walk/report.html").read_text("utf-8")
+                "(?s)<pre>.*?</pre>", "", (self.folder / "walk/report.html").read_text("utf-8")
             )
         return [path.read_bytes() for path in sorted((self.folder / "walk").glob("*.csv"))]
 

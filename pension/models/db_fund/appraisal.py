@@ -27,7 +27,8 @@ def appraise(
     for metric, value in (_initial(setup) | _at_other_rates(setup, treasury)).items():
         yield single(metric, value)
     expected = _stressed(setup, StressTest())
-    yield from _by_year(_maturity(expected) | _projected(expected), 0)
+    yield from _by_year(_maturity(expected), 0)
+    yield from _projected(expected)
     if (funded := np.flatnonzero(expected.db.funding_ratio[0] >= 1 - _ROUNDING)).size:
         yield single("full_funding_year", funded[0])
     if setup.settings.tables and (member := ModelMember.of(setup)):
@@ -120,21 +121,23 @@ def _maturity(projection: Projection) -> dict[str, Array]:
     return {name: np.where(open_plan, values, np.nan) for name, values in measures.items()}
 
 
-def _projected(projection: Projection) -> dict[str, Array]:
-    """The actuary's projection: stocks at the start of each year, and that year's flows."""
+def _projected(projection: Projection) -> Iterator[Figure]:
+    """The actuary's projection of the DB plan: each year's flows, and the stocks at its end."""
     db, ledger = projection.db, projection.ledgers["db"]
-    measures = {
+    flows = {
         "payroll": projection.payroll,
         "benefits": ledger.benefits.total(),
         "member_contributions": ledger.member_contributions.total(),
         "employer_contributions": ledger.employer_payments,
+    } | ({} if db.expenses is None else {"expenses": db.expenses})
+    stocks = {
         "assets": db.assets,
         "actuarial_assets": db.actuarial_assets,
         "liability": db.liability,
         "funding_ratio": db.funding_ratio,
-    } | ({} if db.expenses is None else {"expenses": db.expenses})
-    open_plan = np.isfinite(db.funding_ratio)
-    return {
-        f"projected_{name}": np.where(open_plan[:, : values.shape[1]], values, np.nan)
-        for name, values in measures.items()
     }
+    is_open = np.isfinite(db.funding_ratio)
+    for first, measures in enumerate((stocks, flows)):
+        for name, values in measures.items():
+            shown = np.where(is_open[:, : values.shape[1]], values, np.nan)
+            yield from _by_year({f"projected_{name}": shown}, first)

@@ -25,10 +25,14 @@ def before_calibration(setup: FundSetup) -> dict[str, float]:
         if ours:
             figures.setdefault(f"calibration_factor_{group}", after[group] / ours)
     for cause in Cause:
-        part, name = raw.only(lambda claims, c=cause: claims.cause == c), cause.name.lower()  # type: ignore[misc]
+        part, name = _of_cause(raw, cause), cause.name.lower()
         figures[f"uncalibrated_pvb_{name}"] = part.liability_by_group("pvb")["workers"]
         figures[f"uncalibrated_normal_cost_rate_{name}"] = _normal_cost_rate(part)
     return figures
+
+
+def _of_cause(setup: FundSetup, cause: Cause) -> FundSetup:
+    return setup.only(lambda claims: claims.cause == cause)
 
 
 def _normal_cost_rate(setup: FundSetup) -> float:

@@ -19,6 +19,9 @@ _USUAL_WIDTH = 5
 _SLACK_YEARS, _FEW = 5, 0.001
 _MOST_BANDS = 3000
 
+# Our assumption, where a table of balances gives none.
+_USUAL_PAYOUT_YEARS = 10
+
 
 def read_actives(parts: list[PrintedTable], total: float | None) -> dict[str, Variable]:
     sums = _at_work(parts, "actives", total)
@@ -43,7 +46,7 @@ def read_balances(parts: list[PrintedTable]) -> dict[str, Variable]:
     """Former members' accounts, by the years over which they are paid out."""
     count, total = np.zeros((2, len(PAYOUT_YEARS)))
     for table, heads, amounts, _ in (read_people(part, "balances", None) for part in parts):
-        years = np.ones(len(heads), int)
+        years = np.full(len(heads), _USUAL_PAYOUT_YEARS)
         if (column := table.find("years")) is not None:
             years = whole(table, column, 1, PAYOUT_YEARS[-1], "a number of years")
         np.add.at(count, years - 1, heads)

@@ -13,7 +13,14 @@ _CLOSE = 0.15
 _FACTORS = {
     "pay": "Pay",
     "workers": "Benefits of those at work and of future hires",
-    "leavers": "Pensions in payment or deferred",
+    "leavers": "Pensions in payment",
+}
+_FACTORS_BY_GROUP = {
+    "pay": "Pay",
+    "workers": "Benefits for service so far",
+    "later_service": "Benefits for later service",
+    "retirees": "The value of pensions in payment",
+    "former": "The value of former members' benefits",
 }
 _MATURITY = {
     "assets_to_payroll": "Assets over payroll",
@@ -27,7 +34,7 @@ def caveats(findings: Findings) -> list[str]:
     notes = []
     scaled = [
         f"{name.lower()} by {number(factor, 2)}"
-        for key, name in _FACTORS.items()
+        for key, name in _factors(findings).items()
         if abs((factor := findings.baseline(f"calibration_factor_{key}")) - 1) > _CLOSE
     ]
     if scaled:
@@ -47,6 +54,10 @@ def caveats(findings: Findings) -> list[str]:
             "taxpayers, though no pension changes."
         )
     return notes
+
+
+def _factors(findings: Findings) -> dict[str, str]:
+    return _FACTORS if findings.tables is None else _FACTORS_BY_GROUP
 
 
 def section(findings: Findings) -> Section:
@@ -122,17 +133,18 @@ def _maturity(findings: Findings) -> Table:
 def _scaling(findings: Findings) -> list[Block]:
     base, reported = findings.study.baseline, findings.unit.show(findings.fund.initial.liability)
     before = percent(findings.baseline("uncalibrated_normal_cost_rate"), 1)
+    after = findings.baseline("normal_cost_rate", 1) - findings.fund.funding.expense_rate
     fit = [
         [
             f"Liability, {findings.unit.name}",
             findings.amount(base, "uncalibrated_liability"),
             reported,
         ],
-        ["Normal cost, share of pay", before, percent(findings.baseline("normal_cost_rate", 1), 1)],
+        ["Normal cost, share of pay", before, percent(after, 1)],
     ]
     factors = [
         [name, number(findings.baseline(metric), 3)]
-        for key, name in _FACTORS.items()
+        for key, name in _factors(findings).items()
         if findings.summary.has(base, metric := f"calibration_factor_{key}")
     ]
     return [
@@ -153,6 +165,8 @@ def _members(findings: Findings) -> Chart:
     for name, count, mean, colour in (
         ("At work", at_work, pay, charts.BLUE),
         ("Retired", tables.retirees, tables.retirees_benefit, charts.VERMILION),
+        ("Disabled", tables.disabled, tables.disabled_benefit, charts.ORANGE),
+        ("Survivors", tables.survivors, tables.survivors_benefit, charts.SKY),
         ("Deferred", tables.deferred, tables.deferred_benefit, charts.GREEN),
     ):
         for lines, values in ((heads, count), (amounts, mean)) if count.any() else ():

@@ -3,10 +3,12 @@
 from pension.config.market import MarketEconomy
 from pension.models.db_fund.report import (
     actuarial_view,
+    actuarys_tables,
     answer,
     checks,
     closure,
     data,
+    overridden,
     risk,
     stress,
     tables_read,
@@ -36,6 +38,7 @@ def study_report(findings: Findings) -> Report:
         closure.cost_section(findings),
         closure.members_section(findings),
         actuarial_view.section(findings),
+        *actuarys_tables.sections(findings),
         tables_read.section(findings),
         replication_section(findings, FundWording(), "billions of dollars"),
     ]
@@ -52,7 +55,7 @@ def study_report(findings: Findings) -> Report:
         sections,
         method,
         search.finding() if search else answer.finding(findings, economy),
-        [*answer.notices(findings), *tables_read.notices(findings)],
+        [*answer.notices(findings), *tables_read.notices(findings), *overridden.notices(findings)],
     )
 
 
