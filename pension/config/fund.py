@@ -10,7 +10,7 @@ from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
 from pension.config.benefits import Benefits, Indexation, Rules, Tier
 from pension.config.closure import Closure
 from pension.config.funding_policy import FundingPolicy
-from pension.config.merging import EVERY_TIER, merge, over_every_tier
+from pension.config.merging import EVERY_TIER, FORM_OF_RISES, merge, over_every_tier
 from pension.config.mortality import Mortality
 from pension.config.plan_tables import Tables
 
@@ -188,7 +188,7 @@ _TABLES_ONLY = (
 )
 _RULES_WITH_TABLES_ONLY = (
     *(f"benefits.{key}" for key in ("leaving", "death", "graded", "minimum", "minimum_per_year")),
-    *(f"indexation.{key}" for key in ("simple", "delay_years", "from_age", "service_before")),
+    *(f"indexation.{key}" for key in FORM_OF_RISES),
 )
 POPULATION_ONLY = ("membership.population_year", "membership.entrant_growth")
 
@@ -203,7 +203,7 @@ class Fund(Settings):
     # It comes before the rules that it changes, so that a fault in it is reported as its own.
     every_tier: Rules | None = Field(None, exclude=True)
     """Changes `benefits` or `indexation` in all tiers, over what each has of its own. An indexation
-    that names `fixed` or `share` replaces each tier's rule; any other amends it."""
+    that names `fixed` or `share` sets the size of rises afresh; any other amends each rule."""
     benefits: Benefits = Benefits()
     indexation: Indexation = Indexation()
     tiers: dict[str, Tier] = Field({}, max_length=8)
@@ -236,7 +236,7 @@ class Fund(Settings):
         )
         kept["indexation"] = {"fixed", "assumed"}
         if self.tables:
-            kept["indexation"] |= {"simple", "delay_years", "from_age", "service_before"}
+            kept["indexation"] |= {*FORM_OF_RISES}
             kept["funding"] = {"member_contribution_rate"}  # refunds return it
         return self.model_dump(mode="json", include=kept)
 

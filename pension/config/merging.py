@@ -8,6 +8,8 @@ _REPLACED_WHOLE = ("pay_scale", "stock_share", "housing_share", "weights", "real
 _ALTERNATIVES = (("equity_weight", "weights"), ("real_yields", "break_even"))
 
 EVERY_TIER, _RULES = "every_tier", ("benefits", "indexation")
+# How rises apply, whatever their size.
+FORM_OF_RISES = ("simple", "delay_years", "from_age", "service_before")
 
 
 def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -38,7 +40,9 @@ def over_every_tier(fund: dict[str, Any]) -> dict[str, Any]:
     is_new_rule = isinstance(rule, dict) and bool(rule.keys() & {"fixed", "share"})
 
     def changed(rules: dict[str, Any]) -> dict[str, Any]:
-        return merge(rules, change) | ({"indexation": rule} if is_new_rule else {})
+        if is_new_rule and isinstance(old := rules.get("indexation"), dict):
+            rules = rules | {"indexation": {k: v for k, v in old.items() if k in FORM_OF_RISES}}
+        return merge(rules, change)
 
     def changed_tier(tier: Any) -> Any:
         if not isinstance(tier, dict):
@@ -49,6 +53,11 @@ def over_every_tier(fund: dict[str, Any]) -> dict[str, Any]:
     if isinstance(tiers := fund.get("tiers"), dict):
         fund["tiers"] = {name: changed_tier(tier) for name, tier in tiers.items()}
     return fund
+
+
+def resolved_key(key: str) -> str:
+    """Where a dotted key's value is found, once `every_tier` has been written into the rules."""
+    return key.replace(f"{EVERY_TIER}.", "", 1)
 
 
 def passed_down(fund: dict[str, Any], key: str, value: Any) -> dict[str, Any]:

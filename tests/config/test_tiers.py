@@ -77,3 +77,19 @@ def test_a_sweep_of_every_tier_reaches_all():
         0.01
     }
     assert (whole.setting(key), variant.setting(key)) == (0.02, 0.01)
+
+
+def test_a_new_size_of_rises_keeps_each_tiers_form():
+    smaller = {"every_tier": {"indexation": {"fixed": 0.01}}}
+    found = study({"a": smaller}, fund={"indexation": {"simple": True}})
+    rules = [tier.indexation for tier in found.cases["a"].fund.all_tiers.values()]
+    assert [(r.fixed, r.cap, r.simple) for r in rules] == [(0.01, None, True), (0.01, None, False)]
+
+
+@pytest.mark.parametrize(("group", "notices"), [("benefits", 1), ("every_tier.benefits", 0)])
+def test_a_lever_that_skips_a_tier_is_named(group, notices):
+    search = {
+        "levers": {f"{group}.accrual_rate": [0.01, 0.015]},
+        "objectives": {"depletion_probability": "lowest"},
+    }
+    assert len(unreached_tiers(study(search=search))) == notices

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from pension.config.base import Conflict, Settings
 from pension.config.fund_study import FundsOnScenarios
 from pension.config.layers import validate
-from pension.config.merging import EVERY_TIER, merge, nested, passed_down, value_at
+from pension.config.merging import merge, nested, passed_down, resolved_key, value_at
 from pension.config.study import Name, Title
 from pension.config.valuation import AS_ASSUMED, StressTest
 from pension.config.yaml_file import Document
@@ -152,16 +152,12 @@ class DbFundStudy(FundsOnScenarios):
         values, change = self.plain(), nested(sweep.setting, value)
         if "fund" in change:
             # Either setting of the asset mix replaces the other, so a case must share both.
-            keys = _MIX if sweep.setting in _MIX else (_resolved(sweep.setting),)
+            keys = _MIX if sweep.setting in _MIX else (resolved_key(sweep.setting),)
             own = {name: [value_at(c, key) for key in keys] for name, c in values["cases"].items()}
 
             def swept(owner: dict[str, Any]) -> dict[str, Any]:
-                key = sweep.setting.removeprefix("fund.")
-                return (
-                    {"fund": passed_down(owner["fund"], key, value)}
-                    if key != "fund"
-                    else nested(key, value)
-                )
+                key = sweep.setting.partition(".")[2]
+                return {"fund": passed_down(owner["fund"], key, value) if key else value}
 
             shared = (name for name in own if own[name] == own[self.baseline])
             change = swept(values) | {"cases": {n: swept(values["cases"][n]) for n in shared}}
@@ -174,9 +170,4 @@ class DbFundStudy(FundsOnScenarios):
 
     def setting(self, key: str) -> Any:
         """The baseline's value of a dotted key."""
-        return value_at(self.plain() | self.cases[self.baseline].plain(), _resolved(key))
-
-
-def _resolved(key: str) -> str:
-    """Where a setting is found once `every_tier` has been written into the rules."""
-    return key.replace(f"fund.{EVERY_TIER}.", "fund.")
+        return value_at(self.plain() | self.cases[self.baseline].plain(), resolved_key(key))

@@ -11,6 +11,8 @@ from pension.cli import main
 from pension.config.fund import Tables
 from pension.data.plan_files import plan_files
 from pension.data.readers.plan_tables import read_plan_tables
+from pension.models.db_fund.report.overridden import unreached_tiers
+from pension.studies import read_study
 
 HOSTILE = ["=1+1", "<script>alert(1)</script>"]
 
@@ -26,6 +28,15 @@ def test_both_templates_hold_the_same_plan_and_nothing_is_overwritten(capsys):
     xr.testing.assert_allclose(*(read_plan_tables(plan_files(p), Tables(path="")) for p in paths))
     assert main(["plan", "first", "--xlsx"]) == main(["plan", "../up"]) == 1
     assert "exists already" in capsys.readouterr().err
+
+
+def test_the_template_names_its_mortality_and_its_cases_reach_all_tiers():
+    main(["plan", "mine"])
+    study = read_study(Path("config/studies/mine.yaml")).study
+    assert study.fund.mortality.table
+    assert not list(Path("config/plans/mine").glob("mortality*"))
+    assert study.cases["conditional"].fund.tiers["new"].indexation.conditional
+    assert not unreached_tiers(study)
 
 
 def test_a_users_names_stay_text_in_the_page_and_the_workbook():

@@ -1,15 +1,20 @@
 """Settings that reach less far than a reader would think."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import xarray as xr
 
+from pension.config.base import Conflict
 from pension.config.fund import Fund
 from pension.config.merging import value_at
 from pension.config.plan_tables import STATUSES
+from pension.errors import PensionError
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.settings import DbFundStudy
+from pension.models.db_fund.search.levers import in_fund
+from pension.models.db_fund.search.settings import Range
+from pension.models.db_fund.settings import DbFundStudy, Sweep
 from pension.report.words import listing
 
 
@@ -25,11 +30,12 @@ def notices(findings: Findings) -> list[str]:
 def unreached_tiers(study: DbFundStudy) -> list[str]:
     baseline = study.cases[study.baseline].fund
     changes = {f"“{case.label or name}”": [case.fund] for name, case in study.cases.items()}
-    for sweep in study.uncertainty.sweeps.values():
+    for name, sweep in _varied(study):
         if baseline.tiers and sweep.setting.startswith(("fund.benefits", "fund.indexation")):
-            variants = (study.variant(sweep, value) for value in sweep.values)
-            funds = [variant.cases[study.baseline].fund for variant in variants]
-            changes[f"The sweep of {sweep.setting}"] = funds
+            for value in sweep.values:
+                with suppress(PensionError, Conflict):  # a lever may make sense only beside another
+                    fund = study.variant(sweep, value).cases[study.baseline].fund
+                    changes.setdefault(name, []).append(fund)
     notes = []
     for change, funds in changes.items():
         if missed := sorted({found for fund in funds for found in _missed(baseline, fund)}):
@@ -41,6 +47,15 @@ def unreached_tiers(study: DbFundStudy) -> list[str]:
                 "tiers, put the change under fund.every_tier."
             )
     return notes
+
+
+def _varied(study: DbFundStudy) -> Iterator[tuple[str, Sweep]]:
+    for sweep in study.uncertainty.sweeps.values():
+        yield f"The sweep of {sweep.setting}", sweep
+    for key, lever in (study.search.levers if study.search else {}).items():
+        values = [lever.lowest, lever.highest] if isinstance(lever, Range) else lever[:20]
+        setting = f"fund.{in_fund(key)}"
+        yield f"The search's lever {setting}", Sweep(setting=setting, values=values)
 
 
 def _missed(before: Fund, after: Fund) -> Iterator[tuple[str, str]]:
