@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from pension.config.asset_classes import CASH
 from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
@@ -258,6 +258,11 @@ class Fund(Settings):
             if tier is not None
         }
         return values | {"tiers": tiers}
+
+    @field_validator(EVERY_TIER)
+    @classmethod
+    def _spent(cls, _: Rules | None) -> None:
+        """It is in the rules by now, and equal rules make equal funds."""
 
     @model_validator(mode="after")
     def _weights_add_up(self) -> Self:

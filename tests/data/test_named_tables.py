@@ -38,7 +38,7 @@ def test_rows_are_chosen_by_a_word_and_totals_become_means(folder):
         part | {"rows": {"group": "vested"}, "fill": {"years": 20}},
         part | {"rows": {"group": ["Rest"]}},
     ]
-    tables = read(folder, written, files={"balances": parts}).sel(payout_years=[1, 20])
+    tables = read(folder, written, files={"balances": parts}).sel(payout_years=[10, 20])
     assert (tables.balances.values.tolist(), tables.balance.values.tolist()) == (
         [4, 10],
         [500, 5000],
