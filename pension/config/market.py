@@ -19,6 +19,10 @@ Interest = Annotated[float, Field(ge=-0.02, le=0.12)]
 Inflation = Annotated[float, Field(ge=-0.02, le=0.08)]
 
 PUBLISHED_REAL_MATURITIES = (5, 7, 10, 20, 30)
+# The term of the real bond that is the numeraire of pricing paths.
+NUMERAIRE_YEARS = 30
+# The yields whose simulated volatility is set beside history's, and on how many paths.
+VOLATILITY_MATURITIES, VOLATILITY_PATHS = (1, 10, 30), 1000
 
 
 class History(Settings):

@@ -5,7 +5,7 @@ import xarray as xr
 
 from pension.arrays import Array, Variable, variable
 from pension.config.economy import MAX_YEARS, Scenarios
-from pension.config.market import MarketEconomy
+from pension.config.market import VOLATILITY_MATURITIES, VOLATILITY_PATHS, MarketEconomy
 from pension.economy.market.calibration import fit_market, real_quotes
 from pension.economy.market.curves import coupon_dates, par_yield
 from pension.economy.market.estimation import YEAR, MonthlyHistory
@@ -16,9 +16,7 @@ from pension.economy.market.scenarios import MarketScenarios
 from pension.economy.paths import Paths
 from pension.economy.sharpe import sharpe_variable, squared_prices_of_risk
 
-VOLATILITY_MATURITIES = (1, 10, 30)
 SERIES = [*(f"yield_{years}" for years in VOLATILITY_MATURITIES), "inflation", "wage_growth"]
-VOLATILITY_PATHS = 1000
 
 _SHOWN = slice(1, 151)  # of `HALF_YEARS`
 

@@ -6,12 +6,10 @@ import numpy as np
 
 from pension.arrays import Array
 from pension.config.economy import MAX_YEARS
-from pension.config.market import MarketEconomy
+from pension.config.market import NUMERAIRE_YEARS, MarketEconomy
 from pension.economy.market.assets import Assets
 from pension.economy.market.factors import LEVEL, STATES, TRANSITORY, WAGE_GAP
 from pension.economy.market.pricing import Pricing
-
-NUMERAIRE_YEARS = 30
 
 # Premiums build up at this pace, and a surprise in the level of rates fades at least as fast.
 _HALF_LIFE = 7

@@ -7,9 +7,12 @@ import xarray as xr
 
 from pension.config.asset_classes import CASH, DEFAULT_CLASSES, SURVEY, SURVEY_YEAR
 from pension.config.dates import in_words
-from pension.config.market import MarketEconomy
-from pension.economy.market.diagnostics import VOLATILITY_MATURITIES, VOLATILITY_PATHS
-from pension.economy.market.measures import NUMERAIRE_YEARS
+from pension.config.market import (
+    NUMERAIRE_YEARS,
+    VOLATILITY_MATURITIES,
+    VOLATILITY_PATHS,
+    MarketEconomy,
+)
 from pension.economy.sharpe import MAX_PLAUSIBLE_SHARPE_RATIO
 from pension.models.db_fund.report.economy import EconomyReport, curve_chart, history_chart
 from pension.models.db_fund.report.findings import Findings

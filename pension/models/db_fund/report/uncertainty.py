@@ -8,7 +8,6 @@ import pandas as pd
 from pension.models.db_fund.report.conclusions import Conclusion, conclusions, sweep_labels
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.uncertainty import MIN_DRAWS
 from pension.report import charts
 from pension.report.blocks import Block, Folded, Section, Table
 from pension.report.charts import (
@@ -94,7 +93,7 @@ def _draws(findings: Findings, economy: EconomyReport) -> list[Block]:
         "case was revalued. Today's prices, and any long-run means that the study sets, stay as "
         "they are. "
     ) + (f"Left out are {listing(lost)}." if lost else "All were stationary.")
-    if used < MIN_DRAWS:
+    if not findings.interval(findings.study.baseline, "depletion_probability"):
         return [f"{text} Too few are left for intervals."]
     rows = [
         [
