@@ -69,6 +69,8 @@ def test_the_pointer_reads_the_summarys_figure_of_a_case_that_is_switched_on(pag
     chart.get_by_role("checkbox", name=MARKUP).check()
     assert point_at(2030) == [["Today", fan("base")], [MARKUP, fan("members")]]
     assert chart.locator("[aria-label=area] path").count() == 2
+    chart.get_by_role("button", name="First only").click()
+    assert point_at(2030) == [["Today", fan("base")]]
     assert not page.locator("img").count()
 
 

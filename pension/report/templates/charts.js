@@ -27,12 +27,15 @@ function switches(chart, cases, on, redraw) {
     const mark = marks.find((one) => one.case === name);
     return element("label", "", boxes[i], mark ? swatch(mark) : "", name);
   });
-  const all = element("button", "", "All");
-  all.onclick = () => {
-    cases.forEach((name, i) => (on.add(name), (boxes[i].checked = true)));
-    redraw();
+  const button = (text, count) => {
+    const onclick = () => {
+      cases.forEach((name, i) => ((boxes[i].checked = i < count) ? on.add(name) : on.delete(name)));
+      redraw();
+    };
+    return Object.assign(element("button", "", text), { onclick });
   };
-  const group = element("div", "switches", ...labels, cases.length > chart.shown ? all : "");
+  const buttons = cases.length > 2 ? [button("All", cases.length), button("First only", 1)] : [];
+  const group = element("div", "switches", ...labels, ...buttons);
   return Object.assign(group, { role: "group", ariaLabel: "Cases shown" });
 }
 

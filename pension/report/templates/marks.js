@@ -120,7 +120,8 @@ function barFrame(panel, { rows }, width, domains) {
 function plainFrame(panel, width, domains) {
   const ticks = ticksOf(panel.y, domains.y, 5), tickFormat = (tick) => tickText(panel.y, tick);
   const marginLeft = 12 + (d3.max(ticks, (tick) => widthOf(tickFormat(tick))) ?? 0);
-  const inset = panel.marks.some((mark) => mark.type === "Points") ? 8 : 0;
+  // Without any, half of a line along the edge would be clipped.
+  const inset = panel.marks.some((mark) => mark.type === "Points") ? 8 : 2;
   return {
     height: Math.max(200, Math.min(310, 0.62 * width)), marginLeft, inset,
     marks: [Plot.gridY(ticks), Plot.axisY(ticks, { tickFormat, tickSize: 0, label: null }), bottomAxis(panel.x, domains.x, width - marginLeft - 24).mark],

@@ -8,7 +8,6 @@ from pension.models.db_fund.report.findings import Findings
 from pension.report.blocks import Block, KeyFigure, KeyFigures, Section
 from pension.report.provenance import stand_in_note
 from pension.report.words import (
-    counted,
     listing,
     money,
     odds,
@@ -34,24 +33,27 @@ def answers(findings: Findings, economy: EconomyReport) -> list[Section]:
 
 
 def finding(findings: Findings, economy: EconomyReport) -> str:
+    base, last = findings.study.baseline, findings.calendar.year(findings.horizon)
     subject = "The plan" if findings.tables is not None else "The stylised fund"
-    text = f"{subject} is {percent(_funded(findings, 'initial_accrued_liability'))} funded"
-    last = findings.calendar.year(findings.horizon)
-    runs_out = f"lasts to {last} in all of the scenarios"
+    funded = f"{subject} is {percent(_funded(findings, 'initial_accrued_liability'))} funded"
+    outlook = (
+        f"{funded} and lasts to {last} in all of the scenarios, with the employer paying "
+        f"{percent(reforms.bad_year(findings, base)[1])} of pay in a bad year"
+    )
     if chance := findings.baseline("depletion_probability"):
-        runs_out = f"runs out of assets by {last} in {of_scenarios(chance)}"
+        outlook = f"{funded} and runs out of assets by {last} in {of_scenarios(chance)}"
     if economy.opening():  # which warns against its market values
-        return f"{text}, and {runs_out}."
-    cost = signed_money(reforms.taxpayers_cost(findings, findings.study.baseline))
+        return f"{outlook}."
+    cost = reforms.taxpayers_cost(findings, base)
+    costs = f"{'cost' if cost >= 0 else 'leave'} taxpayers {money(cost)} at market prices"
     closed = [name for name in findings.reforms if findings.study.cases[name].fund.closure]
-    if closed:
-        costs = [reforms.taxpayers_cost(findings, case) for case in closed]
+    if closed and closed == findings.reforms and not findings.fund.closure:
+        after = [reforms.taxpayers_cost(findings, case) for case in closed]
         return (
-            f"{text} and costs taxpayers {cost} at market prices; once closed it costs them "
-            f"{uncertainty.money_range(min(costs), max(costs))}, in "
-            f"{counted(len(closed), 'variant')}."
+            f"{funded}, and its promises up to {last} {costs}; closing it makes the cost "
+            f"{uncertainty.money_range(min(after), max(after))}, and members bear the difference."
         )
-    return f"{text}, {runs_out}, and costs taxpayers {cost} at market prices."
+    return f"{outlook}; its promises up to then {costs}."
 
 
 def _funded(findings: Findings, liability: str) -> float:

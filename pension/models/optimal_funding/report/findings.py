@@ -6,6 +6,7 @@ import xarray as xr
 
 from pension.models.optimal_funding.settings import OptimalFundingStudy
 from pension.report.findings import StudyFindings
+from pension.report.units import Calendar, MoneyUnit
 from pension.report.words import money
 
 
@@ -22,8 +23,16 @@ class Findings(StudyFindings):
         return sorted(self.study.cases, key=lambda case: self.study.cases[case].funding.period)
 
     @property
-    def billions(self) -> str:
-        return f"billions of {self.study.currency}"
+    def calendar(self) -> Calendar:
+        return Calendar(self.study.valuation_year)
+
+    @property
+    def unit(self) -> MoneyUnit:
+        """Of all amounts in tables and charts. Tail costs are known to three digits at best."""
+        liability, currency = self.baseline("deterministic_liability"), self.study.currency
+        if liability >= 10:
+            return MoneyUnit(f"billions of {currency}", 1, 1)
+        return MoneyUnit.suiting(liability, currency)
 
     @property
     def on(self) -> str:

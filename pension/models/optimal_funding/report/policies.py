@@ -21,7 +21,7 @@ from pension.report.charts import (
     Points,
     Rule,
 )
-from pension.report.words import NONE, listing, number, percent
+from pension.report.words import NONE, listing, percent
 
 _RATE, _WEIGHT = "Normal contribution rate", "Share in stocks"
 
@@ -47,7 +47,7 @@ def best_section(findings: Findings) -> Section:
         ["Limit", *amounts("cost_limit")],
         ["Lowest reachable CVaR", *amounts("lowest_cvar")],
     ]
-    caption = f"The best policies. Amounts are in {findings.billions}, ± one standard error."
+    caption = f"The best policies. Amounts are in {findings.unit.name}, ± one standard error."
     blocks: list[Block] = [
         "The sponsor fixes a normal contribution rate and a share in stocks. Deficits raise what "
         "it pays and surpluses lower it, spread over a period. Cost is the present value of "
@@ -68,22 +68,22 @@ def best_section(findings: Findings) -> Section:
 
 def _amount(findings: Findings, case: str, metric: str) -> str:
     summary = findings.summary
-    liability = summary.value(case, "deterministic_liability")
-    decimals = 1 + sum(liability < size for size in (10, 1, 0.1, 0.01))
-    text, error = number(summary.value(case, metric), decimals), summary.std_error(case, metric)
-    return f"{text} ± {number(error, decimals)}" if error > 0 else text
+    return findings.unit.show(summary.value(case, metric), summary.std_error(case, metric))
 
 
 def _paths(findings: Findings, cases: list[str]) -> Chart:
     def marks(case: str) -> list[Mark]:
-        rates = partial(findings.summary.by_year, case, "contribution_rate")
+        mean, high = (
+            findings.calendar.dated(findings.summary.by_year(case, "contribution_rate", statistic))
+            for statistic in ("mean", "p95")
+        )
         return [
             Rule(y=findings.summary.value(case, "optimal_contribution_rate"), name="Normal rate"),
-            Line("Mean", rates()),
-            Line("95th percentile", rates("p95"), colour=charts.VERMILION, dashed=True),
+            Line("Mean", mean),
+            Line("95th percentile", high, colour=charts.VERMILION, dashed=True),
         ]
 
-    axes = Axis("Year", "year"), Axis("Share of payroll", "percent")
+    axes = findings.calendar.axis, Axis("Share of payroll", "percent")
     caption = f"Total contributions under the best policy.{findings.on}"
     return Chart(caption, findings.case_panels(marks, *axes, cases), shared="y")
 
@@ -97,7 +97,7 @@ def surfaces_section(findings: Findings) -> Section:
         "Every policy",
         [
             chart(
-                f"Worst-case cost (CVaR) in {findings.billions}.",
+                f"Worst-case cost (CVaR) in {findings.unit.name}.",
                 lambda case: [_worst_case(findings, case)],
             ),
             chart("Contribution volatility.", lambda case: [_volatility(findings, case)]),
@@ -118,7 +118,8 @@ def _heights(findings: Findings, case: str, variable: str) -> pd.DataFrame:
 
 
 def _worst_case(findings: Findings, case: str) -> Contours:
-    heights, unit = _heights(findings, case, "cost_cvar"), Axis(f"CVaR in {findings.billions}")
+    heights = findings.unit.per_billion * _heights(findings, case, "cost_cvar")
+    unit = Axis(f"CVaR in {findings.unit.name}")
     return Contours("Worst-case cost", heights, unit, colour=charts.VERMILION)
 
 
@@ -140,7 +141,7 @@ def _optimum(findings: Findings, case: str) -> list[Mark]:
     limit = replace(_worst_case(findings, case), name="CVaR at the limit", dashed=True)
     steadiest = replace(_volatility(findings, case), name="Equal volatility")
     return [
-        replace(limit, levels=[value("cost_limit")]),
+        replace(limit, levels=[findings.unit.per_billion * value("cost_limit")]),
         replace(steadiest, levels=[value("contribution_volatility")]),
         safest,
         policy("Best policy", "optimal"),
@@ -150,9 +151,10 @@ def _optimum(findings: Findings, case: str) -> list[Mark]:
 def _frontier(findings: Findings) -> Chart:
     def by_limit(variable: str, case: str) -> pd.Series:
         best = findings.policies.sel(case=case)
-        return pd.Series(best[f"frontier_{variable}"].values, best.frontier_limit.values)
+        limits = findings.unit.per_billion * best.frontier_limit.values
+        return pd.Series(best[f"frontier_{variable}"].values, limits)
 
-    axes = Axis(f"Limit on worst-case cost, {findings.billions}"), Axis(kind="percent")
+    axes = Axis(f"Limit on worst-case cost, {findings.unit.name}"), Axis(kind="percent")
     panels = [
         Panel(title, findings.case_lines(partial(by_limit, variable), dots=True), *axes)
         for title, variable in (
@@ -176,7 +178,7 @@ def variations_section(findings: Findings) -> Section | None:
         caption = (
             f"Penalties of {percent(objective.shortfall_penalty)} on extra payments and "
             f"{percent(objective.withdrawal_penalty)} on withdrawals, and the worst "
-            f"{100 * objective.tail:g}% of outcomes. Amounts are in {findings.billions}."
+            f"{100 * objective.tail:g}% of outcomes. Amounts are in {findings.unit.name}."
         )
         header = ["Case", "Limit", "Lowest CVaR", _RATE, _WEIGHT, "Volatility", "Expected cost"]
         rows = [_variation(findings, case, f"_{name}") for case in findings.cases]

@@ -1,13 +1,13 @@
 """The report of an `optimal-funding` study, and what it rests on."""
 
 import numpy as np
+import pandas as pd
 
 from pension.models.optimal_funding.report import answer, policies
 from pension.models.optimal_funding.report.findings import Findings
 from pension.report import charts
 from pension.report.blocks import Report, Section, Table
 from pension.report.charts import (
-    Axis,
     Chart,
     Line,
     Panel,
@@ -42,7 +42,7 @@ def study_report(findings: Findings) -> Report:
         policies.best_section(findings),
         policies.surfaces_section(findings),
         policies.variations_section(findings),
-        replication_section(findings, _Wording(), findings.billions),
+        replication_section(findings, _Wording(), f"billions of {findings.study.currency}"),
     ]
     method = [Section("Data and settings", [*inputs, all_settings(findings.study)])]
     answers, caveats = answer.answers(findings), answer.caveats(findings)
@@ -79,12 +79,17 @@ def _assumptions(findings: Findings) -> Table:
 
 
 def _obligations(findings: Findings) -> Chart:
-    owed, axes = findings.obligations, (Axis("Year", "year"), Axis(findings.billions.capitalize()))
+    def amounts(name: str) -> pd.Series:
+        return findings.calendar.dated(
+            findings.unit.per_billion * findings.obligations[name].to_series()
+        )
+
+    axes = findings.calendar.axis, findings.unit.axis
     flows = [
-        Line("Payroll", owed.payroll.to_series()),
-        Line("Pensions", owed.pensions.to_series(), colour=charts.VERMILION, dashed=True),
+        Line("Payroll", amounts("payroll")),
+        Line("Pensions", amounts("pensions"), colour=charts.VERMILION, dashed=True),
     ]
-    stock = [Line("Obligation", owed.pbo.to_series(), colour=charts.GREEN)]
+    stock = [Line("Obligation", amounts("pbo"), colour=charts.GREEN)]
     return Chart(
         f"What the fund must pay for, in real terms.{findings.on}",
         [
