@@ -51,6 +51,9 @@ def _cautions(a: Stored, b: Stored, rows: pd.DataFrame) -> list[str]:
             f"Years are matched by the calendar. Present values are of {a.first_year} in A, and of "
             f"{b.first_year} in B."
         )
+    if (versions := [one.manifest.get("pension_version") for one in (a, b)])[0] != versions[1]:
+        made = (f"pension {version}" if version else "an unknown release" for version in versions)
+        notes.append("A was made by {}, and B by {}.".format(*made))
     if a.cases[0] != b.cases[0]:
         notes.append("Changes from the baseline are from each study's own.")
     for name, own, other in (("A", a, b), ("B", b, a)):

@@ -59,7 +59,8 @@ def data_section(a: Stored, b: Stored) -> Section:
     if lacking := [name for name, one in (("A", a), ("B", b)) if "data" not in one.manifest]:
         text = (
             f"Not compared: the checksums of the data are not stored with {listing(lacking)}, as "
-            "in results of earlier releases. A report lists its own under “Data”."
+            "in results of earlier releases. Figures may have moved with the data, even the "
+            "shipped ones. Each report lists its files under “Data”."
         )
         return Section("Data", [text])
     first, second = _files(a), _files(b)
