@@ -129,7 +129,9 @@ def _export(options: argparse.Namespace) -> None:
 def _compare(options: argparse.Namespace) -> None:
     from pension.commands.compare.command import compare
 
-    print(compare(options.a, options.b, options.output, whole=options.all), flush=True)
+    text = compare(options.a, options.b, options.output, whole=options.all)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)
     if options.output:
         print(f"\nWrote {options.output}.")
 

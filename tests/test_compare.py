@@ -71,7 +71,7 @@ def test_it_names_each_setting_once_and_the_file_that_differs(compare):
     text = compare("old", "new")
     assert text.count("funding_ratio | 0.71 | 0.5") == 1
     assert "| cases.stocks.fund.equity_weight | 1.0 | 0.9\n" in text
-    assert "| cases.new | – | a case\n" in text
+    assert "| cases.new | - | a case\n" in text
     files = (SNAPSHOT / "population.csv", Path("people.csv"))
     shown = " | ".join(f"{file.name} ({sha256(file)[:12]})" for file in files)
     assert f"| Data | A | B\n | population | {shown}\n\n" in text
@@ -79,8 +79,8 @@ def test_it_names_each_setting_once_and_the_file_that_differs(compare):
 
 def test_figures_are_matched_by_calendar_year(compare, tmp_path):
     text = compare("old", "new", "--output", tmp_path / "all.csv")
-    assert "| Assets | 2,769 | 1,950 | −819 | –\n" in text
-    assert "| Funding ratio, at each valuation date | 71.0% | 50.0% | −21.0 points | –\n" in text
+    assert "| Assets | 2,769 | 1,950 | -819 | -\n" in text
+    assert "| Funding ratio, at each valuation date | 71.0% | 50.0% | -21.0 points | -\n" in text
     assert "Accrued liability" not in text
     wanted = "case == 'base' and metric == 'funding_ratio' and statistic == 'p50' and year == @year"
 

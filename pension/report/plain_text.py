@@ -4,8 +4,11 @@ import textwrap
 from collections.abc import Sequence
 
 from pension.report.blocks import Block, Note, Section, Table
+from pension.report.words import MINUS, NONE
 
 _WIDTH = 100
+# So that no sign is lost where the terminal's encoding lacks these.
+_ASCII = str.maketrans({MINUS: "-", NONE: "-", "“": '"', "”": '"', "…": "..."})
 
 
 def as_text(sections: Sequence[Section]) -> str:
@@ -35,4 +38,4 @@ def _block(block: Block) -> str:
 
 def _printable(text: str) -> str:
     """A user's label must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return "".join(letter if letter.isprintable() else " " for letter in text.translate(_ASCII))
