@@ -30,6 +30,9 @@ class Study(Settings):
     """A few sentences for the report and the index. Not inherited."""
     published: Name | None = None
     """File in `config/published`, without `.csv`, of figures to compare with. Not inherited."""
+    readings: list[Annotated[str, Field(min_length=1, max_length=1000)]] = Field([], max_length=20)
+    """How the study reads its paper, and what was chosen after seeing the results. The report
+    gives each beside the `published` figures. Not inherited."""
     cases: dict[str, Any]
 
     @property

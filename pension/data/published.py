@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pension.config.published import CAUSES
 from pension.config.sources import Spelling
 from pension.data.numbers import complete, numbers, refuse
 from pension.data.table import read_table
@@ -23,4 +24,10 @@ def read_published(path: Path) -> pd.DataFrame:
     figures = pd.DataFrame({name: table.cells(table.column(name)) for name in _TEXT})
     figures.insert(3, "year", pd.array(years, dtype="Int64"))
     figures["published"] = complete(table, table.column("published"), -1e15, 1e15, "a number")
+    figures["cause"] = ""
+    if (column := table.find("cause")) is not None:
+        figures["cause"] = [" ".join(cell.lower().split()) for cell in table.cells(column)]
+        unknown = ~figures["cause"].isin(["", *CAUSES]).to_numpy()
+        problem = f"is not a cause. Leave it empty, or write one of: {'; '.join(CAUSES)}."
+        refuse(table, column, unknown, problem)
     return figures

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pension.config.published import CAUSES
 from pension.config.study import Study
 from pension.report.blocks import Block, Folded, Section, Table
 from pension.report.charts import (
@@ -16,6 +17,7 @@ from pension.report.charts import (
 )
 from pension.report.findings import StudyFindings
 from pension.report.words import counted, number, percent
+from pension.valuation.misses import SHARE, within_share
 
 _FEW_ROWS = 25
 _SUFFIXES = {
@@ -72,8 +74,8 @@ def nearness(cells: pd.DataFrame | None) -> str:
     """One sentence on how many of the paper's figures we meet, if it has any."""
     if cells is None:
         return ""
-    near = int(((cells.ours - cells.published).abs() <= 0.1 * cells.published.abs()).sum())
-    return f"Within 10% of the paper: {near} of {counted(len(cells), 'published figure')}."
+    near, figures = cells["cause"].isna().sum(), counted(len(cells), "published figure")
+    return f"Within {percent(SHARE)} or half a point of the paper: {near} of {figures}."
 
 
 def replication_section(
@@ -82,17 +84,41 @@ def replication_section(
     """`billions` names the unit of amounts, if there are any."""
     if (cells := findings.replication) is None:
         return None
-    blocks: list[Block] = [
-        f"Here are {len(cells)} of the paper's figures, those that we miss too. {wording.excuse}"
-    ]
+    blocks: list[Block] = [f"{_shares(cells)} {wording.excuse}"]
+    if cells["cause"].notna().any():
+        blocks.append(_causes(cells))
+    if readings := findings.study.readings:
+        rows = [[reading] for reading in readings]
+        blocks.append(Table("How the paper is read here.", ["Reading"], rows))
     if len(cells.dropna(subset="ours")) > 10:
         blocks.append(_scatter(findings.study, cells.dropna(subset="ours"), billions, wording))
     unit = f" Amounts are in {billions}." if billions else ""
-    for name, rows in cells.groupby("table", sort=False):
+    for name, own in cells.groupby("table", sort=False):
         title = "Figures in the paper's text" if name == "text" else f"The paper's Table {name}"
-        table = _table(findings.study, rows, f"{title}.{unit}", wording)
+        table = _table(findings.study, own, f"{title}.{unit}", wording)
         blocks.append(table if len(cells) <= _FEW_ROWS else Folded(title, [table]))
     return Section("Beside the published figures", blocks)
+
+
+def _shares(cells: pd.DataFrame) -> str:
+    near, close = cells["cause"].isna(), within_share(cells)
+    return (
+        f"Of the paper's figures we compare {len(cells)}, and come within {percent(SHARE)} or half "
+        f"a point of {near.sum()} ({percent(near.mean())}). Within {percent(SHARE)} alone it is "
+        f"{close.sum()} ({percent(close.mean())})."
+    )
+
+
+def _causes(cells: pd.DataFrame) -> Table:
+    counts = cells["cause"].value_counts()
+    rows = [
+        [cause.capitalize(), meaning, number(counts[cause]), percent(counts[cause] / len(cells))]
+        for cause, meaning in CAUSES.items()
+        if cause in counts
+    ]
+    return Table(
+        "Why we miss the others.", ["Cause", "Meaning", "Figures", "Share of all"], rows, 2
+    )
 
 
 def _scatter(study: Study, cells: pd.DataFrame, billions: str | None, wording: Wording) -> Chart:
@@ -118,5 +144,7 @@ def _table(study: Study, cells: pd.DataFrame, caption: str, wording: Wording) ->
     for cell in cells.itertuples():
         figures = (cell.published, cell.ours, cell.ours - cell.published)
         shown = (wording.show(cell.metric, figure) for figure in figures)
-        rows.append([study.label(cell.case), _name(cell, wording), *shown])
-    return Table(caption, ["Case", "Figure", "Published", "Ours", "Difference"], rows, 2)
+        cause = "" if pd.isna(cell.cause) else cell.cause.capitalize()
+        rows.append([study.label(cell.case), _name(cell, wording), *shown, cause])
+    header = ["Case", "Figure", "Published", "Ours", "Difference", "Cause of a miss"]
+    return Table(caption, header, rows, 2)

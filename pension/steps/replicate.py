@@ -1,12 +1,15 @@
-"""A study's figures beside the published ones."""
+"""A study's figures beside the published ones, with the cause of each miss."""
 
 from pension.data.published import read_published
 from pension.pipeline.task import Task
 from pension.store import tables
+from pension.valuation.misses import causes
+
+_KEYS = ["case", "metric", "year", "statistic"]
 
 
 def run(task: Task) -> None:
-    published = read_published(task.inputs["published"])
     summary = tables.read(task.inputs["summary"]).rename(columns={"value": "ours"})
-    keys = ["case", "metric", "year", "statistic"]
-    tables.write(task.outputs["table"], published.merge(summary[[*keys, "ours"]], "left", keys))
+    cells = read_published(task.inputs["published"]).merge(summary, "left", _KEYS)
+    compared = cells[["table", *_KEYS, "published", "ours"]].assign(cause=causes(cells))
+    tables.write(task.outputs["table"], compared)

@@ -10,6 +10,7 @@ from pension.api import run_study
 from pension.config.papers import read_papers
 from pension.pipeline.run import Run
 from pension.report.replication import nearness
+from pension.valuation.misses import causes
 from pension.workflow import whole_graph
 from tests.browser import faults, offline_page
 from tests.support import ROOT, TINY_STUDY, study
@@ -74,5 +75,6 @@ def test_a_finding_is_its_studys_latest_even_if_that_was_rebuilt_alone(
 
 @pytest.mark.parametrize(("ours", "near"), [([1.05, -10.5], 2), ([1.2, None], 0)])
 def test_a_figure_that_we_lack_is_not_near(ours, near):
-    cells = pd.DataFrame({"published": [1, -10], "ours": ours})
+    cells = pd.DataFrame({"published": [1, -10], "ours": ours, "std_error": 0, "cause": ""})
+    cells["cause"] = causes(cells).replace("", None)
     assert f" {near} of 2 published figures" in nearness(cells)

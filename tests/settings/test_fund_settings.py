@@ -243,5 +243,6 @@ def test_a_state_plans_setting(walk, key):
     change = CHANGES[key]
     plans = Walk("plans", small | {"cases": {"aggregate": {}}})
     given = dict(MARKET) if key == "valuation_date" else {}
+    given |= change.given if key == "readings" else {}
     given.pop("uncertainty.default_sweeps", None)
     plans.check(settings_of("state-plans")[key], Change(change.value, given, change.outcome, True))

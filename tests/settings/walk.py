@@ -39,6 +39,7 @@ HEADINGS = {
     "title": Change("Another", outcome="report"),
     "description": Change("More.", outcome="report"),
     "published": Change("transitions", outcome="report"),
+    "readings": Change(["Loosely."], {"published": "transitions"}, "report"),
     "model": Change("two-pillar", outcome="refused"),
     "cases.<name>.label": Change("Another", outcome="report"),
 }
