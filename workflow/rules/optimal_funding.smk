@@ -44,7 +44,7 @@ rule optimal_funding_scenarios:
 
 step = jobs_in("pension.models.optimal_funding.steps.optimise")
 rule optimal_funding_optimise:
-    """Find one case's best policy, and its frontier."""
+    """Find the best policy and the frontier of each case in a batch."""
     input:
         order=step.order,
         obligations=step.reads(rules.optimal_funding_workforce.output.obligations),

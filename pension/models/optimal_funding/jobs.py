@@ -1,5 +1,6 @@
 """The jobs of an `optimal-funding` study."""
 
+from math import prod
 from pathlib import Path
 
 from pension.config.study import StudyFile
@@ -10,6 +11,9 @@ from pension.steps.data_jobs import cleaned, grouped, own_file
 from pension.steps.site_jobs import report_step, summarise_step
 
 STUDY = OptimalFundingStudy
+
+# A case of 10,000 paths is solved faster than a job starts, so small cases share one.
+_CELLS_PER_JOB = 5_000_000
 
 _STEPS = f"{__package__}.steps"
 CLEAN_MEMBERS = Step(f"{_STEPS}.clean_members", {"members": "members.nc"}, Cost(mb=1500))
@@ -45,10 +49,12 @@ def add_jobs(graph: Graph, file: StudyFile[OptimalFundingStudy]) -> dict[str, Pa
 
     shared = study.model_dump(mode="json", include={"variations", "policies"})
     solved: dict[str, Path] = {}
-    for case, changes in study.cases.items():
-        settings = shared | {"funding": changes.funding.plain()}
-        outputs = graph.add(OPTIMISE, f"Solving case {case} of {name}", settings, owed | cubes)
-        solved |= {f"{kind}/{case}": path for kind, path in outputs.items()}
+    cases, size = list(study.cases), max(_CELLS_PER_JOB // prod(study.size), 1)
+    for batch in (cases[first : first + size] for first in range(0, len(cases), size)):
+        settings = shared | {"cases": {case: study.cases[case].funding.plain() for case in batch}}
+        which = f"case {batch[0]}" if len(batch) == 1 else f"{len(batch)} cases"
+        outputs = graph.add(OPTIMISE, f"Solving {which} of {name}", settings, owed | cubes)
+        solved |= {f"{kind}/{batch[0]}": path for kind, path in outputs.items()}
 
     manifest = graph.relative(name, model | owed) | {
         "scenarios": graph.relative(name, cubes),

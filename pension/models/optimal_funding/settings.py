@@ -84,6 +84,9 @@ class Promise(Settings):
     """Share of the pension that goes on to a spouse of the same age and the other sex."""
     discount_rate: Rate = 0.03
     """Real rate for the PBO, the spread method and all present values."""
+    discount_first_year: bool = False
+    """Whether present values are dated a year before the first payment, as in equation 6 of
+    Maurer, Mitchell and Rogalla (2008). It scales all of them alike."""
     mortality_multiplier: Annotated[float, Field(ge=0.05, le=20)] | MatchedRate = 1.0
     """Factor on all death rates, or the contribution rate below to solve it from."""
     mortality_improvement: Annotated[float, Field(ge=0, le=0.05)] | Literal["table"] = "table"
@@ -161,6 +164,9 @@ class Objective(Settings):
 class SpreadFunding(Objective):
     spread_years: Annotated[int, Field(ge=1, le=1000)] | Literal["infinite"] = 20
     """Period over which a deficit or a surplus is spread."""
+    surplus: Literal["kept", "forfeited"] = "kept"
+    """What becomes of the part of a year's spread surplus that exceeds its normal contribution:
+    it stays in the fund, or leaves it and is lost to the sponsor."""
     max_contribution_rate: float = Field(0.4, gt=0, le=2)
     """Highest normal contribution rate to search."""
 

@@ -104,7 +104,7 @@ def _contribution_paths(fund: SpreadFundPaths, best: Point) -> Iterator[Figure]:
 
     def rates(paths: slice) -> Iterator[tuple[str, Array]]:
         adjustments = fund.on(paths).adjustments(best.contribution_rate, best.equity_weight)
-        extra = np.transpose(list(adjustments)[:-1]) / payroll
+        extra = adjustments[:-1].T / payroll
         yield name, np.maximum(best.contribution_rate + extra, 0)
 
     return tally(rates, fund.count, {name: None})[name].figures(name, range(1, len(payroll) + 1))

@@ -3,48 +3,71 @@
 Equations 2 to 4 of Maurer, Mitchell and Rogalla (2008).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from numba import njit
 
 from pension.actuarial.annuities import annuity_due
 from pension.arrays import Array
+from pension.models.optimal_funding.settings import SpreadFunding
 from pension.models.optimal_funding.workforce import Obligations
 
 
 @dataclass(frozen=True)
 class SpreadFund:
     obligations: Obligations
-    spread_years: float
+    funding: SpreadFunding
     stock_return: Array
     """Gross, by (year, path), as is `bond_return`."""
     bond_return: Array
 
-    @cached_property
-    def _excess_return(self) -> Array:
-        return self.stock_return - self.bond_return
-
-    def adjustments(self, contribution_rate: float, equity_weight: float) -> Iterator[Array]:
-        """What is paid beyond normal contributions, by path, one year at a time to stay in cache.
+    def adjustments(self, contribution_rate: float, equity_weight: float) -> Array:
+        """What is paid beyond normal contributions, by (year, path).
 
         Total contributions are never negative, and always cover the pensions due. One more
         payment, at the horizon, settles the whole deficit or surplus.
         """
         owed = self.obligations
-        share = 1 / annuity_due(owed.discount_rate, self.spread_years)
-        assets = np.zeros(self.bond_return.shape[1])
-        for t, normal in enumerate(contribution_rate * owed.payroll):
-            adjustment = np.maximum(share * (owed.pbo[t] - assets), -normal)
-            assets += adjustment
-            assets += normal - owed.pensions[t]
-            if assets.min() < 0:
-                adjustment -= np.minimum(assets, 0)
-                assets = np.maximum(assets, 0)
-            yield adjustment
-            assets *= self.bond_return[t] + equity_weight * self._excess_return[t]
-        yield owed.pbo[-1] - assets
+        return _adjustments(
+            contribution_rate * owed.payroll,
+            owed.pensions,
+            owed.pbo,
+            self.stock_return,
+            self.bond_return,
+            equity_weight=float(equity_weight),
+            share=float(1 / annuity_due(owed.discount_rate, self.funding.period)),
+            forfeits=self.funding.surplus == "forfeited",
+        )
+
+
+@njit(cache=True, nogil=True)
+def _adjustments(
+    normal: Array,
+    pensions: Array,
+    pbo: Array,
+    stocks: Array,
+    bonds: Array,
+    equity_weight: float,
+    share: float,
+    forfeits: bool,
+) -> Array:
+    """Compiled: a search tries hundreds of policies on every path."""
+    years, paths = bonds.shape
+    paid, assets = np.empty((years + 1, paths)), np.zeros(paths)
+    for t in range(years):
+        owed, least, inflow = pbo[t], -normal[t], normal[t] - pensions[t]
+        for p in range(paths):
+            spread = share * (owed - assets[p])
+            adjustment = max(spread, least)
+            left = assets[p] + (spread if forfeits else adjustment) + inflow
+            paid[t, p] = adjustment - min(left, 0.0)
+            growth = bonds[t, p] + equity_weight * (stocks[t, p] - bonds[t, p])
+            assets[p] = max(left, 0.0) * growth
+    for p in range(paths):
+        paid[years, p] = pbo[years] - assets[p]
+    return paid
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from pension import montecarlo
 from pension.arrays import Array
@@ -38,15 +39,10 @@ class Trial:
 
 def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: float) -> Trial:
     owed, sums = fund.obligations, np.zeros((3, fund.count))
+    per_payroll = np.append(owed.payroll**-2.0, 0)
     for paths in split_chunks(fund.count):
-        supplements, net, squared = sums[:, paths]
-        weights = zip(owed.discount, np.append(owed.payroll**-2.0, 0), strict=True)
         adjustments = fund.on(paths).adjustments(contribution_rate, equity_weight)
-        for (discount, per_payroll), adjustment in zip(weights, adjustments, strict=True):
-            value = discount * adjustment
-            net += value
-            supplements += np.maximum(value, 0, out=value)
-            squared += per_payroll * adjustment**2
+        sums[:, paths] = _sums(adjustments, owed.discount, per_payroll)
     supplements, net, squared = sums
     return Trial(
         years=len(owed.payroll),
@@ -55,3 +51,17 @@ def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: f
         withdrawals=supplements - net,
         squared_deviations=squared,
     )
+
+
+@njit(cache=True, nogil=True)
+def _sums(adjustments: Array, discount: Array, per_payroll: Array) -> Array:
+    """By path: the value of positive adjustments, that of all, and their weighted squares."""
+    sums = np.zeros((3, adjustments.shape[1]))
+    supplements, net, squared = sums[0], sums[1], sums[2]
+    for t in range(len(adjustments)):
+        paid, factor, weight = adjustments[t], discount[t], per_payroll[t]
+        for p in range(len(paid)):
+            supplements[p] += max(factor * paid[p], 0.0)
+            net[p] += factor * paid[p]
+            squared[p] += weight * paid[p] ** 2
+    return sums

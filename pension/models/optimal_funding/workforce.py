@@ -6,6 +6,7 @@ After section 2 and equation 1 of Maurer, Mitchell and Rogalla (2008). Workforce
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -35,10 +36,12 @@ class Obligations:
     pensions: Array
     pbo: Array
     discount_rate: float
+    delay: int = 0
+    """Years from the date of present values to the first payment."""
 
-    @property
+    @cached_property
     def discount(self) -> Array:
-        return 1 / geometric(self.discount_rate, len(self.pbo))
+        return 1 / geometric(self.discount_rate, self.delay + len(self.pbo))[self.delay :]
 
     @property
     def liability(self) -> float:
@@ -98,7 +101,8 @@ def project_workforce(
     rights = earned.reshape(-1, years + 1)
     discount = 1 / geometric(promise.discount_rate, len(expected))
     pbo = [present_value(expected[t:], discount) @ rights[:, t] for t in range(years + 1)]
-    return Obligations(paid, expected[:years] @ rights[:, -1], np.array(pbo), promise.discount_rate)
+    pensions, delay = expected[:years] @ rights[:, -1], int(promise.discount_first_year)
+    return Obligations(paid, pensions, np.array(pbo), promise.discount_rate, delay)
 
 
 def _careers(

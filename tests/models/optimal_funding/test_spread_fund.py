@@ -10,7 +10,7 @@ from pension import montecarlo
 from pension.actuarial.annuities import annuity_due
 from pension.models.optimal_funding.asset_returns import given_var, return_block, with_mean_returns
 from pension.models.optimal_funding.search import Search
-from pension.models.optimal_funding.settings import Objective
+from pension.models.optimal_funding.settings import Objective, SpreadFunding
 from pension.models.optimal_funding.solution import solve
 from pension.models.optimal_funding.spread_fund import SpreadFund, SpreadFundPaths
 from pension.models.optimal_funding.trial import try_policy
@@ -30,7 +30,7 @@ def obligations(past_service="excluded"):
 def whole(fund):
     def on(paths):
         returns = (fund.stock_return[:, paths], fund.bond_return[:, paths])
-        return SpreadFund(fund.obligations, fund.spread_years, *returns)
+        return SpreadFund(fund.obligations, fund.funding, *returns)
 
     return SpreadFundPaths(fund.obligations, fund.bond_return.shape[1], on)
 
@@ -40,20 +40,21 @@ def risky_fund(stream=0):
     var = with_mean_returns(given_var(HESSE.markets.var), HESSE.markets.means)
     cube = return_block(var, HESSE.scenarios, stream, slice(0, 1000))
     returns = (1 + cube[name].values.T for name in ("stock_return", "bond_return"))
-    return whole(SpreadFund(obligations(), 20, *returns))
+    return whole(SpreadFund(obligations(), SpreadFunding(), *returns))
 
 
 @given(
     rate=st.floats(0, 1),
     weight=st.floats(0, 1),
-    spread=st.sampled_from([1, 7, 20, np.inf]),
+    spread=st.sampled_from([1, 7, 20, "infinite"]),
     past_service=st.sampled_from(["excluded", "included"]),
 )
 def test_without_risk_or_penalties_any_policy_costs_the_liability(
     rate, weight, spread, past_service
 ):
     certain, owed = np.full((50, 4), 1.03), obligations(past_service)
-    trial = try_policy(whole(SpreadFund(owed, spread, certain, certain)), rate, weight)
+    fund = SpreadFund(owed, SpreadFunding(spread_years=spread), certain, certain)
+    trial = try_policy(whole(fund), rate, weight)
     free = Objective(shortfall_penalty=0, withdrawal_penalty=0)
     np.testing.assert_allclose(trial.cost(free), owed.liability, rtol=1e-10)
 
@@ -62,8 +63,8 @@ def test_three_years_by_hand():
     # Path 0 pays half of each gap. Path 1 triples its money, so its next contributions stop.
     owed = Obligations(np.full(3, 10.0), np.array([0, 0, 1.0]), np.array([0, 4, 6, 8.0]), 0)
     returns = np.array([[1, 3], [1, 3], [1, 1.0]])
-    fund = SpreadFund(owed, 2, returns, returns)
-    assert np.transpose(list(fund.adjustments(0.2, 0.5))).tolist() == [
+    fund = SpreadFund(owed, SpreadFunding(spread_years=2), returns, returns)
+    assert fund.adjustments(0.2, 0.5).T.tolist() == [
         [0, 1, 0.5, 1.5],
         [0, -1, -2, -12],
     ]
@@ -72,9 +73,27 @@ def test_three_years_by_hand():
     assert trial.squared_deviations == pytest.approx([0.0125, 0.05])
 
 
+def test_a_forfeited_surplus_leaves_the_fund_and_pays_the_sponsor_nothing():
+    # Assets of 10 stand against 4 owed. The holiday uses 2 of the surplus, and 4 are at stake.
+    owed = Obligations(np.full(2, 10.0), np.zeros(2), np.array([0, 4, 6.0]), 0)
+    returns = np.array([[5.0], [1]])
+    for surplus, settled in (("kept", -4), ("forfeited", 0)):
+        fund = SpreadFund(owed, SpreadFunding(spread_years=1, surplus=surplus), returns, returns)
+        assert fund.adjustments(0.2, 0).ravel().tolist() == [0, -2, settled]
+
+
+def test_costs_are_discounted_as_equation_6_prints_them():
+    owed = Obligations(np.full(2, 10.0), np.zeros(2), np.array([0, 4, 6.0]), 0.25, delay=1)
+    fund = SpreadFund(owed, SpreadFunding(spread_years=1), np.ones((2, 2)), np.ones((2, 2)))
+    cost = try_policy(whole(fund), 0.1, 0).cost(Objective())
+    assert cost == pytest.approx(1 / 1.25 + (1 + 3 * 1.2) / 1.25**2 + 1.2 / 1.25**3)
+
+
 def test_pensions_are_paid_even_if_the_policy_would_not_cover_them():
     owed = Obligations(np.array([10.0]), np.array([3.0]), np.array([3, 0.0]), 0)
-    fund = SpreadFund(owed, np.inf, np.ones((1, 1)), np.ones((1, 1)))
+    fund = SpreadFund(
+        owed, SpreadFunding(spread_years="infinite"), np.ones((1, 1)), np.ones((1, 1))
+    )
     assert [payment.item() for payment in fund.adjustments(0.1, 0)] == [2, 0]
 
 

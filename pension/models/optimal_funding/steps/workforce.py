@@ -31,6 +31,7 @@ def run(task: Task) -> None:
             "pensions": variable("year", owed.pensions, "1e9", "real pensions, at its start"),
             "pbo": variable("date", owed.pbo, "1e9", "projected benefit obligation"),
             "discount_rate": variable("", owed.discount_rate, "1/year", "real discount rate"),
+            "delay": variable("", owed.delay, "year", "from present values to the first payment"),
             "mortality_multiplier": variable("", multiplier, "1", "factor on death rates"),
             "people": members.people.sum("service", keep_attrs=True),
         },
