@@ -101,10 +101,15 @@ def writing_cube(
 
     Variables with a `scenario` dimension, which comes first, are stored in single precision.
     Of the rest, those named `mean_*` are averaged over blocks; others must not vary by block.
+    Those by path with `zlib` in their encoding are compressed.
     """
     with replacing(path) as partial, closing(_CubeWriter(partial, paths, attributes)) as writer:
         yield writer.add
         writer.finish()
+
+
+def _packing(block: tuple[int, ...]) -> dict[str, Any]:
+    return {"compression": "zlib", "complevel": 1, "shuffle": True, "chunksizes": block}
 
 
 class _CubeWriter:
@@ -137,7 +142,9 @@ class _CubeWriter:
                 file.createDimension(dim, block.sizes[dim])
         for name, values in by_path.items():
             dims = [str(dim) for dim in values.dims]
-            file.createVariable(name, "f4", dims, fill_value=False).setncatts(values.attrs)
+            packing = _packing(values.shape) if values.encoding.get("zlib") else {}
+            stored = file.createVariable(name, "f4", dims, fill_value=False, **packing)
+            stored.setncatts(values.attrs)
         return file
 
     def finish(self) -> None:

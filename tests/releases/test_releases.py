@@ -58,8 +58,11 @@ def assert_same_figures(before, folder):
     """A later release may add rows, but not columns."""
     keys, after = ["case", "metric", "year", "statistic"], api.open_results(folder).summary()
     assert list(after) == list(before)
-    after = before[keys].merge(after, "left", keys)
+    before, after = before.copy(), before[keys].merge(after, "left", keys)
+    errors = [table.pop("std_error") for table in (after, before)]
     pd.testing.assert_frame_equal(after, before, rtol=1e-5, atol=1e-7)
+    # A percentile's error is a difference of two near figures, so it keeps a digit less.
+    pd.testing.assert_series_equal(*errors, rtol=1e-4, atol=1e-7)
 
 
 def assert_only_corrected(before, folder):

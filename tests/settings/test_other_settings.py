@@ -120,7 +120,7 @@ TWO_PILLAR_CHANGES = {
     },
     **{
         f"markets.curves.{key}": Change(given=CURVES, needs_shared=True)
-        for key in ("first", "last")
+        for key in ("first", "last", "drivers")
     },
     "scenarios.paths": Change(202),
     "markets.curves.last": Change(2005, CURVES, needs_shared=True),

@@ -8,28 +8,30 @@ import pandas as pd
 import xarray as xr
 
 from pension.arrays import Array
-from pension.economy.estimation import estimate
+from pension.economy.estimation import estimate, regress
 from pension.economy.var import VAR
 from pension.errors import PensionError
 from pension.models.two_pillar.lee_carter import fit_lee_carter
-from pension.models.two_pillar.settings import Demography, MacroMarkets
+from pension.models.two_pillar.settings import Demography, Drivers, MacroMarkets
 from pension.models.two_pillar.shocks import CURVES, MACRO, SHORT_RATE, ShockModel, joint_var
 from pension.models.two_pillar.vadl import VADL, estimate_vadl
 
 _MIN_MORTALITY_YEARS = 5
 
 
-def estimate_curves(macro: pd.DataFrame, history: Mapping[str, pd.DataFrame]) -> dict[str, VADL]:
-    """The curves respond to monthly innovations: the residuals of a VAR of `macro` by month."""
-    lagged = np.column_stack([np.ones(len(macro)), macro])[:-1]
-    later = macro.iloc[1:]
-    innovations = later - lagged @ np.linalg.lstsq(lagged, later)[0]
+def estimate_curves(
+    macro: pd.DataFrame, history: Mapping[str, pd.DataFrame], drivers: Drivers = "residuals"
+) -> dict[str, VADL]:
+    """The curves respond to `macro` by month, or to the residuals of its VAR."""
+    pushes = macro
+    if drivers == "residuals":
+        pushes = pd.DataFrame(regress(macro.values[1:], macro.values[:-1])[1], macro.index[1:])
     curves = {}
     for name, rates in history.items():
-        rates = rates.loc[innovations.index[0] :]
-        drivers, one_year = innovations.loc[rates.index], macro.loc[rates.index].iloc[:, SHORT_RATE]
-        arrays = (rates.columns, rates, drivers, one_year)
-        curves[name] = estimate_vadl(*(values.to_numpy(float) for values in arrays))
+        rates = rates.loc[pushes.index[0] :]
+        frames = (rates.columns, rates, pushes.loc[rates.index], macro.loc[rates.index])
+        maturities, own, other, levels = (frame.to_numpy(float) for frame in frames)
+        curves[name] = estimate_vadl(maturities, own, other, levels[:, SHORT_RATE], drivers)
     return curves
 
 

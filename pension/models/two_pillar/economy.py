@@ -1,26 +1,27 @@
-"""One case of the two-pillar economy: its state without shocks, and its outcomes on each path."""
+"""One case of the two-pillar economy: its outcomes on each path."""
 
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import brentq
 
 from pension.actuarial.annuities import geometric
 from pension.actuarial.pay import relative_pay
-from pension.arrays import Array, Variable, variable
+from pension.arrays import Variable, variable
 from pension.errors import PensionError
+from pension.models.two_pillar.calm import Calm
 from pension.models.two_pillar.consumption import Risk, Rules, normal_nodes, solve_rules
 from pension.models.two_pillar.instruments import Policy
 from pension.models.two_pillar.lives import Lives, Terms, Times, live
 from pension.models.two_pillar.pillars import Pillars, pay_table, run_pillars
 from pension.models.two_pillar.population import Population
-from pension.models.two_pillar.scenarios import World, without_shocks
+from pension.models.two_pillar.scenarios import World
 from pension.models.two_pillar.settings import Discounting, EconomySettings
 from pension.models.two_pillar.shocks import MACRO, ShockModel
 
 _QUADRATURE_POINTS = 4
+_POLICY = ("first_pillar_rate", *Policy._fields, "surplus_indexation")
 
 
 class TwoPillarEconomy:
@@ -29,15 +30,8 @@ class TwoPillarEconomy:
     ) -> None:
         self.settings, self.model, self.discounting = settings, model, discounting
         self.start, self.pay = settings.demography.first_year, pay_table(settings)
-        calm = without_shocks(model, settings.demography, years=1)
-        self.calm_population = Population(model, settings.demography, calm)
-        # Up to year 1 neither the contribution rate nor the ladder affects anything used here.
-        self.calm = run_pillars(
-            settings, model, calm, self.calm_population, discounting, contribution_rate=0
-        )
-        pensions, base = self.calm.pensions[:, 0], self.calm.contribution_base[:, 0]
-        self.contribution_rate = float(pensions[self.start] / base[self.start])
-        """The rate at which year 1's contributions equal its pensions."""
+        self.calm = Calm(settings, model, discounting)
+        self.contribution_rate = self.calm.contribution_rate
         if self.contribution_rate > (most := settings.second_pillar.ladder.max_contribution_rate):
             raise PensionError(
                 f"The second pillar starts at a contribution rate of {self.contribution_rate:.1%}, "
@@ -46,24 +40,6 @@ class TwoPillarEconomy:
         self.ages = settings.demography.entry_age + np.arange(settings.demography.cohorts)
         by_age = settings.households.stock_share, settings.households.housing_share
         self.stock_share, self.housing_share = (relative_pay(share, self.ages) for share in by_age)
-
-    @cached_property
-    def calm_pensions(self) -> tuple[float, Array]:
-        """The flat pension, and each group's funded one, in year 1 without shocks."""
-        fund, average = self.settings.second_pillar, self.calm.average_pay[self.start, 0]
-        funded = fund.accrual_rate * (self.pay - fund.franchise * average).clip(0).sum(axis=0)
-        return self.settings.first_pillar.benefit * average, funded
-
-    @cached_property
-    def expected_income(self) -> Array:
-        """Net income by (age, group) as households foresee it: that of year 1 without shocks."""
-        first, average = self.settings.first_pillar, self.calm.average_pay[self.start, 0]
-        lower, upper = first.lower_threshold * average, first.upper_threshold * average
-        insured = (self.pay - self.settings.second_pillar.franchise * average).clip(0)
-        tax = self.calm.first_pillar_rate[self.start, 0] * (self.pay.clip(lower, upper) - lower)
-        retired = self.settings.demography.cohorts - len(self.pay)
-        pensions = np.tile(np.add(*self.calm_pensions), (retired, 1))
-        return np.vstack([self.pay - tax - self.contribution_rate * insured, pensions])
 
     def risks(self, points: int = _QUADRATURE_POINTS) -> Iterator[Risk]:
         """For each age, one year's shocks from a state with no deviations."""
@@ -76,9 +52,9 @@ class TwoPillarEconomy:
 
     @cached_property
     def rules(self) -> Rules:
-        households, survival = self.settings.households, self.calm_population.survival(self.start)
+        households, survival = self.settings.households, self.calm.population.survival(self.start)
         preferences = households.risk_aversion, households.patience
-        return solve_rules(self.expected_income, survival[:, 0], list(self.risks()), *preferences)
+        return solve_rules(self.calm.net_income, survival[:, 0], list(self.risks()), *preferences)
 
     def lives(self, world: World, population: Population, pillars: Pillars) -> Lives:
         first, fund = self.settings.first_pillar, self.settings.second_pillar
@@ -123,19 +99,25 @@ class TwoPillarEconomy:
                 "On some path the two pillars together take all of a worker's marginal pay. Lower "
                 "first_pillar.benefit, widen its thresholds, or lower demography.birth_volatility."
             )
+        pay = pillars.income * np.cumprod(1 + world.macro["wage_growth"].T, axis=0)
         by_year = {
             "funding_ratio": pillars.assets / pillars.liabilities,
             "market_funding_ratio": pillars.assets / pillars.market_liabilities,
             "assets_to_income": pillars.assets / pillars.income,
             "liabilities_to_income": pillars.liabilities / pillars.income,
-        } | {name: getattr(pillars, name) for name in ("first_pillar_rate", *Policy._fields)}
+            "nominal_income_index": pay / pay[start],
+        } | {name: getattr(pillars, name) for name in _POLICY}
         shown = slice(start, start + settings.reporting_years)
         variables = {
             name: variable("scenario year", values[shown].T, "1", name.replace("_", " "))
             for name, values in by_year.items()
         } | self._utilities(world, population, pillars)
-        for name, value in self._calm_figures.items():
+        for name, value in self.calm.first_year.items():
             variables[f"no_shock_{name}"] = variable("", value, "1", "in year 1 without shocks")
+        calm = self.calm.funding_ratios
+        variables["no_shock_funding_ratio"] = variable(
+            "year", calm, "1", "without shocks or policy"
+        )
         years, groups = np.arange(settings.reporting_years), np.arange(self.pay.shape[1])
         return xr.Dataset(variables, {"year": years + 1, "age": self.ages, "skill": groups + 1})
 
@@ -157,29 +139,4 @@ class TwoPillarEconomy:
             "lifespan": variable("scenario age", years_left, "year", "discounted years left"),
             "share": variable("scenario age", shares, "1", "share of the living"),
             "unborn_utility": variable("scenario", unborn, "1", "weighted utility"),
-        }
-
-    @cached_property
-    def _calm_figures(self) -> dict[str, float]:
-        year, calm, population = self.start, self.calm, self.calm_population
-        sizes, career = population.sizes[year, :, 0], len(self.pay)
-        flat, funded = self.calm_pensions
-        fund = self.settings.second_pillar
-        earned = (self.pay - fund.franchise * calm.average_pay[year, 0]).clip(0).mean(axis=1)
-        rights = np.pad(earned, (0, len(sizes) - career)).cumsum()
-        ahead, curve, model = np.arange(len(sizes)), self.discounting.curve, self.model
-        mean_curve = model.by_maturity(curve, model.split(model.var.mean)[curve], ahead)
-
-        def owed(rates: Array | float) -> float:
-            discount = ((1 + rates) ** -ahead)[:, None]
-            return population.annuities(year, discount)[:, 0] @ (sizes * rights)
-
-        return {
-            "dependency_ratio": sizes[career:].sum() / sizes[:career].sum(),
-            "first_pillar_rate": calm.first_pillar_rate[year, 0],
-            "contribution_rate": self.contribution_rate,
-            "first_pillar_replacement": np.mean(flat / self.pay[-1]),
-            "second_pillar_replacement": np.mean(funded / self.pay[-1]),
-            "assets_to_income": calm.assets[year - 1, 0] / calm.income[year - 1, 0],
-            "equivalent_flat_rate": brentq(lambda rate: owed(rate) - owed(mean_curve), -0.2, 0.5),
         }

@@ -23,7 +23,7 @@ SCENARIOS = Step(
 SIMULATE = Step(
     f"{_STEPS}.simulate",
     {"outcomes": "outcomes.nc", "figures": "figures.csv"},
-    Cost(mb=1500, thread_mb=1000, cell_microseconds=50, cell_disk_bytes=16),
+    Cost(mb=1500, thread_mb=1000, cell_microseconds=50, cell_disk_bytes=13),
 )
 SUMMARISE = summarise_step(
     f"{_STEPS}.summarise", {"cohorts": "cohorts.nc"}, Cost(cell_microseconds=20)

@@ -39,17 +39,21 @@ class PolicyLadder:
         """Where the recovery in force has the funding ratio now."""
         self.rights, self.prices, self.productivity = np.ones((3, len(contribution_rate)))
         """What has been granted over what a full grant would be: (31) and (32)."""
+        self.surplus_indexation = np.zeros(len(contribution_rate))
+        """The part of the policy's price indexation that hands out a surplus."""
 
     def decide(self, funding_ratio: Array, forecast: Forecast) -> Policy:
         """Move to this year's state, and set next year's policy."""
         self._enter(funding_ratio)
         start = _benchmark(self.policy.contribution_rate)
         restoring = self._recover(funding_ratio, forecast, start)
+        relaxed, extra = self._relax(funding_ratio, forecast, start)
+        self.surplus_indexation = extra * (self.state == State.SURPLUS)
         by_state = {
             State.SHORT_RECOVERY: restoring,
             State.LONG_RECOVERY: restoring._replace(rights_factor=start.rights_factor),
             State.STEADY: self._hold(start),
-            State.SURPLUS: self._relax(funding_ratio, forecast, start),
+            State.SURPLUS: relaxed._replace(price_indexation=relaxed.price_indexation + extra),
         }
         self.policy = Policy(*np.choose(self.state, np.array([by_state[state] for state in State])))
         self._record(forecast)
@@ -88,7 +92,10 @@ class PolicyLadder:
         whole = 1.0 * (self.rights > 1 - _ROUNDING)
         return policy._replace(price_indexation=whole, productivity_indexation=whole)
 
-    def _relax(self, funding_ratio: Array, forecast: Forecast, policy: Policy) -> Policy:
+    def _relax(
+        self, funding_ratio: Array, forecast: Forecast, policy: Policy
+    ) -> tuple[Policy, Array]:
+        """The policy, and the extra price indexation that comes on top of it."""
         target = np.full_like(funding_ratio, self.rules.overfunded)
         factor = forecast.rights_factor_for(target, policy).clip(1, 1 / self.rights)
         policy = policy._replace(rights_factor=factor)
@@ -101,8 +108,8 @@ class PolicyLadder:
         rate = forecast.contribution_rate_for(target, policy).clip(0, policy.contribution_rate)
         policy = policy._replace(contribution_rate=rate)
         on_the_way = funding_ratio + (target - funding_ratio) / self.rules.surplus_years
-        extra = forecast.price_indexation_for(on_the_way, policy)
-        return policy._replace(price_indexation=np.maximum(policy.price_indexation, extra))
+        wanted = forecast.price_indexation_for(on_the_way, policy)
+        return policy, np.maximum(wanted - policy.price_indexation, 0)
 
     def _record(self, forecast: Forecast) -> None:
         """Extra indexation is a gift, not an advance on what may be missed later."""

@@ -1,6 +1,7 @@
 """Every cohort and skill group through all paths. Compiled: a study makes billions of choices.
 
 Paths are the last axis and the innermost loop, which lets the processor take several at once.
+The loops are written out, since an expression on whole arrays takes seconds to compile.
 """
 
 from typing import NamedTuple
@@ -59,14 +60,30 @@ class Lives(NamedTuple):
     """Last year's savings with their return, those of the dead included."""
 
 
-@_compiled
 def live(sizes: Array, times: Times, terms: Terms, rules: Segments) -> Lives:
     """`sizes` are by (year, age, path)."""
     (years, ages, paths), groups = sizes.shape, terms.pay.shape[1]
     utility = np.zeros((terms.first_year + 1, groups, paths))
-    unborn, span, consumed, saved, grown = np.zeros((5, years, paths))
+    lives = Lives(utility, *np.zeros((5, years, paths)))
+    _live(sizes, sizes.sum(axis=1), _first_rights(times, terms, ages), times, terms, rules, lives)
+    return lives
+
+
+@_compiled
+def _live(
+    sizes: Array,
+    living: Array,
+    rights: Array,
+    times: Times,
+    terms: Terms,
+    rules: Segments,
+    lives: Lives,
+) -> None:
+    """Fill in `lives`."""
+    (years, ages, paths), groups = sizes.shape, terms.pay.shape[1]
+    utility, unborn, span, consumed, saved, grown = lives
     # A cohort keeps its row for life, and leaves it to the entrants with no savings.
-    savings, rights = np.zeros((ages, groups, paths)), _first_rights(times, terms, ages)
+    savings = np.zeros((ages, groups, paths))
     mean_savings, returns = np.zeros((2, ages, paths))
     bequest, weight, cash, spent = np.zeros((4, paths))
     buckets = np.empty(paths, np.int32)
@@ -85,7 +102,8 @@ def live(sizes: Array, times: Times, terms: Terms, rules: Segments) -> Lives:
                 each = mean_savings[age - 1, p] * returns[age, p]
                 grown[year, p] += sizes[year - 1, age - 1, p] * each
                 bequest[p] += (sizes[year - 1, age - 1, p] - sizes[year, age, p]) * each
-        bequest /= sizes[year].sum(axis=0)
+        for p in range(paths):
+            bequest[p] /= living[year, p]
         mean_savings[:] = 0
         rights[year % ages] = 0
 
@@ -112,20 +130,13 @@ def live(sizes: Array, times: Times, terms: Terms, rules: Segments) -> Lives:
                     _enjoy(spent, times.real_wage[year], weight, terms.risk_aversion, total)
             for p in range(paths):
                 saved[year, p] += heads[p] * mean_savings[age, p]
-    return Lives(utility, unborn, span, consumed, saved, grown)
 
 
-@_compiled
 def _first_rights(times: Times, terms: Terms, ages: int) -> Array:
-    """As if the first year's average pay had always held, in the rows that `live` uses."""
-    (career, groups), franchise = terms.pay.shape, terms.franchise * times.average_pay[0]
-    rights = np.zeros((ages, groups, len(franchise)))
-    for age in range(1, ages):
-        rights[-age] = rights[1 - age]
-        for group in range(groups if age <= career else 0):
-            insured = np.maximum(terms.pay[age - 1, group] - franchise, 0.0)
-            rights[-age, group] += terms.accrual_rate * insured
-    return rights
+    """As if the first year's average pay had always held, in the rows that `_live` uses."""
+    insured = (terms.pay[..., None] - terms.franchise * times.average_pay[0]).clip(0)
+    earned = np.pad(terms.accrual_rate * insured, ((1, ages - len(insured) - 1), (0, 0), (0, 0)))
+    return earned.cumsum(axis=0)[-np.arange(ages)]
 
 
 @_compiled
@@ -174,6 +185,9 @@ def _enjoy(spent: Array, wage: Array, weight: Array, risk_aversion: float, utili
         for p in range(len(spent)):
             utility[p] += weight[p] * (1 - 1 / (spent[p] * wage[p]))
     elif risk_aversion == 1:
-        utility += weight * np.log(spent * wage)
+        for p in range(len(spent)):
+            utility[p] += weight[p] * np.log(spent[p] * wage[p])
     else:
-        utility += weight * ((spent * wage) ** (1 - risk_aversion) - 1) / (1 - risk_aversion)
+        power = 1 - risk_aversion
+        for p in range(len(spent)):
+            utility[p] += weight[p] * ((spent[p] * wage[p]) ** power - 1) / power

@@ -31,6 +31,8 @@ class Pillars:
     contribution_base: Array
     pensions: Array
     price_indexation: Array
+    surplus_indexation: Array
+    """The part of `price_indexation` that hands out a surplus."""
     productivity_indexation: Array
     rights_factor: Array
     rights_growth: Array
@@ -58,15 +60,16 @@ def run_pillars(
     world: World,
     population: Population,
     discounting: Discounting,
-    contribution_rate: float,
+    contribution_rate: float | None,
 ) -> Pillars:
+    """Without a starting `contribution_rate` the fund collects nothing and follows no policy."""
     fund, demography = economy.second_pillar, economy.demography
     career, start = demography.working_years, demography.first_year
     years, ages, paths = population.sizes.shape
     pay, returns = pay_table(economy), fund_returns(model, world, fund)
     market = Discounting(curve=discounting.curve)
     record = Pillars(**{field.name: np.full((years, paths), np.nan) for field in fields(Pillars)})
-    ladder = PolicyLadder(fund.ladder, np.full(paths, contribution_rate))
+    ladder = PolicyLadder(fund.ladder, np.full(paths, contribution_rate or 0.0))
 
     def annuities_by(rule: Discounting, year: int) -> Array:
         return population.annuities(year, discount_factors(model, world, rule, year, terms=ages))
@@ -90,6 +93,7 @@ def run_pillars(
         pensions = record.pensions[year] = _total(retirees, rights[career:])
         for name, values in policy._asdict().items():
             getattr(record, name)[year] = values
+        record.surplus_indexation[year] = ladder.surplus_indexation
         if year < start - 1:
             continue
 
@@ -103,7 +107,7 @@ def run_pillars(
         if year < start + economy.reporting_years:
             at_market = annuities if discounting == market else annuities_by(market, year)
             record.market_liabilities[year] = _total(sizes, rights, at_market)
-        if year >= start:
+        if year >= start and contribution_rate is not None:
             expected = population.expected_next(year)
             held, covered = _older(rights, expected[1:]), expected[:career] * insured
             forecast = _forecast(

@@ -40,6 +40,11 @@ class Population:
         rates = self._trend[year + ahead, :, None] * self._shock(year)
         return 1 - np.minimum(rates, HIGHEST_DEATH_RATE, out=rates)
 
+    def dependency_ratio(self, year: int) -> Array:
+        """Retirees per worker, by path."""
+        workers, retirees = np.split(self.sizes[year], [self.demography.working_years])
+        return retirees.sum(axis=0) / workers.sum(axis=0)
+
     def expected_next(self, year: int) -> Array:
         now, births = self.sizes[year], 1 + self.demography.birth_growth
         return np.vstack([now[:1] * births, now[:-1] * self.survival(year, ahead=1)])
@@ -56,11 +61,12 @@ def _annuities(trend: Array, shock: Array, discount: Array, career: int) -> Arra
     ages, paths = discount.shape
     values = np.empty((ages, paths))
     for age in range(ages):
-        value = discount[ages - 1 - age].copy()
+        value = values[age]
+        for p in range(paths):
+            value[p] = discount[ages - 1 - age, p]
         for reached in range(ages - 2, age - 1, -1):
             rate, paid = trend[reached - age, reached], 1.0 * (reached >= career)
             for p in range(paths):
                 survival = 1 - min(rate * shock[reached, p], HIGHEST_DEATH_RATE)
                 value[p] = paid * discount[reached - age, p] + survival * value[p]
-        values[age] = value
     return values

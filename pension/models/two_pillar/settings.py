@@ -16,6 +16,7 @@ MACRO_SOURCES = ("cpi", "hourly_earnings", "zero_curve", "stock_returns", "house
 SWAP_SOURCES = tuple(f"swap_rate_{years}" for years in SWAP_MATURITIES)
 BOND_SOURCES = tuple(f"treasury_yield_{years}" for years in BOND_MATURITIES)
 
+Drivers = Literal["residuals", "deviations"]
 Matrix = Annotated[
     list[Annotated[list[float], Field(min_length=5, max_length=5)]],
     Field(min_length=5, max_length=5),
@@ -34,6 +35,12 @@ class Years(Settings):
         if self.last - self.first < 5:
             raise Conflict("last", "the sample must span six years or more")
         return self
+
+
+class CurveSample(Years):
+    drivers: Drivers = "residuals"
+    """What the curves respond to: the surprises in the five `var` series, or their `deviations`
+    from their means, as in equation 22 of Bucciol and Beetsma (2009)."""
 
 
 class MortalityYears(Years):
@@ -125,7 +132,7 @@ class MacroMarkets(Settings):
     """The VAR of deviations from those means. Set `var_sample: null` with it."""
     var_sample: Years | None = None
     """Years to estimate that VAR from. Set `var: null` with it."""
-    curves: Name | Years
+    curves: Name | CurveSample
     """The swap and bond curves: a file in `config/coefficients`, without `.json`, or the years to
     estimate them from."""
     bond_to_swap_volatility: float | None = Field(None, ge=0.1, le=10)

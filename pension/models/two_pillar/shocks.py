@@ -73,15 +73,20 @@ def _interpolation(known: tuple[float, ...], terms: int) -> Array:
 def joint_var(macro: VAR, curves: list[VADL]) -> VAR:
     """One yearly VAR in levels: (19) to (22), with mean curves by (33).
 
-    Each month passes a twelfth of the year's `macro` innovation on to the curves.
+    Each month passes on to the curves a twelfth of the year's `macro` innovation, or else all of
+    the year's deviation.
     """
     from scipy.linalg import block_diag  # slow to import, and only calibration needs it
 
     steps = [curve.yearly() for curve in curves]
     parts = [macro, *(own for own, _ in steps)]
     impact = np.eye(sum(len(part.intercept) for part in parts))
-    impact[5:, :5] = np.vstack([response for _, response in steps]) / 12
+    impact[5:, :5] = np.vstack([response for _, response in steps])
     transition = block_diag(*(part.transition for part in parts))
+    if curves[0].drivers == "deviations":
+        transition = impact @ transition
+    else:
+        impact[5:, :5] /= 12
     covariance = impact @ block_diag(*(part.covariance for part in parts)) @ impact.T
     mean = np.concatenate([macro.mean, *(macro.mean[SHORT_RATE] + c.spreads for c in curves)])
     return VAR(np.zeros(len(mean)), transition, covariance).with_mean(mean)

@@ -14,8 +14,10 @@ from pension.models.two_pillar.lee_carter import fit_lee_carter
 from pension.models.two_pillar.macro_history import curve_history, macro_rates
 from pension.models.two_pillar.pillars import run_pillars
 from pension.models.two_pillar.population import Population
-from pension.models.two_pillar.scenarios import World, draw_block
+from pension.models.two_pillar.scenarios import World, draw_block, without_shocks
 from pension.models.two_pillar.settings import Discounting, Years
+from pension.models.two_pillar.shocks import joint_var
+from pension.models.two_pillar.statistics import fund_figures
 from pension.models.two_pillar.vadl import VADL, estimate_vadl
 from pension.models.two_pillar.welfare import Comparison, welfare
 from tests.support import ROOT, changed, needs_shared, shared, snapshot, study
@@ -131,7 +133,7 @@ def test_consumption_matches_econ_ark():
 
 def test_euler_errors_are_under_a_thousandth_where_households_are_unconstrained():
     case = economy()
-    survival, worst = case.calm_population.survival(START)[:, 0], 0
+    survival, worst = case.calm.population.survival(START)[:, 0], 0
     for age, risk in enumerate(list(case.risks(points=7))[:-1]):  # finer than the solver's
         for group in (0, 4, 9):
             points = case.rules.cash[age, group, 1:150]
@@ -139,7 +141,7 @@ def test_euler_errors_are_under_a_thousandth_where_households_are_unconstrained(
             spent = case.rules.consume(age, group, cash)
             later = (cash - spent)[:, None] * risk.returns / risk.growth
             later = risk.growth * case.rules.consume(
-                age + 1, group, later + case.expected_income[age + 1, group]
+                age + 1, group, later + case.calm.net_income[age + 1, group]
             )
             implied = (0.98 * survival[age] * (risk.returns / later**2) @ risk.weights) ** -0.5
             worst = max(worst, abs(implied / spent - 1).max())
@@ -229,15 +231,80 @@ def test_a_vadl_is_recovered_and_twelve_months_make_a_year():
     np.testing.assert_allclose(np.cov(ends.T), yearly.covariance, rtol=0.03)
 
 
+def test_two_steps_recover_a_curve_that_follows_slow_deviations():
+    generator, slow = np.random.default_rng(2), VAR(np.zeros(1), np.array([[0.999]]), np.eye(1))
+    own = VAR(np.zeros(2), np.array([[0.6, 0.1], [0.0, 0.8]]), np.eye(2))
+    deviations, gaps = (
+        var.simulate(var.mean, generator.standard_normal((20_000, 1, len(var.mean))))[:, 0]
+        for var in (slow, own)
+    )
+    rates = deviations * [1, 0.5] + gaps
+    fit = estimate_vadl(np.array([1, 2]), rates, deviations, np.zeros(1), "deviations")
+    np.testing.assert_allclose(fit.own.transition, own.transition, atol=0.02)
+    long_run = np.linalg.solve(np.eye(2) - fit.own.transition, fit.response)
+    np.testing.assert_allclose(long_run.ravel(), [1, 0.5], atol=0.01)
+
+
+def test_a_year_of_deviations_is_twelve_months_of_equation_22():
+    stored = json.loads((ROOT / "config/coefficients/us-curves-deviations.json").read_text())
+    curves = [VADL.from_plain(stored[name], "deviations") for name in ("swap", "bond")]
+    macro = VAR(np.zeros(5), np.array(STUDY.markets.var.transition), np.eye(5))
+    before = np.random.default_rng(0).normal(0, 0.01, 20)
+    this_year, swaps = macro.transition @ before[:5], before[5:13]
+    for _ in range(12):
+        swaps = curves[0].own.transition @ swaps + curves[0].response @ this_year
+    np.testing.assert_allclose((joint_var(macro, curves).transition @ before)[5:13], swaps)
+
+
+def test_the_study_is_calibrated_by_the_papers_rules():
+    """Section 3 and footnote 5, to the last digit of `calendar_year` and `stock_return`."""
+    calm = economy().calm
+    assert calm.first_year["dependency_ratio"] == pytest.approx(0.2523, abs=0.001)
+    assert calm.funding_ratios[19] == pytest.approx(1.4, abs=0.006)
+
+
+def test_without_shocks_the_fund_follows_the_calm_ratios_until_policy_acts():
+    case = economy()
+    world = without_shocks(case.model, STUDY.demography, 75)
+    population = Population(case.model, STUDY.demography, world)
+    fund = run_pillars(
+        STUDY, case.model, world, population, case.discounting, case.contribution_rate
+    )
+    ratios, calm = (fund.assets / fund.liabilities)[START:, 0], case.calm.funding_ratios
+    untouched = np.argmax(calm < 1.25) + 1
+    np.testing.assert_allclose(ratios[:untouched], calm[:untouched], rtol=1e-9)
+    assert ratios[-1] > calm[-1]
+
+
+def test_the_papers_definitions_against_numpy():
+    cube = economy().outcomes(draw(40))
+    ours = {f.metric: f.value for f in fund_figures(cube, STUDY.second_pillar.ladder)}
+    assets, owed = (
+        (cube[f"{name}_to_income"] * cube.nominal_income_index).values
+        for name in ("assets", "liabilities")
+    )
+    correlations = [np.corrcoef(pair)[0, 1] for pair in zip(assets, owed, strict=True)]
+    assert ours["path_correlation"] == pytest.approx(np.mean(correlations))
+    low, median, high = np.quantile(owed, [0.25, 0.5, 0.75], axis=0)
+    assert ours["nominal_liabilities_cv"] == pytest.approx(np.median((high - low) / 2 / median))
+    # A surplus is handed out only once contributions have stopped.
+    handed_out = cube.surplus_indexation.values > 1e-9
+    assert handed_out.any()
+    assert not cube.contribution_rate.values[handed_out].any()
+    assert ours["average_regular_price_indexation"] < ours["average_price_indexation"]
+
+
 @needs_shared
-def test_the_stored_curves_are_what_the_publishers_files_give():
+@pytest.mark.parametrize("file", ["us-curves", "us-curves-deviations"])
+def test_the_stored_curves_are_what_the_publishers_files_give(file):
+    stored = json.loads((ROOT / f"config/coefficients/{file}.json").read_text())
     years = Years(first=1997, last=2006)
     cleaned = {name: shared(name) for name in changed(STUDY.markets, curves=years.plain()).sources}
     for name, curve in estimate_curves(
-        macro_rates(cleaned, years), curve_history(cleaned, years)
+        macro_rates(cleaned, years), curve_history(cleaned, years), stored["drivers"]
     ).items():
         for key, values in curve.plain().items():
-            np.testing.assert_allclose(values, STORED[name][key], rtol=1e-5, atol=1e-12)
+            np.testing.assert_allclose(values, stored[name][key], rtol=1e-5, atol=1e-12)
 
 
 @needs_shared

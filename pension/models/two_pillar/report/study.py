@@ -18,6 +18,7 @@ from pension.report.charts import (
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import Wording, replication_section
 from pension.report.words import listing, number, percent
+from pension.valuation.misses import within_share
 
 _NO_SHOCK = {
     "dependency_ratio": "Retirees per worker",
@@ -38,6 +39,11 @@ class _Wording(Wording):
         "funding_ratio_cv": "Variation of the funding ratio",
         "assets_cv": "Variation of assets",
         "liabilities_cv": "Variation of liabilities",
+        "nominal_assets_cv": "Variation of nominal assets",
+        "nominal_liabilities_cv": "Variation of nominal liabilities",
+        "path_correlation": "Correlation of assets and liabilities over the years",
+        "average_regular_price_indexation": "Mean price indexation, without surplus handed out",
+        "regular_price_indexation": "Price indexation without surplus handed out",
         "no_shock": "Without shocks",
     }
 
@@ -56,7 +62,25 @@ def study_report(findings: Findings) -> Report:
     ]
     method = [Section("Data and settings", [*inputs, all_settings(findings.study)])]
     answers, caveats = _answers(findings), _caveats(findings)
-    return Report(findings.study, answers, caveats, sections, method, _finding(findings))
+    finding, notices = _finding(findings), _missed_welfare(findings)
+    return Report(findings.study, answers, caveats, sections, method, finding, notices)
+
+
+def _missed_welfare(findings: Findings) -> list[str]:
+    """The paper's main result is its largest gain in welfare."""
+    if (cells := findings.replication) is None:
+        return []
+    gains = cells[cells["metric"] == "welfare_gain_all"].dropna(subset="ours")
+    largest = gains.nlargest(1, "published")
+    return [
+        f"The paper's main result is not reproduced. It finds that “{findings.label(cell.case)}” "
+        f"raises welfare by {percent(cell.published, 2)} of consumption; here it is "
+        f"{findings.rate(cell.case, cell.metric, 2)}. We tried the paper's own calibration, more "
+        "paths, and curves that follow the economy as its equation 22 has them. Under one stable "
+        "estimate of those, constant rates gain and moving averages lose; under another, the "
+        "long-run curve loses too. The paper does not print its estimate."
+        for cell in largest[~within_share(largest)].itertuples()
+    ]
 
 
 def _finding(findings: Findings) -> str:
@@ -74,9 +98,13 @@ def _finding(findings: Findings) -> str:
 def _caveats(findings: Findings) -> list[str]:
     text = (
         "This is a stylised economy with Dutch pension rules and US shocks. Several inputs are "
-        "assumptions, listed under “Data and settings”. Swap rates here move almost independently "
-        "of inflation and of the fund's bonds, which counts against discounting at market rates."
+        "assumptions, listed under “Data and settings”."
     )
+    if findings.calibration.attrs["drivers"] == "residuals":
+        text += (
+            " Swap rates here move almost independently of inflation and of the fund's bonds, "
+            "which counts against discounting at market rates."
+        )
     if ratio := findings.study.markets.bond_to_swap_volatility:
         text += (
             f" Their volatility is set, not estimated: {1 / ratio:.1f} times that of bonds at "

@@ -1,9 +1,11 @@
 """Life tables and market history, or stored coefficients, into the two-pillar economy's shocks."""
 
+from pydantic import TypeAdapter
+
 from pension.errors import file_error
 from pension.models.two_pillar.calibration import calibrate_economy, estimate_curves
 from pension.models.two_pillar.macro_history import curve_history, macro_rates
-from pension.models.two_pillar.settings import Demography, MacroMarkets, Years
+from pension.models.two_pillar.settings import CurveSample, Demography, Drivers, MacroMarkets
 from pension.models.two_pillar.shocks import CURVES
 from pension.models.two_pillar.vadl import VADL
 from pension.pipeline.task import Task
@@ -14,16 +16,16 @@ from pension.store.files import read_json
 def run(task: Task) -> None:
     markets = MacroMarkets.model_validate(task.settings["markets"])
     cleaned = {name: netcdf.read(path) for name, path in task.inputs_under("source").items()}
-    if isinstance(years := markets.curves, Years):
-        curves = estimate_curves(macro_rates(cleaned, years), curve_history(cleaned, years))
+    if isinstance(years := markets.curves, CurveSample):
+        history = curve_history(cleaned, years)
+        curves = estimate_curves(macro_rates(cleaned, years), history, years.drivers)
         origin = f"Estimated from this study's data for {years.first} to {years.last}."
     else:
         stored = read_json(task.inputs["curves"])
         try:
-            curves, origin = (
-                {name: VADL.from_plain(stored[name]) for name in CURVES},
-                stored["origin"],
-            )
+            drivers = TypeAdapter(Drivers).validate_python(stored.get("drivers", "residuals"))
+            curves = {name: VADL.from_plain(stored[name], drivers) for name in CURVES}
+            origin = stored["origin"]
         except (KeyError, ValueError) as error:
             raise file_error(
                 task.inputs["curves"], None, "it is incomplete. Restore it."
@@ -35,5 +37,5 @@ def run(task: Task) -> None:
         curves,
         macro_rates(cleaned, markets.var_sample, decembers=True) if markets.var_sample else None,
     )
-    attributes = task.provenance | {"curves": origin}
+    attributes = task.provenance | {"curves": origin, "drivers": curves["swap"].drivers}
     netcdf.write(task.outputs["calibration"], model.to_dataset(), attributes)

@@ -19,7 +19,10 @@ def run(task: Task) -> None:
     cube = netcdf.Cube(task.inputs["real_world"])
 
     def work(paths: slice) -> xr.Dataset:
-        return economy.outcomes(World.from_dataset(cube.block(paths)))
+        outcomes = economy.outcomes(World.from_dataset(cube.block(paths)))
+        for values in outcomes.variables.values():
+            values.encoding["zlib"] = True  # policies seldom change, so they pack well
+        return outcomes
 
     attributes = task.provenance | {"seed": cube.attrs["seed"]}
     netcdf.write_cube(task.outputs["outcomes"], work, cube.paths, attributes)
