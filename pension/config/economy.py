@@ -81,7 +81,8 @@ class TermStructure(Settings):
     maturities: list[Annotated[float, Field(ge=1, le=30, multiple_of=0.25)]] = Field(
         [1, 2, 5, 10, 20, 30], min_length=2
     )
-    """Maturities in years of the nominal yields to fit. Lekniūtė (2020) stops at 10."""
+    """Maturities in years of the nominal yields to fit. Lekniūtė (2020) stops at 10. A longer
+    one counts from where its data begin, which must be five years before the sample ends."""
     real_maturities: list[int] = []
     """Maturities of the real yields to fit, from 5, 7 and 10 years. The snapshot has none."""
     inflation_risk_premium: Annotated[float, Field(ge=-0.03, le=0.03)] | Literal["free"] = -0.0062

@@ -12,7 +12,8 @@ from pension.errors import PensionError
 
 STATES = ["short_rate", "excess_return", "inflation", "wage_growth"]
 
-_MIN_REAL_QUARTERS = 20
+_MIN_QUARTERS_OF_A_YIELD = 20
+_LONGEST_FROM_THE_START = 10  # years; the Federal Reserve's longer yields begin later
 _MAX_SURVEY_AGE_QUARTERS = 3  # the ten-year questions are asked once a year
 
 
@@ -26,7 +27,7 @@ def build_sample(cleaned: Mapping[str, xr.Dataset], economy: Economy) -> xr.Data
     real = np.full((len(quarters), len(fit.real_maturities)), np.nan)
     for position, years in enumerate(fit.real_maturities):
         window = _Window(cleaned, f"real_yield_{years}", sample)
-        since = min(max(first, window.first_whole_quarter()), last - _MIN_REAL_QUARTERS + 1)
+        since = _since(window.first_whole_quarter(), first, last)
         # Par yields stand for zero yields: three maturities are too few to bootstrap from.
         real[quarters >= since, position] = 2 * np.log1p(window.at_end(since, last) / 2)
     dataset = xr.Dataset(
@@ -54,6 +55,11 @@ def build_sample(cleaned: Mapping[str, xr.Dataset], economy: Economy) -> xr.Data
     if isinstance(forecasts, Forecasts):
         dataset.attrs["forecasts"] = forecasts.model_dump_json()
     return dataset
+
+
+def _since(begins: pd.Period, first: pd.Period, last: pd.Period) -> pd.Period:
+    """The first quarter that is needed of a yield that may begin inside the sample."""
+    return min(max(first, begins), last - _MIN_QUARTERS_OF_A_YIELD + 1)
 
 
 def _states(
@@ -93,10 +99,17 @@ class _Window:
         return self._quarter_ends(self.frame, first, last)[:, 0]
 
     def yields(self, first: pd.Period, last: pd.Period, maturities: list[float]) -> Array:
-        """Yields at the end of each quarter, linear between whole years of maturity."""
-        years = sorted({int(rounded(m)) for m in maturities for rounded in (np.floor, np.ceil)})
-        curves = self._quarter_ends(self.frame[years], first, last)
-        return np.array([np.interp(maturities, years, curve) for curve in curves])
+        """Yields at the end of each quarter, linear between whole years of maturity. A long one
+        is NaN before it begins."""
+        curves = np.full(((last - first).n + 1, len(maturities)), np.nan)
+        for place, maturity in enumerate(maturities):
+            years, since = sorted({int(np.floor(maturity)), int(np.ceil(maturity))}), first
+            known = self.frame[years].dropna().index
+            if maturity > _LONGEST_FROM_THE_START and len(known):
+                since = _since(known[0].asfreq("Q"), first, last)
+            ends = self._quarter_ends(self.frame[years], since, last)
+            curves[-len(ends) :, place] = [np.interp(maturity, years, curve) for curve in ends]
+        return curves
 
     def last_curve(self, last: pd.Period) -> pd.Series:
         """Every maturity that has a yield at the end of the sample."""
@@ -116,7 +129,7 @@ class _Window:
     def _cut(self, frame: pd.DataFrame, start: pd.Period, last: pd.Period) -> Array:
         end = last.asfreq(self.frequency, "end")
         for column, series in frame.items():
-            which = f" at {column} years" if frame.shape[1] > 1 else ""
+            which = f" at {column} years" if self.frame.shape[1] > 1 else ""
             self._check_coverage(series, start, end, which)
         match self.sample.fill_of(self.name):
             case "interpolate":

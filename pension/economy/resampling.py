@@ -28,7 +28,7 @@ def resample(history: History, generator: np.random.Generator) -> History:
     def curve(yields: Array) -> Array:
         drawn = np.full_like(yields, np.nan)
         for maturity, series in enumerate(yields.T):
-            first = int(np.isnan(series).sum())  # real yields start late
+            first = int(np.isnan(series).sum())  # real and long yields start late
             slopes, residuals = regress(series[first:], observed[first:])
             errors = _resampled(residuals, (quarters[first:] - first) % (len(residuals) - 1))
             drawn[first:, maturity] = slopes[0] + states[first:] @ slopes[1:] + errors

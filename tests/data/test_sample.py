@@ -65,9 +65,11 @@ def test_filling_never_extends_a_series():
 
 
 @needs_shared
-def test_a_maturity_that_starts_late_is_named():
+def test_a_long_maturity_counts_from_where_it_begins_and_is_named_if_that_is_too_late():
+    yields = sample(shared, sample={"start": "1984Q1"}).nominal_yield
+    assert yields.isnull().sum("quarter").values.tolist() == [0, 0, 0, 0, 0, 7]
     with pytest.raises(PensionError, match=r"zero_curve at 30 years .* only 1985-11"):
-        sample(shared, sample={"start": "1984Q1"})
+        sample(shared, sample={"start": "1978Q1", "end": "1989Q4"})
 
 
 @needs_shared

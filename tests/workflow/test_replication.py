@@ -104,6 +104,10 @@ def test_us_2010_ranks_depletion_odds_as_the_paper_does(folder):
         assert one.ours < other.ours or one.published >= other.published, (one, other)
 
 
+def test_us_2010_is_near_most_printed_figures(folder):
+    assert tables.read(folder("us-2010") / "replication.csv").cause.isna().mean() >= 0.85
+
+
 def test_hesse(folder):
     values = single_values(folder("hesse"))
     corners = [f"cost_cvar_at_rate_{r}_{asset}" for r in (0, 40) for asset in ("bonds", "stocks")]
@@ -111,6 +115,12 @@ def test_hesse(folder):
     for metric in (*at_optimum, *corners):
         cell = compared(folder("hesse"), metric).loc["spread-20"]
         assert cell.ours == pytest.approx(cell.published, rel=0.1)
+    for metric in corners:
+        cell = compared(folder("hesse"), metric).loc["spread-1-forfeit"]
+        assert cell.ours == pytest.approx(cell.published, rel=0.1)
+    for metric in ("deterministic_liability", "deterministic_payroll_value"):
+        cell = compared(folder("hesse"), metric).loc["spread-20"]
+        assert cell.ours == pytest.approx(cell.published, rel=0.01)
     assert 0.11 <= values.optimal_contribution_rate["spread-20"] <= 0.17
     assert 0.30 <= values.optimal_equity_weight["spread-20"] <= 0.50
     assert (values.cost_cvar <= values.cost_limit).all()
@@ -124,7 +134,8 @@ def test_hesse(folder):
 def test_dutch(tmp_path):
     main = ["market", "moving-average", "average", "flat"]
     others = {case: None for case in study("dutch").cases if case not in main}
-    settings = {"extends": "dutch", "published": "dutch", "cases": others}
+    settings = {"extends": "dutch", "cases": others}
+    settings |= study("dutch").model_dump(include={"published", "readings"})
     folder = run_study("main", settings, config={"results_dir": str(tmp_path)}).folder
     for metric in (
         "dependency_ratio",
@@ -136,6 +147,11 @@ def test_dutch(tmp_path):
     ):
         cell = compared(folder, f"no_shock_{metric}").loc["market"]
         assert cell.ours == pytest.approx(cell.published, rel=0.1)
+    calm = compared(folder, "no_shock_funding_ratio")
+    assert list(calm.ours) == pytest.approx([1.4, 1.25, 1.1], rel=0.1)
+    page = (folder / "report.html").read_text("utf-8")
+    assert "main result is not reproduced" in page.partition("<h2")[0]
+    assert "Chosen after seeing the tables" in page
     assets = compared(folder, "no_shock_assets_to_income")[["published", "ours"]]
     relative = assets.loc["flat"] / assets.loc["market"]
     assert relative.ours == pytest.approx(relative.published, rel=0.1)
