@@ -22,7 +22,12 @@ BY_YEAR = {
 }
 # Not every cube has these.
 CLASS_PREFIX = "return_"
-RATIO = "likelihood_ratio"
+RATIO = "likelihood_ratio"  # of pricing paths that are not drawn under the risk-neutral measure
+DEFLATOR = "deflator"  # of real-world paths
+_OPTIONAL = {
+    RATIO: ("1", "risk-neutral weight of the path up to year-end; the discount factors include it"),
+    DEFLATOR: ("1", "stochastic discount factor to year-end"),
+}
 
 
 def scenario_frame(
@@ -53,41 +58,26 @@ def scenario_frame(
     return xr.Dataset(variables, coords, {"measure": measure})
 
 
-def with_paths(frame: xr.Dataset, by_year: Sequence[Array] | Array, states: Array) -> xr.Dataset:
-    """`by_year` holds an array by (path, year) for each of `BY_YEAR`."""
+def with_paths(
+    frame: xr.Dataset,
+    by_year: Sequence[Array] | Array,
+    states: Array,
+    optional: Mapping[str, Array] | None = None,
+) -> xr.Dataset:
+    """`by_year` holds an array by (path, year) for each of `BY_YEAR`, and `optional` any for
+    asset classes, the likelihood ratio or the deflator."""
     variables = {
         name: variable("scenario year", values, *described)
         for (name, described), values in zip(BY_YEAR.items(), by_year, strict=True)
     }
     variables["states"] = variable("scenario year state", states, "1", "state at year-end")
+    for name, values in (optional or {}).items():
+        returns = "1/year", f"return on {name.removeprefix(CLASS_PREFIX)}"
+        variables[name] = variable("scenario year", values, *_OPTIONAL.get(name, returns))
     return frame.assign(variables)
-
-
-def with_classes(cube: xr.Dataset, returns: Mapping[str, Array]) -> xr.Dataset:
-    """`returns` holds an array by (path, year) for each asset class."""
-    return cube.assign(
-        {
-            CLASS_PREFIX + name: variable("scenario year", values, "1/year", f"return on {name}")
-            for name, values in returns.items()
-        }
-    )
 
 
 def classes_in(cube: xr.Dataset) -> dict[str, str]:
     """The variable of each asset class."""
     names = (name for name in map(str, cube.data_vars) if name.startswith(CLASS_PREFIX))
     return {name.removeprefix(CLASS_PREFIX): name for name in names}
-
-
-def with_ratio(cube: xr.Dataset, ratio: Array) -> xr.Dataset:
-    """For pricing paths that are not drawn under the risk-neutral measure itself."""
-    meaning = "risk-neutral weight of the path up to year-end; the discount factors include it"
-    return cube.assign({RATIO: variable("scenario year", ratio, "1", meaning)})
-
-
-def with_deflator(cube: xr.Dataset, ratio: Array) -> xr.Dataset:
-    """For real-world paths, from their likelihood ratio to the risk-neutral measure."""
-    meaning = "stochastic discount factor to year-end"
-    return cube.assign(
-        deflator=variable("scenario year", cube.discount.values * ratio, "1", meaning)
-    )

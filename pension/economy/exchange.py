@@ -12,9 +12,7 @@ from pension.economy.cube import (
     TERMS,
     classes_in,
     scenario_frame,
-    with_classes,
     with_paths,
-    with_ratio,
 )
 from pension.economy.paths import Curve
 from pension.economy.term_structure import Affine
@@ -25,8 +23,7 @@ _EXPECTED = {"price_outlook": "expected_inflation", "wage_outlook": "expected_wa
 def to_exchange(cube: xr.Dataset) -> xr.Dataset:
     """With a year 0 for the valuation date. A cube of dask arrays stays lazy."""
     years = {"year": cube.date.values}
-    optional = [*classes_in(cube).values(), *([RATIO] if RATIO in cube else [])]
-    table = cube[[*BY_YEAR, *optional]].reindex(years)
+    table = cube[[*BY_YEAR, *_optional(cube)]].reindex(years)
     table["real_bond_price"] = cube.real_price.reindex(years)
     states = cube.states.astype(float).reindex(years).where(table.year > 0, cube.start)
     for number, name in enumerate(cube.state.values, start=1):
@@ -54,9 +51,12 @@ def from_exchange(block: xr.Dataset, measure: str) -> xr.Dataset:
         priced = priced & (TERMS % 1 == 0)
     real = later.get("real_bond_price", np.nan * later.year).values
     frame = scenario_frame(names, states[0, 0], curves, real, measure, priced)
-    returns = {name: later[key].values for name, key in classes_in(later).items()}
-    cube = with_classes(with_paths(frame, by_year, states[:, 1:]), returns)
-    return with_ratio(cube, later[RATIO].values) if RATIO in later else cube
+    optional = {name: later[name].values for name in _optional(later)}
+    return with_paths(frame, by_year, states[:, 1:], optional)
+
+
+def _optional(cube: xr.Dataset) -> list[str]:
+    return [*classes_in(cube).values(), *([RATIO] if RATIO in cube else [])]
 
 
 def _factors(block: xr.Dataset) -> tuple[list[str], Array, dict[str, Affine], Array]:
