@@ -65,6 +65,7 @@ def test_a_study_has_the_same_summary_though_a_job_is_killed(tmp_path, submitted
     assert rules == {"scenarios": 1, SIMULATE: 3, "db_fund_summarise": 1}
     first, second, retry = (int(mb[:-1]) for rule, _, mb, _ in jobs if rule == SIMULATE)
     assert retry == 2 * first == 2 * second
+    assert len(set(squeue("--states=all", "-Si", "-o%N")[-len(jobs) :])) > 1, "it ran on one node"
     assert "Nothing to be done" in pension(folder)
 
 

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs a command beside a SLURM cluster of one node, which lasts as long as the command does.
+# Runs a command beside a SLURM cluster of three nodes on loopback, which lasts as long as the command does.
 # Needs Linux, root, and Debian's slurm-wlm, munge and iproute2.
 set -euo pipefail
 
@@ -28,17 +28,19 @@ ClusterName=pension
 SlurmctldHost=localhost
 SlurmUser=root
 StateSaveLocation=/run/slurm-state
-SlurmdSpoolDir=/run/slurm-spool
+SlurmdSpoolDir=/run/slurm-spool/%n
+SlurmdPidFile=/run/slurmd-%n.pid
 SlurmctldLogFile=/run/slurmctld.log
-SlurmdLogFile=/run/slurmd.log
+SlurmdLogFile=/run/slurmd-%n.log
 ProctrackType=proctrack/linuxproc
 MailProg=/bin/true
-# Jobs get the cores and memory that they ask for, of a node that claims more than it may have.
+# Jobs get the cores and memory that they ask for, of nodes that claim more than they may have.
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
-NodeName=localhost CPUs=12 RealMemory=24000
-PartitionName=main Nodes=localhost Default=YES
+NodeName=node[1-3] NodeHostname=localhost NodeAddr=127.0.0.1 Port=[17001-17003] CPUs=4 RealMemory=8000
+# Each job goes to the least loaded node.
+PartitionName=main Nodes=ALL Default=YES LLN=YES
 # Start jobs at once, and keep finished ones for squeue, since there is no accounting database.
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 MinJobAge=7200
@@ -47,9 +49,12 @@ CONF
 mungekey
 munged
 slurmctld
-slurmd
-if ! timeout 60 srun --mem=10 true; then
-    tail /run/slurmctld.log /run/slurmd.log >&2
+for node in node1 node2 node3; do
+    mkdir /run/slurm-spool/$node
+    slurmd -N $node
+done
+if ! timeout 60 srun --nodes=3 --mem=10 true; then
+    tail /run/slurmctld.log /run/slurmd-*.log >&2
     exit 1
 fi
 "$@"
