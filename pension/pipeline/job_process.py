@@ -42,7 +42,7 @@ def main(arguments: list[str]) -> int:
         try:
             _log.info("%s", order["label"])
             _require_named(order, files)
-            _keep_freed_memory()
+            keep_freed_memory()
             carry_out(folder, run, threads, dask=json.loads(permit.read_bytes()))
         except Exception as error:
             if problem := error if isinstance(error, PensionError) else no_room(folder, error):
@@ -70,7 +70,7 @@ def _end_with(permit: Path) -> None:
     os._exit(1)
 
 
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """glibc would hand each block's arrays back to the system, and fault them in for the next."""
     if platform.libc_ver()[0] == "glibc":
         trim_threshold, mmap_threshold, most_arenas, megabyte = -1, -3, -8, 2**20  # as in malloc.h

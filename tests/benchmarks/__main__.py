@@ -2,10 +2,10 @@
 
 import argparse
 
-from tests.benchmarks import kernels, workflows
+from tests.benchmarks import kernels, release, workflows
 
-RATIOS = {"kernels": kernels.rows, "scaling": workflows.ratio_rows}
-RUNS = {"runs": workflows.run_rows, "million": workflows.million_rows}
+RATIOS = {"release": release.rows, "kernels": kernels.rows}
+RUNS = {"runs": workflows.run_rows, "scale": workflows.scale_rows}
 
 
 def line(*cells):

@@ -1,6 +1,7 @@
-"""The two hot loops beside their peers, on one core."""
+"""The hot loops beside their peers, on one core."""
 
 import timeit
+from functools import partial
 
 import numpy as np
 import pyesg
@@ -8,11 +9,18 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 from threadpoolctl import threadpool_limits
 
 from pension.blocks import BLOCK_PATHS, split_paths
+from pension.config.valuation import Valuation
+from pension.economy import models
 from pension.economy.paths import Paths
 from pension.economy.scenarios import ScenarioGenerator
 from pension.economy.var import block_generator
+from pension.models.db_fund.outcomes import outcomes
+from pension.pipeline.job_process import keep_freed_memory
+from pension.plans.fund import project_fund
+from pension.steps.sample import sample_of
+from pension.valuation.earned_rights import with_earned_rights
 from tests.plans.vectorised import VectorisedFund, with_engine
-from tests.support import draw, economic_model, fund_setup, study
+from tests.support import draw, economic_model, fund_setup, snapshot, study
 
 PATHS, YEARS = 20_000, 75
 
@@ -97,7 +105,52 @@ def fund_rows():
     yield measure, against, own, theirs, f"{theirs / own:.1f}× faster", "5×"
 
 
+def market_rows():
+    today = study("us-today")
+    series = {name: snapshot(name) for name in today.economy.sources}
+    model = models.fit(sample_of(series, today.economy, today.priced_on), today.economy)
+    shocks = len(model.pricing.factors.covariance) + len(model.assets.names)
+    generator = models.generator(model, today.scenarios, "risk_neutral")
+
+    def ours():
+        for paths in split_paths(PATHS):
+            generator.block(paths)
+
+    def normals():
+        for block in range(PATHS // BLOCK_PATHS):
+            block_generator(1, block).standard_normal((YEARS, BLOCK_PATHS // 2, shocks))
+
+    own, drawing = fastest(ours, normals, repeats=10)
+    measure = "20,000 pricing paths of the market model"
+    yield (
+        measure,
+        "Only drawing its normals",
+        own,
+        drawing,
+        f"{own / drawing:.2f}× the time",
+        "≤ 2×",
+    )
+
+
+def ndc_rows():
+    generator = ScenarioGenerator(economic_model(), study().scenarios, "risk_neutral")
+    blocks = [*map(generator.block, split_paths(PATHS))]
+
+    def case(name):
+        setup = fund_setup(closure=study("transitions").cases[name].fund.closure)
+        for block in blocks:
+            projection = project_fund(setup, Paths.from_dataset(block), Valuation())
+            outcomes(projection, Valuation()), with_earned_rights(projection, Valuation())
+
+    db, *notional = fastest(*(partial(case, name) for name in ("0", "1ndc", "2ndc", "3ndc")))
+    measure, own = "The slowest NDC case, from its paths to its cubes", max(notional)
+    yield measure, "A DB case", own, db, f"{own / db:.2f}× the time", "≤ 3×"
+
+
 def rows():
+    keep_freed_memory()  # as a job does
     with threadpool_limits(1):
         yield from scenario_rows()
+        yield from market_rows()
         yield from fund_rows()
+        yield from ndc_rows()
