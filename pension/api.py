@@ -66,8 +66,7 @@ def export_scenarios(
     file: str | os.PathLike[str],
 ) -> None:
     """Write a study's scenarios to a new `.nc` or `.csv` file, which `scenarios.files` can read."""
-    with open_results(folder).scenarios(measure) as cube:
-        export(cube, Path(file))
+    export(open_results(folder), measure, Path(file))
 
 
 def _with_text_keys(settings: Mapping[Any, Any]) -> dict[str, Any]:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from functools import reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:  # planning a run has no use for it
+    import xarray as xr
 
 Array = NDArray[Any]
 
@@ -35,3 +38,9 @@ def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Ar
 def add(arrays: Iterable[Array]) -> Array:
     """The sum of one or more arrays. A single one is not copied."""
     return reduce(np.add, arrays)
+
+
+def as_stored(cube: "xr.Dataset") -> "xr.Dataset":
+    """With values by path in single precision, so that no figure depends on which were stored."""
+    by_path = {n: v for n, v in cube.data_vars.variables.items() if "scenario" in v.dims}
+    return cube.assign({n: (v.dims, v.values.astype("f4"), v.attrs) for n, v in by_path.items()})

@@ -24,8 +24,8 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def split_paths(paths: int, size: int = BLOCK_PATHS) -> list[slice]:
-    return [slice(at, min(at + size, paths)) for at in range(0, paths, size)]
+def split_paths(paths: int, size: int = BLOCK_PATHS, start: int = 0) -> list[slice]:
+    return [slice(at, min(at + size, paths)) for at in range(start, paths, size)]
 
 
 def on_threads(threads: int, work: Work[Item], blocks: Sequence[slice], take: Take[Item]) -> None:
@@ -57,20 +57,21 @@ def run_blocks(work: Work[Item], paths: int, take: Take[Item], doing: str) -> No
     `work` may run on another machine. It reads or draws its own block, holds no open file, and
     gives all that it finds as its result.
     """
-    blocks = split_paths(paths)
-    progress = with_progress(blocks, doing)
+    run_each(work, split_paths(paths), take, doing)
+
+
+def run_each(
+    work: Callable[[Any], Item], parts: Sequence[Any], take: Take[Item], doing: str = ""
+) -> None:
+    """The same for any parts of a job. A worker keeps `work` from one call to the next."""
+    progress = with_progress(parts, doing) if doing else iter(parts)
 
     def counted(result: Item) -> None:
         next(progress)
         take(result)
 
-    run_each(work, blocks, counted)
-
-
-def run_each(work: Callable[[Any], Item], parts: Sequence[Any], take: Take[Item]) -> None:
-    """The same for any parts of a job. A worker keeps `work` from one call to the next."""
     if parts:
-        scheduler.get(partial(on_threads, 1))(work, parts, take)
+        scheduler.get(partial(on_threads, 1))(work, parts, counted)
 
 
 def reduce_blocks(

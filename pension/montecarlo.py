@@ -74,8 +74,19 @@ def quantiles(samples: Array, levels: Array) -> Estimate:
     back through the sample's own quantile function.
     """
     ordered = _ordered(samples)
+    if len(ordered) == len(samples) and ordered[0] == ordered[-1]:
+        return Estimate(np.full(len(levels), ordered[0], float), np.zeros(len(levels)))
     places = np.arange(len(ordered))
     return _read_off(places, ordered, levels, _share_errors(samples, ordered, levels))
+
+
+class Counts(NamedTuple):
+    """Of some paths, at the values that `RunningQuantiles` has chosen."""
+
+    below: Array
+    up_to: Array
+    paths: int
+    ends: tuple[float, float]
 
 
 class RunningQuantiles:
@@ -99,12 +110,18 @@ class RunningQuantiles:
         if len(ordered) >= _COARSE_STEP:
             self._unit_errors = _share_errors(pilot, ordered, levels) * np.sqrt(len(ordered))
 
-    def add(self, samples: Array) -> None:
-        if len(ordered := _ordered(samples)):
-            self._below += ordered.searchsorted(self._edges)
-            self._up_to += ordered.searchsorted(self._edges, "right")
-            self._count += len(ordered)
-            self._ends = min(self._ends[0], ordered[0]), max(self._ends[1], ordered[-1])
+    def count(self, samples: Array) -> Counts:
+        """It changes nothing, so any worker can do it."""
+        ordered = _ordered(samples)
+        below, up_to = (ordered.searchsorted(self._edges, side) for side in ("left", "right"))
+        ends = (ordered[0], ordered[-1]) if len(ordered) else (np.inf, -np.inf)
+        return Counts(below.astype("i4"), up_to.astype("i4"), len(ordered), ends)
+
+    def add(self, counts: Counts) -> None:
+        self._below += counts.below
+        self._up_to += counts.up_to
+        self._count += counts.paths
+        self._ends = min(self._ends[0], counts.ends[0]), max(self._ends[1], counts.ends[1])
 
     @property
     def estimate(self) -> Estimate:
@@ -131,12 +148,15 @@ def _share_errors(samples: Array, ordered: Array, levels: Array) -> Array:
     # Paths tied with the quantile count in part, so that the share below equals the level.
     below, up_to = ordered.searchsorted(values), ordered.searchsorted(values, "right")
     ties = ((levels * len(ordered) - below) / np.maximum(up_to - below, 1)).clip(0, 1)
+    if len(ordered) == len(samples) and (up_to == below).all():
+        # Without ties or gaps, it is enough to count the pairs that lie wholly below.
+        pairs, higher = len(samples) // 2, np.maximum(samples[0::2], samples[1::2])
+        both = (higher < values[:, None]).sum(axis=1)
+        variance = (below + 2 * both) / (4 * pairs) - (below / len(samples)) ** 2
+        return np.sqrt(np.maximum(variance, 0) / (pairs - 1))
     present = ~np.isnan(samples)
-    errors = [
-        mean((samples < value) + tie * (samples == value) - level * present).std_error
-        for level, value, tie in zip(levels, values, ties, strict=True)
-    ]
-    return np.array(errors) / present.mean()
+    terms = (samples < values[:, None]) + ties[:, None] * (samples == values[:, None])
+    return mean((terms - levels[:, None] * present).T).std_error / present.mean()
 
 
 def _read_off(places: Array, values: Array, levels: Array, share_errors: Array) -> Estimate:
@@ -150,13 +170,22 @@ def _read_off(places: Array, values: Array, levels: Array, share_errors: Array) 
 
 def tail_mean(samples: Array, tail: float) -> Estimate:
     """The mean of the highest `tail` share of a sample: CVaR, after Rockafellar and Uryasev."""
-    rank = len(samples) - int(np.ceil(tail * len(samples) - 1e-9))
-    threshold = np.partition(samples, rank)[rank]
-    return mean(threshold + np.maximum(samples - threshold, 0) / tail)
+    return mean(tail_terms(samples, tail, pilot=samples))
+
+
+def tail_terms(samples: Array, tail: float, pilot: Array) -> Array:
+    """By path, what has the CVaR as its mean. A pilot's error counts only in the second order."""
+    rank = len(pilot) - int(np.ceil(tail * len(pilot) - 1e-9))
+    threshold = float(np.partition(pilot, rank)[rank])
+    return threshold + np.maximum(samples.astype(float) - threshold, 0) / tail
 
 
 def root_mean(squares: Array) -> Estimate:
     """The root of the mean: a volatility, from squared deviations by path."""
-    value, std_error = mean(squares)
+    return root_of(mean(squares))
+
+
+def root_of(square: Estimate) -> Estimate:
+    value, std_error = square
     root = np.sqrt(value)
     return Estimate(root, std_error / np.maximum(2 * root, 1e-300))

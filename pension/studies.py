@@ -18,7 +18,15 @@ from pension.models.registry import MODELS, jobs_of
 from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
-_NOT_INHERITED = ("title", "description", "published", "readings", "compare_with", "uncertainty")
+_NOT_INHERITED = (
+    "title",
+    "description",
+    "published",
+    "readings",
+    "compare_with",
+    "uncertainty",
+    "keep_paths",
+)
 # Settings that can be a file's path, and their readers, which are slow to import and seldom needed.
 _TABLES = {
     "fund.membership.pay_scale": "pay_scale:read_pay_scale",

@@ -54,7 +54,7 @@ def test_a_running_quantile_lies_between_the_same_pilot_values_as_the_exact_one(
     }.get(kind, samples)
     running = montecarlo.RunningQuantiles(pilot := samples[::10], levels)
     for block in np.split(samples, 8):
-        running.add(block)
+        running.add(running.count(block))
     ours, exact = running.estimate.value, np.nanquantile(samples, levels)
     pilot = np.sort(pilot)
     assert (abs(pilot.searchsorted(ours) - pilot.searchsorted(exact)) == 0).all()

@@ -153,7 +153,7 @@ class ScenarioFiles(Settings):
 
 
 class Seeded(Settings):
-    paths: int = Field(10_000, ge=200, le=2_000_000, multiple_of=2)
+    paths: int = Field(10_000, ge=200, le=50_000_000, multiple_of=2)
     """Paths in each set of scenarios, in antithetic pairs."""
     seed: int = Field(1, ge=0, le=2**32)
     """Seed of the random numbers."""

@@ -29,23 +29,34 @@ _FROM_FILES = replace(SCENARIOS.cost, mb=2000, cell_microseconds=20, cell_disk_b
 _CLASS_BYTES = 9  # for a year of a path under both measures
 
 
-def add_economy(graph: Graph, name: str, study: FundsOnScenarios) -> dict[str, Path]:
+def add_economy(
+    graph: Graph, name: str, study: FundsOnScenarios, keep: int | None = None
+) -> dict[str, Path]:
     """The sample, the calibration, a cube for each measure, and the martingale check."""
     settings, series = study.economy.plain(), cleaned(graph, study.economy.sources)
     sample = graph.add(SAMPLE, f"Building the sample of {name}", dated_economy(study), series)
     model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
-    return sample | model | add_scenarios(graph, name, study, study.scenarios, model["calibration"])
+    cubes = add_scenarios(graph, name, study, study.scenarios, model["calibration"], keep)
+    return sample | model | cubes
 
 
 def add_scenarios(
-    graph: Graph, name: str, study: FundsOnScenarios, scenarios: Scenarios, calibration: Path
+    graph: Graph,
+    name: str,
+    study: FundsOnScenarios,
+    scenarios: Scenarios,
+    calibration: Path,
+    keep: int | None = None,
 ) -> dict[str, Path]:
+    """With `keep`, the cubes have only so many of the first paths."""
     given = _scenario_files(scenarios.files, name)
     cost = _FROM_FILES if given else SCENARIOS.cost
     more = _CLASS_BYTES * len(study.economy.holdings)
-    step = replace(SCENARIOS, cost=replace(cost, cell_disk_bytes=cost.cell_disk_bytes + more))
+    size = (cost.cell_disk_bytes + more) * (keep or scenarios.paths) / scenarios.paths
+    step = replace(SCENARIOS, cost=replace(cost, cell_disk_bytes=size))
+    settings = scenarios.plain() | ({"keep_paths": keep} if keep else {})
     label = f"{'Reading' if given else 'Drawing'} the scenarios of {name}"
-    return graph.add(step, label, scenarios.plain(), {"calibration": calibration}, given=given)
+    return graph.add(step, label, settings, {"calibration": calibration}, given=given)
 
 
 def dated_economy(study: FundsOnScenarios) -> dict[str, Any]:

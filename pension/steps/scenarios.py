@@ -7,15 +7,16 @@ from pension.economy import models
 from pension.economy.exchange import from_exchange
 from pension.economy.martingale import Payoffs, martingale_ratios, require_martingales
 from pension.pipeline.task import Task
+from pension.steps.scenario_cubes import all_scenarios
 from pension.store import netcdf
 
 
 def run(task: Task) -> None:
-    settings = Scenarios.model_validate(task.settings)
+    settings = Scenarios(**{key: one for key, one in task.settings.items() if key != "keep_paths"})
     for measure in MEASURES:
         (_read if getattr(settings.files, measure) else _draw)(task, settings, measure)
 
-    cube = netcdf.Cube(task.outputs["risk_neutral"])
+    cube = all_scenarios(task.outputs["risk_neutral"], task.inputs["calibration"])
     payoffs = reduce_blocks(
         lambda paths: Payoffs.of(cube.block(paths)), cube.paths, Payoffs.join, "checking prices"
     )
@@ -28,7 +29,8 @@ def _draw(task: Task, settings: Scenarios, measure: Measure) -> None:
     model = models.from_dataset(netcdf.read(task.inputs["calibration"]))
     generator = models.generator(model, settings, measure)
     attributes = task.provenance | {"seed": settings.seed}
-    netcdf.write_cube(task.outputs[measure], generator.block, settings.paths, attributes)
+    keep = task.settings.get("keep_paths")
+    netcdf.write_cube(task.outputs[measure], generator.block, settings.paths, attributes, keep)
 
 
 def _read(task: Task, settings: Scenarios, measure: Measure) -> None:

@@ -11,13 +11,16 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from pension.arrays import Array
-from pension.blocks import Work, run_blocks
+from pension.arrays import Array, as_stored
+from pension.blocks import Work, run_blocks, split_paths
 from pension.errors import file_error
 from pension.store.files import check_version, replacing
 
 _ONE_AT_A_TIME = Lock()  # NetCDF's library is not thread-safe
 _HDF5 = b"\x89HDF"
+
+# The attribute of a cube that keeps only the first paths: how many there are in all.
+ALL_PATHS = "all_paths"
 
 
 def write(path: Path, dataset: xr.Dataset, attributes: Mapping[str, Any]) -> None:
@@ -65,16 +68,39 @@ def read(path: Path) -> xr.Dataset:
 
 
 class Cube:
-    """A stored cube. It holds no path's values and no open file, so it can go to a worker."""
+    """A stored cube. It holds no path's values and no open file, so it can go to a worker.
 
-    def __init__(self, file: Path) -> None:
-        self.file = file.resolve()
+    If the file has only the first paths, `rest` makes any other block again.
+    """
+
+    def __init__(self, file: Path, rest: Work[xr.Dataset] | None = None) -> None:
+        self.file, self._rest = file.resolve(), rest
         with open_lazily(file) as cube:
-            self.paths, self.attrs = cube.sizes["scenario"], cube.attrs
+            self.kept, self.attrs = cube.sizes["scenario"], cube.attrs
             self._by_path = {str(n): v.dims for n, v in cube.items() if "scenario" in v.dims}
-            self._shared = cube.drop_dims("scenario").load()
+            self._attributes = {name: cube[name].attrs for name in self._by_path}
+            self.shared = cube.drop_dims("scenario").load()
+        self.shared.attrs = {key: one for key, one in self.attrs.items() if key != ALL_PATHS}
+        self.paths = int(self.attrs.get(ALL_PATHS, self.kept))
 
     def block(self, paths: slice) -> xr.Dataset:
+        """One or more blocks. What does not go by path is the first one's."""
+        if paths.stop <= self.kept:
+            return self._read(paths)
+        assert self._rest is not None
+        parts = [
+            self._read(block) if block.stop <= self.kept else as_stored(self._rest(block))
+            for block in split_paths(paths.stop, start=paths.start)
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        joined = {
+            name: (dims, np.concatenate([part.variables[name].values for part in parts]))
+            for name, dims in self._by_path.items()
+        }
+        return parts[0].drop_dims("scenario").assign(joined)
+
+    def _read(self, paths: slice) -> xr.Dataset:
         try:
             with _ONE_AT_A_TIME, _open_apart(self.file) as file:
                 file.set_auto_mask(False)
@@ -82,13 +108,21 @@ class Cube:
         except OSError as error:
             problem = "it cannot be read. On a cluster, every worker needs it at this path."
             raise file_error(self.file, None, problem) from error
-        return self._shared.assign(own)
+        return self.shared.assign(
+            {name: (*own[name], attributes) for name, attributes in self._attributes.items()}
+        )
 
 
 def write_cube(
-    path: Path, work: Work[xr.Dataset], paths: int, attributes: Mapping[str, Any]
+    path: Path,
+    work: Work[xr.Dataset],
+    paths: int,
+    attributes: Mapping[str, Any],
+    keep: int | None = None,
 ) -> None:
-    """The cube of the blocks that `work` makes."""
+    """The cube of the blocks that `work` makes, or of as many paths as it is to `keep`."""
+    if keep and keep < paths:
+        paths, attributes = keep, {**attributes, ALL_PATHS: paths}
     with writing_cube(path, paths, attributes) as add:
         run_blocks(work, paths, add, f"writing {path.name}")
 

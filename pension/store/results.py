@@ -82,6 +82,12 @@ class Results:
         return netcdf.open_lazily(self.folder / path)
 
 
+def scenario_files(results: Results, measure: str) -> tuple[Path, Path]:
+    """The cube, and the calibration that it was drawn from."""
+    names = results._entry("scenarios")[measure], results._entry("calibration")
+    return results.folder / names[0], results.folder / names[1]
+
+
 def _choose(kind: str, name: str, entries: dict[str, Any]) -> Any:
     if name not in entries:
         raise PensionError(f"There is no {kind} {name!r}. {suggest(str(name), entries)}")

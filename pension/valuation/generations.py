@@ -129,9 +129,9 @@ class Values:
             )
             yield figure(f"largest_loss_{group}", found)
 
-    def require_balance(self) -> None:
+    def require_balance(self, name: str = "a case") -> None:
         members = float(self._estimate("value_participants").value)
-        require_balance(self._estimate("balance_error"), max(self._assets, abs(members)))
+        require_balance(self._estimate("balance_error"), max(self._assets, abs(members)), name)
 
     def by_cohort(self) -> xr.Dataset:
         variables = {}

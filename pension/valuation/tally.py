@@ -1,15 +1,15 @@
 """Means and percentiles of figures by path, from one chunk of paths at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pension import montecarlo
 from pension.arrays import Array
-from pension.blocks import BLOCK_PATHS, split_paths, with_progress
-from pension.montecarlo import Estimate, RunningMean, RunningQuantiles
+from pension.blocks import BLOCK_PATHS, run_each, split_paths, with_progress
+from pension.montecarlo import Counts, Estimate, RunningMean, RunningQuantiles
 from pension.valuation.figures import PERCENTILES, Figure
 
 # The most paths that are in memory at once. Up to this many, percentiles are exact.
@@ -43,42 +43,77 @@ def tally(
     paths: int,
     ranked: Mapping[str, Array | None],
     more_levels: Sequence[float] = (),
+    *,
+    tails: Mapping[str, float] | None = None,
+    on_workers: bool = False,
 ) -> dict[str, Tally]:
     """The figures in `ranked` get the usual percentiles and then `more_levels`. With each goes
-    None or, for a figure that is a count, all values that it can take."""
+    None or, for a figure that is a count, all values that it can take. Those in `tails` also get
+    the mean of that highest share of paths, as `<name>_cvar`.
+
+    To run `on_workers`, `read` must be as the work of `run_blocks` is.
+    """
     levels, chunks = np.array([*PERCENTILES.values(), *more_levels]), split_chunks(paths)
-    running = _from_pilot(read, paths, ranked, levels) if len(chunks) > 1 else {}
-    means: dict[str, RunningMean] = defaultdict(RunningMean)
-    quantiles = {}
-    for chunk in with_progress(chunks, "taking percentiles"):
+    shares = dict(tails or {})
+    pilot = _pilot(read, paths, [*ranked, *shares]) if len(chunks) > 1 else {}
+    running = {
+        name: [RunningQuantiles(one, levels, ranked[name]) for one in _columns(pilot[name])]
+        for name in pilot.keys() & ranked
+    }
+    pilot = {name: pilot[name] for name in pilot.keys() & shares}
+
+    def work(chunk: slice) -> _Part:
+        part = _Part({}, {}, {})
         for name, values in read(chunk):
-            means[name].add(values)
+            part.means[name] = RunningMean().add(values)
+            if name in shares:
+                terms = montecarlo.tail_terms(values, shares[name], pilot.get(name, values))
+                part.means[f"{name}_cvar"] = RunningMean().add(terms)
             if name in running:
-                for counts, column in zip(running[name], _columns(values), strict=True):
-                    counts.add(column)
+                part.counts[name] = list(
+                    map(RunningQuantiles.count, running[name], _columns(values))
+                )
             elif name in ranked:
-                quantiles[name] = [montecarlo.quantiles(c, levels) for c in _columns(values)]
-    quantiles |= {name: [counts.estimate for counts in own] for name, own in running.items()}
-    return {name: Tally(mean.estimate, quantiles.get(name, [])) for name, mean in means.items()}
+                part.quantiles[name] = [montecarlo.quantiles(c, levels) for c in _columns(values)]
+        return part
+
+    whole = _Part({}, {}, {})
+
+    def take(part: _Part) -> None:
+        for name, mean in part.means.items():
+            if whole.means.setdefault(name, mean) is not mean:
+                whole.means[name].join(mean)
+        for name, counts in part.counts.items():
+            for column, own in zip(running[name], counts, strict=True):
+                column.add(own)
+        whole.quantiles.update(part.quantiles)
+
+    if on_workers:
+        run_each(work, chunks, take, "taking percentiles")
+    else:
+        for chunk in with_progress(chunks, "taking percentiles"):
+            take(work(chunk))
+    found = whole.quantiles | {name: [c.estimate for c in own] for name, own in running.items()}
+    return {name: Tally(mean.estimate, found.get(name, [])) for name, mean in whole.means.items()}
 
 
-def _from_pilot(
-    read: Reader, paths: int, ranked: Mapping[str, Array | None], levels: Array
-) -> dict[str, list[RunningQuantiles]]:
-    """The pilot's blocks are spread over all paths, in case those are sorted."""
+class _Part(NamedTuple):
+    """What is kept of some paths."""
+
+    means: dict[str, RunningMean]
+    counts: dict[str, list[Counts]]
+    quantiles: dict[str, list[Estimate]]
+
+
+def _pilot(read: Reader, paths: int, names: Collection[str]) -> dict[str, Array]:
+    """Its blocks are spread over all paths, in case those are sorted."""
     blocks = np.linspace(0, paths // BLOCK_PATHS - 1, CHUNK_PATHS // BLOCK_PATHS).astype(int)
     parts = defaultdict(list)
     for first in (BLOCK_PATHS * blocks).tolist():
         for name, values in read(slice(first, first + BLOCK_PATHS)):
-            if name in ranked:
+            if name in names:
                 parts[name].append(values)
-    return {
-        name: [
-            RunningQuantiles(column, levels, ranked[name])
-            for column in _columns(np.concatenate(parts.pop(name)))
-        ]
-        for name in list(parts)
-    }
+    return {name: np.concatenate(parts.pop(name)) for name in list(parts)}
 
 
 def _columns(values: Array) -> Array:

@@ -97,7 +97,7 @@ CLOSURE = "cases: {x: {fund: {closure: {%s}}}}"
         ("economy: {term_structure: {inflation_risk_premium: free}}", "set real_maturities"),
         ("economy: {term_structure: {maturities: [1, 40]}}", "'40' is not allowed"),
         ("scenarios: {paths: 5001}", "multiple of 2"),
-        ("scenarios: {paths: 1000000000}", "2000000"),
+        ("scenarios: {paths: 1000000000}", "50000000"),
         ("valuation: {reporting_years: [80]}", "past the horizon"),
         ("fund: {membership: {retirement_age: 45, entry_age: 50}}", "above entry_age"),
         ("fund: {membership: {pay_scale: nowhere.csv}}", "no file 'nowhere.csv'"),

@@ -15,6 +15,7 @@ from distributed import Client, LocalCluster
 from pension.api import run_study
 from pension.errors import PensionError
 from pension.pipeline.dask_cluster import DaskCluster
+from pension.store.netcdf import Cube
 from tests.runs import has_expected_summary, start_project
 from tests.support import ROOT
 
@@ -67,8 +68,21 @@ def test_a_study_has_the_same_summary_and_workers_read_its_blocks(cluster, tmp_p
         before = blocks_done()
         here.delattr("pension.store.netcdf.Cube.block")
         run_study("tiny", config={"dask": {"scheduler": cluster.scheduler_address}})
-        assert blocks_done() - before >= 11 * 3
+        assert blocks_done() - before >= 8 * 3  # sets of paths, and their blocks
     assert has_expected_summary(tmp_path)
+
+
+def test_a_search_spreads_its_candidates_and_finds_the_same(cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(start_project(tmp_path))
+    search = {"levers": {"equity_weight": {"lowest": 0, "highest": 1}}, "candidates": 20}
+    search |= {"objectives": {"value_taxpayers_young": "highest"}}
+    study = {"extends": "tiny", "scenarios": {"paths": 200}, "search": search}
+    run_study("here", study)
+    monkeypatch.delattr("pension.models.db_fund.search.trials.Trials.on_block")
+    config = {"results_dir": "there", "dask": {"scheduler": cluster.scheduler_address}}
+    run_study("here", study, config=config)
+    for name in ("frontier.csv", "confirmed.csv"):
+        assert Path("there/here", name).read_bytes() == Path("results/here", name).read_bytes()
 
 
 def test_the_work_is_unpacked_once_on_each_worker_and_few_blocks_are_held(cluster):
@@ -94,15 +108,25 @@ def test_a_problem_on_a_worker_reaches_the_user(cluster):
         on(cluster, work, [1])
 
 
-def test_the_blocks_of_a_worker_that_dies_are_done_by_another(cluster, tmp_path):
-    def work(block):
-        if block == 5 and not (tmp_path / "died").exists():
-            (tmp_path / "died").touch()
-            os._exit(1)
-        return block**2
+def test_a_study_has_the_same_summary_though_a_worker_is_killed_in_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(start_project(tmp_path))
 
-    assert on(cluster, work, range(20)) == [n**2 for n in range(20)]
-    assert (tmp_path / "died").exists()
+    def in_each_worker():
+        read = Cube.block
+
+        def dying(cube, paths):
+            if paths.start == 1000 and not (tmp_path / "killed").exists():
+                (tmp_path / "killed").touch()
+                os.kill(os.getpid(), 9)
+            return read(cube, paths)
+
+        Cube.block = dying
+
+    with scheduler() as own, workers(own, 2), Client(own, set_as_default=False) as client:
+        client.run(in_each_worker)
+        run_study("tiny", config={"dask": {"scheduler": own.scheduler_address}})
+        assert len(client.scheduler_info()["workers"]) == 1
+    assert has_expected_summary(tmp_path)
 
 
 def test_a_job_whose_last_worker_dies_says_so():

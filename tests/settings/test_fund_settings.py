@@ -202,6 +202,7 @@ CHANGES = HEADINGS | {
     "search.objectives": Change({"employer_cost_rate": "highest"}, SEARCH),
     "search.candidates": Change(20, SEARCH | {"search.levers.equity_weight.step": 0.015}),
     "search.paths": Change(200, SEARCH | {"scenarios.paths": 400}),
+    "keep_paths": Change(1000, {"scenarios.paths": 2000}),
     "uncertainty.draws": Change(20),
     "uncertainty.paths": Change(200, SWEEP | {"scenarios.paths": 400}),
     "uncertainty.sweeps.<name>.label": Change("Another", SWEEP, "report"),

@@ -31,7 +31,7 @@ def cut_down(name, settings):
     if "uncertainty" in settings:
         small["uncertainty"] = {"draws": 20}
     if name == "example-search":
-        small["search"] = {"candidates": 20, "levers": {"indexation.fixed": None}}
+        small["search"] = {"candidates": 20}
     if name.startswith("example"):  # a real plan is slow to set up, and us-today has these sweeps
         small["uncertainty"] = {"default_sweeps": False}
     if (

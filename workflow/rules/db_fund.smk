@@ -7,11 +7,13 @@ rule db_fund_simulate:
         order=step.order,
         real_world=step.reads(rules.scenarios.output.real_world),
         risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
+        calibration=step.reads(rules.calibrate.output.calibration),
         data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
         sample=ancient(step.reads(rules.sample.output.sample)),
     output:
         outcomes=step.folder / "outcomes.nc",
         present_values=step.folder / "present_values.nc",
+        batches=step.folder / "batches.nc",
         risk=step.folder / "risk.csv",
         appraisal=step.folder / "appraisal.csv",
         record=step.record,
@@ -41,7 +43,7 @@ rule db_fund_parameter_draws:
 
 step = jobs_in("pension.models.db_fund.steps.sweep")
 rule db_fund_sweep:
-    """Revalue all cases on a few paths, under other values of one setting."""
+    """Revalue one case on a few paths, under each other value of the swept settings."""
     input:
         order=step.order,
         data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
@@ -62,7 +64,8 @@ rule db_fund_search:
         order=step.order,
         real_world=step.reads(rules.scenarios.output.real_world),
         risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
-        baseline=step.reads(rules.db_fund_simulate.output.present_values),
+        calibration=step.reads(rules.calibrate.output.calibration),
+        baseline=step.reads(*rules.db_fund_simulate.output),
         data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
     output:
         frontier=step.folder / "frontier.csv",
@@ -81,7 +84,8 @@ rule db_fund_confirm:
         order=step.order,
         real_world=step.reads(rules.scenarios.output.real_world),
         risk_neutral=step.reads(rules.scenarios.output.risk_neutral),
-        baseline=step.reads(rules.db_fund_simulate.output.present_values),
+        calibration=step.reads(rules.calibrate.output.calibration),
+        baseline=step.reads(*rules.db_fund_simulate.output),
         data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),
         frontier=step.reads(rules.db_fund_search.output.frontier),
     output:

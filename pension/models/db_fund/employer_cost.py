@@ -4,16 +4,12 @@ After Maurer, Mitchell and Rogalla (2008), who also settle the deficit or surplu
 otherwise a policy would look cheap for putting its payments off.
 """
 
-from collections.abc import Iterator, Mapping
-
 import numpy as np
 
-from pension import montecarlo
-from pension.arrays import Array, Variable, add, variable
+from pension.arrays import Variable, add, variable
 from pension.plans.fund import Projection
-from pension.valuation.figures import Figure, single
 
-COST, SWING = BY_PATH = ("employer_cost_rate", "employer_rate_swing")
+COST, SWING, VOLATILITY = "employer_cost_rate", "employer_rate_swing", "employer_rate_volatility"
 
 
 def by_path(projection: Projection) -> dict[str, Variable]:
@@ -30,10 +26,3 @@ def by_path(projection: Projection) -> dict[str, Variable]:
         COST: variable("scenario", cost, "1", "employers' payments and last deficit over payroll"),
         SWING: variable("scenario", swing, "1", "mean squared yearly change of employers' rate"),
     }
-
-
-def figures(values: Mapping[str, Array], tail: float) -> Iterator[Figure]:
-    cost, swing = (values[name].astype(float) for name in BY_PATH)
-    yield single(COST, *montecarlo.mean(cost))
-    yield single(f"{COST}_cvar", *montecarlo.tail_mean(cost, tail))
-    yield single("employer_rate_volatility", *montecarlo.root_mean(swing))

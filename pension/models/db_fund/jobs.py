@@ -1,6 +1,7 @@
 """The jobs of a `db-fund` study. Each gets only the settings that it reads."""
 
 import json
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ MAIN_FIGURES = main_figures
 _STEPS = f"{__package__}.steps"
 SIMULATE = Step(
     f"{_STEPS}.simulate",
-    {"outcomes": "outcomes.nc", "present_values": "present_values.nc"}
+    {"outcomes": "outcomes.nc", "present_values": "present_values.nc", "batches": "batches.nc"}
     | {"risk": "risk.csv", "appraisal": "appraisal.csv"},
     Cost(mb=800, thread_mb=200, cell_microseconds=6, cell_disk_bytes=40),
 )
@@ -49,32 +50,34 @@ SUMMARISE = summarise_step(
 REPORT = report_step(f"{_STEPS}.report")
 
 _DRAWS_PER_JOB = 20
-_OF_THE_ECONOMY = ("sample", "calibration", "martingale", *MEASURES)
+_OF_THE_ECONOMY = ("sample", "martingale", *MEASURES)
 
 File = StudyFile[DbFundStudy]
 
 
 def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     name, study = file.name, file.study
-    economy, people = add_economy(graph, name, study), add_people(graph, study)
+    economy, people = add_economy(graph, name, study, study.kept_paths), add_people(graph, study)
     parts = cleaned(graph, ["plans"] if study.database_year else [])
     people |= parts
     fund_inputs = people | {"sample": economy["sample"]}
     scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
 
-    shared, cubes = _case_context(file), {}
+    shared, cubes, step = _case_context(file), {}, _simulating(study)
+    read = scenarios | fund_inputs | {"calibration": economy["calibration"]}
     for case, own in _cases(file, study).items():
         label = f"Simulating case {case} of {name}"
-        made = graph.add(SIMULATE, label, shared | {"case": own}, scenarios | fund_inputs)
+        made = graph.add(step, label, shared | {"case": own}, read)
         cubes[case] = {"outcomes": made.pop("outcomes"), "present_values": made["present_values"]}
+        if (batches := made.pop("batches")) and study.kept_paths:
+            made["present_values"] = batches
         parts |= {f"{kind}/{case}": path for kind, path in made.items()}
     parts["calibration"] = economy["calibration"]
     parts |= _add_draws(graph, file, fund_inputs)
-    for key, sweep in study.sweeps.items():
-        parts[f"sensitivity/{key}"] = _add_sweep(graph, file, sweep, people)
+    parts |= _add_sweeps(graph, file, people)
     found = {}
     if study.search:
-        own_cubes = scenarios | {"baseline": cubes[study.baseline]["present_values"]}
+        own_cubes = scenarios | {"baseline": parts[f"present_values/{study.baseline}"]}
         found = _add_search(graph, file, study.search, own_cubes, economy | people)
         parts |= {name: found.pop(name) for name in ("frontier", "confirmed")}
 
@@ -89,6 +92,13 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     results = graph.add(SUMMARISE, f"Valuing the cases of {name}", settings, parts, key=name)
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
     return results | shown | found | ({"tables": people["tables"]} if "tables" in people else {})
+
+
+def _simulating(study: DbFundStudy) -> Step:
+    """Batches take about the room of 20,000 paths at most."""
+    stored = min(study.kept_paths + 20_000, study.scenarios.paths) if study.kept_paths else None
+    size = SIMULATE.cost.cell_disk_bytes * (stored or study.scenarios.paths) / study.scenarios.paths
+    return replace(SIMULATE, cost=replace(SIMULATE.cost, cell_disk_bytes=size))
 
 
 def _shared_settings(file: File) -> dict[str, Any]:
@@ -134,22 +144,39 @@ def _add_draws(graph: Graph, file: File, inputs: dict[str, Path]) -> dict[str, P
     return shifts
 
 
-def _add_sweep(graph: Graph, file: File, sweep: Sweep, people: dict[str, Path]) -> Path:
-    study, variants = file.study, {}
+def _add_sweeps(graph: Graph, file: File, people: dict[str, Path]) -> dict[str, Path]:
+    """A job for each case, which has the baseline beside it."""
+    study, sources, runs = file.study, dict.fromkeys(file.study.economy.sources), []
+    for sweep in study.sweeps.values():
+        for value, variant in _variants(graph, file, sweep).items():
+            sources |= dict.fromkeys(variant.economy.sources)
+            swept = {"setting": sweep.setting, "value": value}
+            runs.append(swept | _small_run(file, variant, sweep.setting))
+    inputs, shifts = people | grouped("source", cleaned(graph, list(sources))), {}
+    for case in study.cases if runs else ():
+        reference, *variants = (
+            run | {"cases": {name: run["cases"][name] for name in (study.baseline, case)}}
+            for run in (_small_run(file, study), *runs)
+        )
+        settings = _shared_settings(file) | reference | {"variants": variants}
+        label = f"Sweeping the settings of {file.name} for case {case}"
+        shifts[f"sensitivity/{case}"] = graph.add(SWEEP, label, settings, inputs)["shifts"]
+    return shifts
+
+
+def _variants(graph: Graph, file: File, sweep: Sweep) -> dict[str, DbFundStudy]:
+    """By the value that each has, as text."""
+    variants = {}
     for value in sweep.values:
-        variant = study.variant(sweep, value)
+        variant = file.study.variant(sweep, value)
+        if missing := [one for one in variant.economy.sources if not locate(one, graph.project)]:
+            raise PensionError(
+                f"{file.origin}: the sweep of {sweep.setting} needs {missing[0]}, which the "
+                "snapshot lacks. Run with --config data=publishers, or remove that value."
+            )
         used = variant.setting(sweep.setting)
         variants[used if isinstance(used, str) else json.dumps(used)] = variant
-    sources = list(dict.fromkeys(s for v in (study, *variants.values()) for s in v.economy.sources))
-    if missing := [source for source in sources if locate(source, graph.project) is None]:
-        raise PensionError(
-            f"{file.origin}: the sweep of {sweep.setting} needs {missing[0]}, which the snapshot "
-            "lacks. Run with --config data=publishers, or remove that value."
-        )
-    settings = _shared_settings(file) | _small_run(file, study) | {"setting": sweep.setting}
-    settings["variants"] = {v: _small_run(file, s, sweep.setting) for v, s in variants.items()}
-    inputs = people | grouped("source", cleaned(graph, sources))
-    return graph.add(SWEEP, f"Sweeping {sweep.setting} in {file.name}", settings, inputs)["shifts"]
+    return variants
 
 
 def _add_search(
@@ -168,10 +195,9 @@ def _add_search(
         )
         own = {measure: drawn[measure] for measure in MEASURES}
         settings = _case_context(file) | {"case": _cases(file, study)[study.baseline]}
-        label, read = f"Simulating today's policy of {name}", {"sample": inputs["sample"]}
-        own["baseline"] = graph.add(SIMULATE, label, settings, own | people | read)[
-            "present_values"
-        ]
+        label, read = f"Simulating today's policy of {name}", own | people
+        made = graph.add(SIMULATE, label, settings, read | {"sample": inputs["sample"]})
+        own["baseline"] = made["present_values"]
 
     settings = _case_context(file) | {
         "valuation": study.valuation.plain() | {"reporting_years": []},

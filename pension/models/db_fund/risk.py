@@ -6,10 +6,12 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array
+from pension.blocks import Work
 from pension.config.valuation import RiskLimits
-from pension.models.db_fund import employer_cost
+from pension.models.db_fund.employer_cost import COST, SWING, VOLATILITY
 from pension.models.db_fund.search.metrics import CAREERS
-from pension.valuation.figures import PERCENTILES, Figure
+from pension.montecarlo import root_of
+from pension.valuation.figures import PERCENTILES, Figure, single
 from pension.valuation.tally import tally
 
 _AS_STORED = (
@@ -31,29 +33,36 @@ _SUMS = ("actuarial_contribution_rate", "contribution_rate", "employer_rate")
 _ROUNDING = 1e-6
 
 
-def risk_figures(outcomes: xr.Dataset, limits: RiskLimits) -> Iterator[Figure]:
-    """From a cube of `outcomes` on real-world paths, of which it holds one chunk at a time."""
-    yield from _certain("funding_ratio", 0, float(outcomes.starting_funding_ratio))
+def risk_figures(
+    shared: xr.Dataset, read: Work[xr.Dataset], paths: int, limits: RiskLimits
+) -> Iterator[Figure]:
+    """From the `outcomes` that all real-world paths share, and a reader of those on some."""
+    yield from _certain("funding_ratio", 0, float(shared.starting_funding_ratio))
     yield from _certain("pension_result", 0, 1)
-    for year, rate in zip(outcomes.year.values, outcomes.mean_normal_cost_rate.values, strict=True):
+    for year, rate in zip(shared.year.values, shared.mean_normal_cost_rate.values, strict=True):
         yield from _certain("normal_cost_rate", year, rate)
 
-    counts = dict.fromkeys(_COUNTS, np.arange(outcomes.sizes["year"] + 1))
+    counts = dict.fromkeys(_COUNTS, np.arange(shared.sizes["year"] + 1))
+    alike = {
+        "mean_normal_cost_rate": shared.mean_normal_cost_rate
+    }  # blocks differ in its last digit
     found = tally(
-        lambda paths: samples(outcomes.isel(scenario=paths), limits),
-        outcomes.sizes["scenario"],
+        lambda chunk: samples(read(chunk).assign(alike), limits),
+        paths,
         ranked=dict.fromkeys([*_AS_STORED, *_SUMS]) | counts,
+        tails={COST: limits.tail},
+        on_workers=True,
     )
+    swing = found.pop(SWING).mean
     for name, figure in found.items():
-        axis = outcomes.reporting_year if name == "economic_funding_ratio" else outcomes.year
+        axis = shared.reporting_year if name == "economic_funding_ratio" else shared.year
         yield from figure.figures(name, axis.values if np.ndim(figure.mean.value) else [None])
-    costs = {name: outcomes[name].values for name in employer_cost.BY_PATH}
-    yield from employer_cost.figures(costs, limits.tail)
+    yield single(VOLATILITY, *root_of(swing))
 
 
 def samples(chunk: xr.Dataset, limits: RiskLimits) -> Iterator[tuple[str, Array]]:
     """Each metric by (path, year) or by path."""
-    yield from ((name, chunk[name].values) for name in _AS_STORED if name in chunk)
+    yield from ((name, chunk[name].values) for name in (*_AS_STORED, COST, SWING) if name in chunk)
     support = chunk.sponsor_support_rate.values
     paid = chunk.mean_normal_cost_rate.values + chunk.amortization_rate.values
     yield "actuarial_contribution_rate", paid

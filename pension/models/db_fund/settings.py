@@ -1,9 +1,11 @@
 """Settings of a `db-fund` study."""
 
+import math
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pension.blocks import BLOCK_PATHS
 from pension.config.base import Conflict, Settings
 from pension.config.fund_study import FundsOnScenarios
 from pension.config.layers import validate
@@ -75,6 +77,14 @@ class DbFundStudy(FundsOnScenarios):
     """Intervals and sensitivities for the headline figures. Not inherited."""
     search: Search | None = None
     """Looks for better policies than the baseline's."""
+    keep_paths: int | None = Field(None, ge=BLOCK_PATHS, multiple_of=BLOCK_PATHS)
+    """How many of the first paths the cubes keep. The figures are still
+    [from all](performance.md#scale). Not inherited."""
+
+    @property
+    def kept_paths(self) -> int | None:
+        """None if the cubes keep all."""
+        return self.keep_paths if (self.keep_paths or math.inf) < self.scenarios.paths else None
 
     @property
     def compared_studies(self) -> list[str]:
@@ -112,6 +122,11 @@ class DbFundStudy(FundsOnScenarios):
                 raise Conflict(f"stress_tests.{name}.returns", "they go on past the horizon")
         if any(self.scenarios.files.plain().values()):
             self.refuse_changed(["uncertainty"], "scenarios from files have no parameters to vary")
+            self.refuse_changed(["keep_paths"], "scenarios from files cannot be drawn again")
+        if self.kept_paths and self.scenarios.paths % BLOCK_PATHS:
+            raise Conflict(
+                "keep_paths", f"make scenarios.paths a multiple of {BLOCK_PATHS:,} for it"
+            )
         if not self._has_default_sweeps:
             self.refuse_changed(["uncertainty.default_sweeps"], "only the market model has them")
         if not self.uncertainty.draws and not self.sweeps:

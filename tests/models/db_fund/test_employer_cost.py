@@ -4,13 +4,14 @@ import pytest
 from pension.config.valuation import Valuation
 from pension.models.db_fund import employer_cost
 from pension.plans.fund import project_fund
+from pension.valuation.tally import tally
 from tests.support import as_assumed, fund_setup
 
 
 def costs(**funding):
     setup = fund_setup(years=30, funding=funding)
     found = employer_cost.by_path(project_fund(setup, as_assumed(setup), Valuation()))
-    return [found[name][1].item() for name in employer_cost.BY_PATH]
+    return [found[name][1].item() for name in (employer_cost.COST, employer_cost.SWING)]
 
 
 def test_where_assets_earn_the_curve_putting_payments_off_saves_nothing():
@@ -30,7 +31,6 @@ def test_a_fixed_rate_does_not_swing():
 
 
 def test_the_cvar_is_the_mean_of_the_costliest_paths():
-    cost = np.random.default_rng(0).permutation(200).astype(float)
-    values = {employer_cost.COST: cost, employer_cost.SWING: np.full(200, 0.04)}
-    found = [figure.value for figure in employer_cost.figures(values, 0.05)]
-    assert found == pytest.approx([99.5, 194.5, 0.2])
+    cost = np.random.default_rng(0).permutation(200)
+    found = tally(lambda paths: [("cost", cost[paths])], 200, {}, tails={"cost": 0.05})
+    assert [figure.mean.value for figure in found.values()] == pytest.approx([99.5, 194.5])

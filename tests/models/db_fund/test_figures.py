@@ -6,8 +6,8 @@ import pytest
 from pension import montecarlo
 from pension.config.valuation import RiskLimits, Valuation
 from pension.errors import PensionError
+from pension.models.db_fund import risk
 from pension.models.db_fund.outcomes import outcomes
-from pension.models.db_fund.risk import risk_figures
 from pension.plans.fund import project_fund
 from pension.report.summary import Summary
 from pension.valuation.figures import as_table
@@ -22,6 +22,12 @@ DEFAULT = Valuation()
 def cube(equity_weight=0.5, share=1):
     setup = fund_setup(equity_weight=equity_weight, indexation={"share": share})
     return present_values(project_fund(setup, draw("risk_neutral", 1000), DEFAULT))
+
+
+def risk_figures(cube, limits):
+    return risk.risk_figures(
+        cube, lambda paths: cube.isel(scenario=paths), cube.sizes["scenario"], limits
+    )
 
 
 def summary(figures):
@@ -118,7 +124,7 @@ def test_figures_streamed_in_chunks_agree_with_those_from_all_paths_at_once(monk
     exact = as_table(risk_figures(cube, RiskLimits()))
     monkeypatch.setattr("pension.valuation.tally.CHUNK_PATHS", 4000)
     streamed = as_table(risk_figures(cube, RiskLimits()))
-    means = exact.statistic == "mean"
+    means = (exact.statistic == "mean") & (exact.metric != "employer_cost_rate_cvar")
     assert streamed.metric.equals(exact.metric)
     np.testing.assert_allclose(streamed.value[means], exact.value[means], atol=1e-12)
     miss = abs(streamed.value - exact.value)[~means]

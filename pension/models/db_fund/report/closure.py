@@ -165,7 +165,7 @@ def _by_career(findings: Findings) -> list[Block]:
             return " to ".join(map(number, ages))
         if column == "employer_cost_rate":
             return percent(summary.value(case, column), 1)
-        return spread(findings, case, column, year=None)
+        return spread(findings, case, column, year=None).replace(" (", "\n(")
 
     if not any(summary.has(case, "career_entry_age") for case in findings.cases):
         return ["No new hire reaches the pension age within the horizon. Raise scenarios.years."]

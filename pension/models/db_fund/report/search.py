@@ -15,7 +15,7 @@ from pension.models.db_fund.report.search_words import MetricWords, lever_name, 
 from pension.models.db_fund.report.values import cohort_marks
 from pension.models.db_fund.search import candidates
 from pension.models.db_fund.search.candidates import TODAY
-from pension.models.db_fund.search.levers import in_fund
+from pension.models.db_fund.search.levers import in_fund, value_today
 from pension.models.db_fund.search.settings import Search
 from pension.report import charts
 from pension.report.blocks import Block, Code, Folded, Section, Table
@@ -98,8 +98,8 @@ class SearchReport:
         if self.best.meets_limits:
             said = [f"Today's policy fails the limit on {listing(today)}."] if today else []
             binding = [self.words(name).in_a_sentence for name in self._binding()]
-            held = f"What keeps it from doing better is the limit on {listing(binding)}."
-            return [*said, held] if binding else said
+            held = f"Better ones are ruled out by the limit on {' or on '.join(binding)}."
+            return [held, *said] if binding else said
         said, misses = [], candidates.misses(self.tried, self.search)
         for name, miss in candidates.misses(self.best, self.search).items():
             if miss > 0:
@@ -135,7 +135,10 @@ class SearchReport:
         today, best = self.findings.fund.plain(), json.loads(self.best.changes)
         rows = []
         for key in self.search.levers:
-            before, after = (lever_value(key, value_at(one, in_fund(key))) for one in (today, best))
+            before, after = (
+                lever_value(key, value)
+                for value in (value_today(today, key), value_at(best, in_fund(key)))
+            )
             rows.append([lever_name(key), before, "unchanged" if after == before else after])
         return Table("What it changes.", ["Lever", "Today", self.best_name], rows)
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from pension.config.merging import resolved_key
 from pension.models.db_fund.report.findings import Findings, FundWording
 from pension.models.db_fund.search.levers import in_fund
 from pension.models.db_fund.search.metrics import Metric
@@ -96,7 +97,9 @@ class MetricWords:
 
 
 def lever_name(key: str) -> str:
-    return _LEVERS.get(in_fund(key)) or _plain(in_fund(key).replace(".", ": "))
+    setting = resolved_key(in_fund(key))
+    name = _LEVERS.get(setting) or _plain(setting.replace(".", ": "))
+    return name if setting == in_fund(key) else f"{name}, in every tier"
 
 
 def lever_value(key: str, value: Any) -> str:

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from pension.config.base import Conflict
 from pension.config.fund import Fund
 from pension.config.layers import models_in, validate
-from pension.config.merging import merge, nested
+from pension.config.merging import merge, nested, resolved_key, value_at
 from pension.config.yaml_file import Document
 from pension.errors import PensionError
 from pension.models.db_fund.search.settings import Lever, Range
@@ -104,6 +104,11 @@ class Levers:
 def in_fund(key: str) -> str:
     """A lever may start with `fund.`, as a sweep's setting does."""
     return key.removeprefix("fund.")
+
+
+def value_today(baseline: dict[str, Any], key: str) -> Any:
+    """In its resolved settings. A lever on every tier reads as the first tier's."""
+    return value_at(baseline, resolved_key(in_fund(key)))
 
 
 def changes(policy: Policy) -> dict[str, Any]:

@@ -9,21 +9,23 @@ import numpy as np
 import xarray as xr
 
 from pension import montecarlo
-from pension.arrays import Array
+from pension.arrays import Array, as_stored
 from pension.blocks import BLOCK_PATHS
 from pension.config.fund import Fund
 from pension.config.valuation import StressTest, Valuation
 from pension.economy.paths import Paths
-from pension.models.db_fund import employer_cost
 from pension.models.db_fund.appraisal import stress_figures
+from pension.models.db_fund.employer_cost import COST, SWING, VOLATILITY
 from pension.models.db_fund.outcomes import outcomes
 from pension.models.db_fund.risk import samples
 from pension.models.db_fund.search.metrics import Metric
 from pension.montecarlo import Estimate
 from pension.plans.fund import Projection, project_fund
 from pension.plans.fund_setup import FundSetup
+from pension.plans.ledger import CohortFlow
+from pension.valuation.batches import BATCH_PATHS, in_batches
 from pension.valuation.earned_rights import with_earned_rights
-from pension.valuation.figures import PERCENTILES, Figure
+from pension.valuation.figures import PERCENTILES, single
 from pension.valuation.generations import Values
 from pension.valuation.present_values import present_values
 
@@ -32,6 +34,8 @@ _KEPT_PROMISES, _KEPT_BLOCKS = 8, 4
 
 
 class Cube(Protocol):
+    attrs: dict[Any, Any]
+
     def block(self, paths: slice) -> xr.Dataset: ...
 
 
@@ -55,15 +59,33 @@ class _Promised:
     """What policies share that differ only in how the fund is paid for and invested."""
 
     setup: FundSetup | None = None
-    final_rights: dict[tuple[str, int], Array] = field(default_factory=dict)
-    """By measure and block."""
+    rights: dict[tuple[str, int], tuple[CohortFlow, Array]] = field(default_factory=dict)
+    """By measure and block: the DB plan's benefits, and what it owes at the horizon."""
+
+
+@dataclass(frozen=True)
+class _Remembering(CohortFlow):
+    """It knows discount factors and weights by their identity, since a block's are kept too."""
+
+    found: dict[tuple[str, int], tuple[object, Array]] = field(default_factory=dict)
+
+    def present_value(self, discount: Array) -> Array:
+        return self._once(super().present_value, discount)
+
+    def mean(self, weights: Array | float = 1) -> Array:
+        return self._once(super().mean, weights)
+
+    def _once(self, work: Callable[[Any], Array], given: object) -> Array:
+        if (key := (work.__name__, id(given))) not in self.found:
+            self.found[key] = given, work(given)  # while it is held, no other has its identity
+        return self.found[key][1]
 
 
 @dataclass(frozen=True)
 class Trials:
     set_up: Callable[[Fund], FundSetup]
     cubes: Mapping[str, Cube]
-    """The scenarios of each measure and, under `baseline`, its present values."""
+    """The scenarios of each measure and, under `baseline`, its present values or their batches."""
     valuation: Valuation
     stress_tests: Mapping[str, StressTest]
     metrics: list[Metric]
@@ -72,21 +94,25 @@ class Trials:
 
     def on_block(self, fund: Fund, paths: slice) -> Found:
         real_world = outcomes(self._project(fund, "real_world", paths), self.valuation)
-        found = Found(dict(self._by_path(_as_stored(real_world))), None)
+        found = Found(dict(self._by_path(as_stored(real_world))), None)
         if self.with_values:
             priced = self._project(fund, "risk_neutral", paths)
             earned = any("earned" in metric.name for metric in self.metrics)
             cube = with_earned_rights(priced, self.valuation) if earned else present_values(priced)
-            baseline = self._block("baseline", paths.start, paths.stop)
+            size = self.cubes["baseline"].attrs.get(BATCH_PATHS, 1)
+            baseline = self._block("baseline", paths.start // size, paths.stop // size)
             baseline = baseline if earned else baseline.drop_vars("earned_rights")
-            found.values = Values(_as_stored(cube), baseline, self.valuation)
+            found.values = Values(in_batches(as_stored(cube), size), baseline, self.valuation)
         return found
 
     def estimates(self, fund: Fund, found: Found) -> dict[Metric, Estimate]:
         """NaN for a figure that does not exist under the policy."""
         by_path = {metric: np.concatenate(parts) for metric, parts in found.by_path.items()}
-        costs = {name: by_path.pop(Metric(name)) for name in employer_cost.BY_PATH}
-        figures: list[Figure] = [*employer_cost.figures(costs, self.valuation.risk_limits.tail)]
+        cost, tail = by_path[Metric(COST)], self.valuation.risk_limits.tail
+        figures = [
+            single(f"{COST}_cvar", *montecarlo.tail_mean(cost, tail)),
+            single(VOLATILITY, *montecarlo.root_mean(by_path[Metric(SWING)])),
+        ]
         figures += found.values.figures() if found.values else []
         if any(metric.under_stress for metric in self.metrics):
             figures += stress_figures(self._setup(fund), self.stress_tests)
@@ -95,7 +121,7 @@ class Trials:
         return {m: Estimate(*map(np.asarray, known.get(m, (np.nan,) * 2))) for m in self.metrics}
 
     def _by_path(self, chunk: xr.Dataset) -> Iterator[tuple[Metric, list[Array]]]:
-        yield from ((Metric(name), [chunk[name].values]) for name in employer_cost.BY_PATH)
+        yield from ((Metric(name), [chunk[name].values]) for name in (COST, SWING))
         shape = chunk.funding_ratio.shape
         every = {
             "member_rate": np.broadcast_to(chunk.member_contribution_rate, shape),
@@ -106,15 +132,15 @@ class Trials:
             yield metric, [values if metric.year is None else values[:, metric.year - 1].copy()]
 
     def _project(self, fund: Fund, measure: str, paths: slice) -> Projection:
-        setup, final = self._setup(fund), self._promised(promise_key(fund)).final_rights
+        setup, kept = self._setup(fund), self._promised(promise_key(fund)).rights
         block = self._block(measure, paths.start, paths.stop)
         projection = project_fund(setup, block, self.valuation)
         if setup.rights_follow_funding or paths.stop > _KEPT_BLOCKS * BLOCK_PATHS:
             return projection
         db, key = projection.ledgers["db"], (measure, paths.start)
-        if key not in final:
-            final[key] = db.final_liabilities()
-        db = replace(db, final_liabilities=lambda: final[key])
+        if key not in kept:
+            kept[key] = _Remembering(db.benefits.flows), db.final_liabilities()
+        db = replace(db, benefits=kept[key][0], final_liabilities=lambda: kept[key][1])
         return replace(projection, ledgers=projection.ledgers | {"db": db})
 
     def _setup(self, fund: Fund) -> FundSetup:
@@ -138,12 +164,6 @@ class Trials:
 def promise_key(fund: Fund) -> str:
     rest = fund.model_dump(mode="json", exclude={"funding", "equity_weight", "weights"})
     return repr((rest, fund.basis))
-
-
-def _as_stored(cube: xr.Dataset) -> xr.Dataset:
-    """In single precision, so that a policy equal to the baseline differs from it by nothing."""
-    by_path = {n: v for n, v in cube.data_vars.variables.items() if "scenario" in v.dims}
-    return cube.assign({name: values.astype("f4") for name, values in by_path.items()})
 
 
 def _estimate(metric: Metric, by_path: Array) -> tuple[float, float]:

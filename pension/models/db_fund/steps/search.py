@@ -1,8 +1,7 @@
 """The levers, objectives and limits of a study into a table of the policies that were tried."""
 
-from pension.config.merging import resolved_key, value_at
 from pension.models.db_fund.search.candidates import candidate_table
-from pension.models.db_fund.search.levers import Levers, changes, in_fund
+from pension.models.db_fund.search.levers import Levers, changes, value_today
 from pension.models.db_fund.search.run import Searcher
 from pension.models.db_fund.search.settings import Search
 from pension.models.db_fund.steps.funds import Funds
@@ -21,6 +20,6 @@ def run(task: Task) -> None:
         paths=task.settings["paths"],
     )
     baseline = searcher.fund_of({}).plain()
-    today = {lever: value_at(baseline, resolved_key(in_fund(lever))) for lever in search.levers}
+    today = {lever: value_today(baseline, lever) for lever in search.levers}
     tried = searcher.run(task.settings["seed"])
     tables.write(task.outputs["frontier"], candidate_table(tried, search, today))

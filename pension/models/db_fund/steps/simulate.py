@@ -5,16 +5,19 @@ from functools import partial
 
 import xarray as xr
 
+from pension.blocks import run_blocks
 from pension.config.valuation import StressTest, Valuation
 from pension.economy.paths import Paths
 from pension.models.db_fund.appraisal import appraise
 from pension.models.db_fund.outcomes import outcomes
 from pension.models.db_fund.risk import risk_figures
 from pension.models.db_fund.steps.funds import Funds
-from pension.models.db_fund.steps.values import market_values
 from pension.pipeline.task import Task
 from pension.plans.fund import Projection, project_fund
+from pension.steps.scenario_cubes import all_scenarios
 from pension.store import netcdf, tables
+from pension.store.netcdf import Cube
+from pension.valuation.batches import BATCH_PATHS, batch_size, in_batches
 from pension.valuation.earned_rights import with_earned_rights
 from pension.valuation.figures import as_table
 
@@ -24,22 +27,40 @@ def run(task: Task) -> None:
     valuation = Valuation.model_validate(settings["valuation"])
     (setup,) = Funds(task).set_up_all({"case": settings["case"]}, settings["years"]).values()
 
-    def project(measure: str, output: str, reduce: Callable[[Projection], xr.Dataset]) -> None:
-        cube = netcdf.Cube(task.inputs[measure])
+    def project(measure: str, output: str, reduce: Callable[[Projection], xr.Dataset]) -> Cube:
+        scenarios = all_scenarios(task.inputs[measure], task.inputs["calibration"])
 
         def work(paths: slice) -> xr.Dataset:
-            return reduce(project_fund(setup, Paths.from_dataset(cube.block(paths)), valuation))
+            block = Paths.from_dataset(scenarios.block(paths))
+            return reduce(project_fund(setup, block, valuation))
 
-        origin = {key: cube.attrs[key] for key in ("measure", "seed", "file") if key in cube.attrs}
-        netcdf.write_cube(outputs[output], work, cube.paths, task.provenance | origin)
+        origin = {k: v for k, v in scenarios.attrs.items() if k in ("measure", "seed", "file")}
+        attributes = task.provenance | origin
+        netcdf.write_cube(outputs[output], work, scenarios.paths, attributes, scenarios.kept)
+        return Cube(outputs[output], work)
 
-    project("real_world", "outcomes", partial(outcomes, valuation=valuation))
-    with netcdf.open_lazily(outputs["outcomes"]) as cube:
-        tables.write(outputs["risk"], as_table(risk_figures(cube, valuation.risk_limits)))
+    cube = project("real_world", "outcomes", partial(outcomes, valuation=valuation))
+    risks = risk_figures(cube.shared, cube.block, cube.paths, valuation.risk_limits)
+    tables.write(outputs["risk"], as_table(risks))
 
-    project("risk_neutral", "present_values", partial(with_earned_rights, valuation=valuation))
-    market_values(outputs["present_values"], outputs["present_values"], valuation).require_balance()
+    cube = project(
+        "risk_neutral", "present_values", partial(with_earned_rights, valuation=valuation)
+    )
+    _write_batches(task, cube)
 
     treasury = netcdf.read(task.inputs["sample"]).market_yield.to_series()
     tests = {name: StressTest(**test) for name, test in settings["stress_tests"].items() if test}
     tables.write(outputs["appraisal"], as_table(appraise(setup, treasury, tests)))
+
+
+def _write_batches(task: Task, cube: Cube) -> None:
+    """The file is empty where the cube keeps every path."""
+    file = task.outputs["batches"]
+    if cube.kept == cube.paths:
+        netcdf.write(file, xr.Dataset(), task.provenance)
+        return
+    size = batch_size(cube.paths)
+    with netcdf.writing_cube(
+        file, cube.paths // size, task.provenance | {BATCH_PATHS: size}
+    ) as add:
+        run_blocks(lambda paths: in_batches(cube.block(paths), size), cube.paths, add, "valuing")

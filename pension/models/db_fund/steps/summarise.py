@@ -27,7 +27,7 @@ def run(task: Task) -> None:
 
     valuation, cubes = Valuation(**study["valuation"]), task.inputs_under("present_values")
     baseline = next(iter(cubes))
-    values = {case: market_values(cube, cubes[baseline], valuation) for case, cube in cubes.items()}
+    values = market_values(cubes, valuation)
     write_by_case(task, "cohorts", {case: one.by_cohort() for case, one in values.items()})
 
     valued = by_case({case: as_table(one.figures()) for case, one in values.items()})
@@ -41,6 +41,8 @@ def run(task: Task) -> None:
         rows = pd.DataFrame(columns=columns)
         if files := task.inputs_under(name).values():
             rows = shifted(pd.concat(map(tables.read, files), ignore_index=True), figures)
+        if name == "sensitivity":  # its files are by case
+            rows = rows.iloc[rows.groupby(columns[:2], sort=False).ngroup().argsort(kind="stable")]
         tables.write(task.outputs[name], rows[columns])
         if name == "draws" and files:
             parts.append(intervals(rows, baseline))

@@ -1,4 +1,4 @@
-"""Other values of one setting into their effects on the headline figures."""
+"""Other values of some settings into their effects on one case's headline figures."""
 
 import json
 from datetime import date
@@ -24,7 +24,7 @@ def run(task: Task) -> None:
     funds = Funds(task)
     cleaned = {name: netcdf.read(path) for name, path in task.inputs_under("source").items()}
 
-    @lru_cache(1)  # most sweeps leave the funds as they are, and real plans are slow to set up
+    @lru_cache(2)  # most sweeps leave the funds as they are, and real plans are slow to set up
     def set_up(cases: str, years: int) -> dict[str, FundSetup]:
         return funds.set_up_all(json.loads(cases), years)
 
@@ -37,8 +37,9 @@ def run(task: Task) -> None:
         setups = set_up(json.dumps(settings["cases"]), scenarios.years)
         return headlines(model, scenarios, Valuation.model_validate(settings["valuation"]), setups)
 
-    reference, setting, shifts = figures(task.settings), task.settings["setting"], {}
-    for value, variant in task.settings["variants"].items():
+    reference, shifts = figures(task.settings), {}
+    for variant in task.settings["variants"]:
+        setting, value = variant["setting"], variant["value"]
         try:
             shifts[setting, value] = figures(variant) - reference
         except PensionError as error:
@@ -46,4 +47,4 @@ def run(task: Task) -> None:
                 f"In the sweep of {setting}, with the value {value}: {error}"
             ) from error
     rows = pd.concat(shifts, names=["setting", "setting_value"]).reset_index(name="shift")
-    tables.write(task.outputs["shifts"], rows)
+    tables.write(task.outputs["shifts"], rows[rows.case == list(task.settings["cases"])[-1]])

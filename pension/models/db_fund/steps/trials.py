@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pension.config.economy import MEASURES
 from pension.config.fund import Fund
 from pension.config.merging import merge, value_at
 from pension.config.valuation import StressTest, Valuation
@@ -12,15 +13,17 @@ from pension.models.db_fund.search.settings import Search
 from pension.models.db_fund.search.trials import Trials
 from pension.models.db_fund.steps.funds import Funds
 from pension.pipeline.task import Task
+from pension.steps.scenario_cubes import all_scenarios
 from pension.store.netcdf import Cube
 
 
 def read_trials(task: Task, funds: Funds, search: Search, *, with_values: bool = False) -> Trials:
-    settings = task.settings
+    settings, cubes = task.settings, task.inputs_under("cube")
     metrics = list(map(Metric.named, (*search.metrics, *WITNESSES)))
     return Trials(
         set_up=funds.setter_up(settings["years"]),
-        cubes={name: Cube(path) for name, path in task.inputs_under("cube").items()},
+        cubes={m: all_scenarios(cubes[m], task.inputs["calibration"]) for m in MEASURES}
+        | {"baseline": Cube(cubes["baseline"])},
         valuation=Valuation.model_validate(settings["valuation"]),
         stress_tests={
             n: StressTest(**test) for n, test in settings["stress_tests"].items() if test

@@ -1,5 +1,6 @@
 """Market values from stored cubes of discounted cash flows."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from pension.blocks import reduce_blocks
@@ -8,11 +9,19 @@ from pension.store.netcdf import Cube
 from pension.valuation.generations import Values
 
 
-def market_values(case: Path, baseline: Path, valuation: Valuation) -> Values:
-    own, base = Cube(case), Cube(baseline)
+def market_values(files: Mapping[str, Path], valuation: Valuation) -> dict[str, Values]:
+    """By case, against the first. Raises `PensionError` if a case's claims do not add up."""
+    first, *others = map(Cube, files.values())
 
-    def work(paths: slice) -> Values:
-        block = own.block(paths)
-        return Values(block, block if case == baseline else base.block(paths), valuation)
+    def work(paths: slice) -> list[Values]:
+        baseline = first.block(paths)
+        blocks = (cube.block(paths) if cube is not first else baseline for cube in (first, *others))
+        return [Values(block, baseline, valuation) for block in blocks]
 
-    return reduce_blocks(work, own.paths, Values.join, "taking market values")
+    def join(so_far: list[Values], more: list[Values]) -> list[Values]:
+        return list(map(Values.join, so_far, more))
+
+    values = dict(zip(files, reduce_blocks(work, first.paths, join, "valuing"), strict=True))
+    for case, own in values.items():
+        own.require_balance(f"case {case}")
+    return values

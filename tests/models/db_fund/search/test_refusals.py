@@ -73,7 +73,7 @@ def test_a_limit_that_says_nothing_or_allows_nothing(tmp_path, limit):
 
 
 def test_an_inherited_lever_or_limit_can_be_dropped(tmp_path):
-    dropped = {"levers": {"indexation.fixed": None, "equity_weight": None}}
+    dropped = {"levers": {"equity_weight": None}}
     dropped["limits"] = {"low_funding_probability": None}
     study = {"extends": "example-search", "search": dropped}
     (tmp_path / "mine.yaml").write_text(yaml.safe_dump(study))
