@@ -1,12 +1,12 @@
 """The Census Bureau publishes the population as a file for each decade."""
 
 import pytest
-from pension.pipeline.inputs import locate
 
 from pension.config.load_project import read_project
 from pension.data.cleaning import clean_parts
 from pension.data.download import download
 from pension.errors import PensionError
+from pension.steps.data_jobs import locate
 from tests.server import Reply
 from tests.support import SHARED, needs_shared, source
 
