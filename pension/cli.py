@@ -74,6 +74,9 @@ def _parser() -> argparse.ArgumentParser:
 
     refresh = commands.add_parser("refresh", help="download the data again and say what changed")
     refresh.add_argument("sources", nargs="*", help="by default, all that are in use")
+    refresh.add_argument(
+        "--allow-older", action="store_true", help="take a file that ends before the one here"
+    )
     refresh.set_defaults(action=_refresh)
 
     prune = commands.add_parser("prune", help="delete the cached files that no study uses")
@@ -139,7 +142,7 @@ def _compare(options: argparse.Namespace) -> None:
 def _refresh(options: argparse.Namespace) -> None:
     from pension.commands.refresh import refresh
 
-    refresh(_project(options), options.sources, print)
+    refresh(_project(options), options.sources, print, allow_older=options.allow_older)
 
 
 def _prune(options: argparse.Namespace) -> None:

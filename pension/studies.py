@@ -64,8 +64,9 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
     if not _is_study_name(name):
         raise document.error((), f"rename the study: {NAME_RULE}.")
     files, origin = without_superseded(_lineage(document, folder)), document.origin
+    unread: list[str] = []
     shared = [
-        _with_tables(file.without("extends", "inherit_cases", "cases", *_NOT_INHERITED))
+        _with_tables(file.without("extends", "inherit_cases", "cases", *_NOT_INHERITED), unread)
         for file in files
     ]
     heading = {key: files[-1].values[key] for key in _NOT_INHERITED if key in files[-1].values}
@@ -82,7 +83,8 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
     with_cases({"0": {"label": "0"}})  # so that a fault in the study is not pinned on a case
     group = [file.without(*file.values.keys() - {model.case_group}) for file in shared]
     changes = {
-        case: [_with_tables(layer) for layer in own] for case, own in _case_layers(files).items()
+        case: [_with_tables(layer, unread) for layer in own]
+        for case, own in _case_layers(files).items()
     }
     study = with_cases(
         {
@@ -113,6 +115,7 @@ def resolve_study(name: str, document: Document, folder: Path) -> StudyFile[Any]
         study_from_database=_left_to_database(model, shared),
         from_database=left,
         written=written,
+        unread=tuple(dict.fromkeys(unread)),
     )
 
 
@@ -184,7 +187,7 @@ def _case_lineage(
     return [*(layer.without("label") for layer in inherited), *own]
 
 
-def _with_tables(layer: Document) -> Document:
+def _with_tables(layer: Document, unread: list[str]) -> Document:
     """The layer with each table in place of its path."""
     for key, reader in _TABLES.items():
         *group, name = key.split(".")
@@ -192,7 +195,7 @@ def _with_tables(layer: Document) -> Document:
             if not Path(path).is_file():
                 problem = f"{name}: there is no file '{path}'. Check the path."
                 raise layer.error((*group, name), problem)
-            table = resolve_name(f"pension.data.readers.{reader}")(Path(path))
+            table = resolve_name(f"pension.data.readers.{reader}")(Path(path), unread)
             layer = Document(layer.origin, merge(layer.values, nested(key, table)), layer.lines)
     return layer
 

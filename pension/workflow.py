@@ -81,7 +81,7 @@ def studies_graph(project: Project, files: Files, required: Iterable[str] = ()) 
     for name, file in runnable.items():
         others = {f"compared/{s}": shown[s]["summary"] for s in file.study.compared_studies}
         step, label = jobs_of(file.study.model).REPORT, f"Writing the report of {name}"
-        graph.add(step, label, {}, shown[name] | others, key=name)
+        graph.add(step, label, {"unread": list(file.unread)}, shown[name] | others, key=name)
     return graph
 
 

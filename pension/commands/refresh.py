@@ -7,14 +7,16 @@ import xarray as xr
 
 from pension.config.project import Project
 from pension.config.sources import Source
-from pension.data.changes import describe_changes
+from pension.data.changes import describe_changes, last_period
 from pension.data.cleaning import clean
 from pension.data.download import download
 from pension.errors import PensionError, suggest
 from pension.studies import read_studies
 
 
-def refresh(project: Project, names: list[str], say: Callable[[str], None]) -> None:
+def refresh(
+    project: Project, names: list[str], say: Callable[[str], None], *, allow_older: bool = False
+) -> None:
     """By default, each source that a study reads or that was downloaded before.
 
     One failure does not stop the rest; all are raised at the end.
@@ -33,7 +35,9 @@ def refresh(project: Project, names: list[str], say: Callable[[str], None]) -> N
         path = Path(project.raw_dir) / source.filename
         before = _readable(path, source)
         try:
-            changed = download(name, project)
+            changed = download(
+                name, project, "" if before is None or allow_older else last_period(before)
+            )
         except PensionError as error:
             failures.append(str(error))
             continue

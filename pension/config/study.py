@@ -89,3 +89,5 @@ class StudyFile(Generic[Kind]):
     """The same for each case."""
     written: dict[str, Any]
     """The baseline's group of settings, without the defaults."""
+    unread: tuple[str, ...] = ()
+    """Sentences on the columns that were left out of the tables that its settings name."""

@@ -6,8 +6,17 @@ import xarray as xr
 from pension.arrays import Array
 
 
+_AXES = ("date", "birth_year", "year")
+
+
+def last_period(table: xr.Dataset) -> str:
+    """As text that sorts by time."""
+    axis = next((name for name in _AXES if name in table.dims), None)
+    return _span(np.sort(table[axis].values)[-1:]) if axis else ""
+
+
 def describe_changes(old: xr.Dataset, new: xr.Dataset) -> str:
-    axis = next(name for name in ("date", "birth_year", "year") if name in new.dims)
+    axis = next(name for name in _AXES if name in new.dims)
     along = [name for name in new.data_vars if axis in new[name].dims]
     aligned = xr.align(old[along], new[along], join="outer")
     before, after = (table.to_dataarray() for table in aligned)

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from pension import __version__
 from pension.config.project import Download, Project
 from pension.config.sources import Source
+from pension.data.changes import last_period
 from pension.data.cleaning import clean
 from pension.data.containers import MAX_FILE_BYTES
 from pension.data.download_record import record_path
@@ -40,8 +41,11 @@ class _PassingFailure(_Failure):
         self.retry_after = retry_after
 
 
-def download(name: str, project: Project) -> bool:
-    """Bring a source, or one of its parts, into the raw folder. Say whether its bytes changed."""
+def download(name: str, project: Project, reaching: str = "") -> bool:
+    """Bring a source, or one of its parts, into the raw folder. Say whether its bytes changed.
+
+    A file that ends before the month or year `reaching` is refused.
+    """
     source = next(
         files[name]
         for whole, entry in project.sources.items()
@@ -53,7 +57,7 @@ def download(name: str, project: Project) -> bool:
     try:
         with replacing(fresh) as partial:
             _fetch(address, partial, name, project.download)
-            digest = _verify(partial, source)
+            digest = _verify(partial, source, reaching)
         if target.is_file() and sha256(target) == digest:
             return False
         fresh.replace(target)
@@ -76,14 +80,19 @@ def _public(address: str) -> str:
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
 
 
-def _verify(path: Path, source: Source) -> str:
+def _verify(path: Path, source: Source, reaching: str) -> str:
     digest = sha256(path)
     if source.sha256 and digest != source.sha256.lower():
         raise _Failure(f"its checksum is {digest}, but the source's sha256 is {source.sha256}.")
     try:
-        clean(path, source)
+        table = clean(path, source)
     except PensionError as error:
         raise _Failure(str(error).replace(str(path), "what came")) from error
+    if (end := last_period(table)) < reaching:
+        raise _Failure(
+            f"it ends in {end}, but the file here reaches {reaching}. To take it all the same, "
+            "add --allow-older."
+        )
     return digest
 
 

@@ -25,6 +25,8 @@ _NUMBER = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_PLAIN = re.compile(r"\d{1,30}(\.\d+)?", re.ASCII)
+_EXACT = re.compile(r"\d{1,30}|\d\.\d{16}e[+-]\d\d", re.ASCII)
 _TYPOGRAPHY = str.maketrans("\u2212\u2010\u2011\u2012–—\xa0\u2009\u202f\u2019", "------   '")
 _CURRENCY = re.compile(r"us ?\$|usd|eur|gbp|[$€£]")
 _SIGNS = {"usd": "$", "us$": "$", "us $": "$", "eur": "€", "gbp": "£"}
@@ -43,6 +45,8 @@ def numbers(
     says that the figures never have three decimals, so that 2,100 is in the thousands.
     """
     cells = [table.cells(column) for column in columns]
+    if _are_plain(table, cells):
+        return scale * np.array(cells, float).T
     # Each spelling is read once, since a long file repeats most of them.
     texts = {cell: _bare(cell) for cell in dict.fromkeys(chain(*cells))}
     mark = _decimal_mark(table, columns, texts, grouped)
@@ -57,6 +61,12 @@ def numbers(
     for column, own, figures in zip(columns, cells, read, strict=True):
         _refuse_mixed_units(table, column, own, figures, scale)
     return read.T
+
+
+def _are_plain(table: Table, columns: list[list[str]]) -> bool:
+    """Whether all cells are bare numbers whose points can only be decimal, as in most long files."""
+    form = _PLAIN if table.separator == "," and table.spelling.decimal != "comma" else _EXACT
+    return all(map(form.fullmatch, chain(*columns)))
 
 
 def is_missing(cell: str) -> bool:

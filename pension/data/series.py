@@ -215,7 +215,8 @@ def series_dataset(
     return xr.Dataset(
         {"value": variable("date", frame[0].to_numpy(), units, title)},
         coords={"date": frame.index},
-        attrs={"frequency": frequency, "vintage": vintage(table), "column": table.header[column]},
+        attrs={"frequency": frequency, "vintage": vintage(table), "column": table.header[column]}
+        | (table.unread() if table.header[column] == "value" else {}),
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Self, TypeVar
@@ -44,6 +44,8 @@ class Table:
     spelling: Spelling
     settings: str = ""
     """The key under which the user sets `spelling`, if that is not beside the file's path."""
+    found: set[str] = field(default_factory=set, compare=False)
+    """The columns that a reader has asked for."""
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that the table has."""
@@ -52,6 +54,7 @@ class Table:
                 problem = f"two columns are named '{name}'. Keep one."
                 raise file_error(self.place, self.header_line, problem)
             if name in self.header:
+                self.found.add(name)
                 return self.header.index(name)
         return None
 
@@ -60,6 +63,16 @@ class Table:
             problem = f"no column is named {' or '.join(map(repr, names))}. Add or rename one."
             raise file_error(self.place, self.header_line, problem)
         return found
+
+    def unread(self) -> dict[str, str]:
+        """For a dataset's attributes: the columns with cells that no reader has asked for."""
+        names = [
+            repr(name[:60]) if name else str(place + 1)
+            for place, name in enumerate(self.header)
+            if name not in self.found and any(cells[place] for _, cells in self.rows)
+        ]
+        text = f"Not read from {self.place}: column{'s' * (len(names) > 1)} {', '.join(names)}."
+        return {"unread": text} if names else {}
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows]

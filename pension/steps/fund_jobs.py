@@ -15,7 +15,7 @@ from pension.pipeline.graph import Graph
 from pension.pipeline.job import Cost, Step
 from pension.shipped_files import EXAMPLE_TABLES, SHIPPED
 from pension.steps.data_jobs import cleaned
-from pension.text import check_size
+from pension.text import MEGABYTE, check_size
 
 CLEAN_TABLES = Step("pension.steps.clean_tables", {"tables": "tables.nc"})
 SAMPLE = Step("pension.steps.sample", {"sample": "sample.nc"}, checkpoint=True)
@@ -90,7 +90,9 @@ def _add_tables(graph: Graph, tables: Tables) -> dict[str, Path]:
         check_size(file, MAX_FILE_BYTES)
     others = unread_files(path, files.values())
     settings = tables.plain() | ({"other_files": others} if others else {})
-    return graph.add(CLEAN_TABLES, f"Reading {tables.path}", settings, given=files)
+    size = sum(file.stat().st_size for file in set(files.values())) / MEGABYTE
+    step = replace(CLEAN_TABLES, cost=Cost(mb=600 + min(int(30 * size), 1400), seconds=size / 2))
+    return graph.add(step, f"Reading {tables.path}", settings, given=files)
 
 
 def case_settings(fund: Fund, from_database: list[str]) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """What every kind of report reads and writes."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
+import xarray as xr
 import yaml
 
 from pension.pipeline.task import Task
@@ -37,8 +38,17 @@ def _read(path: Path | None) -> Any:
     return path and (netcdf.read(path) if path.suffix == ".nc" else tables.read(path))
 
 
+def _unread(task: Task, findings: StudyFindings) -> list[str]:
+    """The columns that were left out of the user's own files."""
+    own = [source for source in findings.sources.values() if source.attrs["origin"] == "own"]
+    own += [value for value in vars(findings).values() if isinstance(value, xr.Dataset)]
+    notes = [*task.settings["unread"], *(table.attrs.get("unread") for table in own)]
+    return list(filter(None, dict.fromkeys(notes)))
+
+
 def write_report(task: Task, compose: Callable[[Found], Report], findings: Found) -> None:
     report = compose(findings)
+    report = replace(report, notices=[*report.notices, *_unread(task, findings)])
     write_text(task.outputs["report"], render_report(report, nearness(findings.replication)))
     renew_entry(task.outputs["report"])
     with replacing(task.outputs["workbook"]) as partial:

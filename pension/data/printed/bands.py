@@ -32,6 +32,7 @@ _FORMS = [
     }.items()
 ]
 _DATE = re.compile(r"(?i)\d+[-/.]\d+[-/.]\d+|\d+[- ][a-z]{3}(-\d+)?|[a-z]{3}[- ]\d+")
+_PART_YEAR = re.compile(r"\d+\.(?!0$)\d+(e[+-]\d+)?")
 _ULTIMATE = ("ultimate", "ult", "ult.", "thereafter")
 ANY = ("all", "any", "all ages", "any age")
 
@@ -48,6 +49,8 @@ class Band(NamedTuple):
 @lru_cache(maxsize=4096)
 def band(cell: str) -> Band | None:
     """That of a cell which holds a band, or one whole number. `Ultimate` is open at both ends."""
+    if _PART_YEAR.fullmatch(cell):  # a census has too many of these for the cache
+        return None
     text = FOOTNOTE_MARK.sub("", cell.lower()).replace("_", " ")
     text = " ".join(_IDLE.sub(" ", text).strip("() :").split())
     if text in _ULTIMATE:

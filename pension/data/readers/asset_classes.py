@@ -26,8 +26,9 @@ _CORRELATION = (-1, 1, "a correlation from -1 to 1. Correct it.")
 _INDEXED = {"yes": 1, "true": 1, "no": 0, "false": 0, "": 0}
 
 
-def read_asset_classes(path: Path) -> dict[str, dict[str, Any]]:
-    """As `economy.asset_classes` holds them. One triangle of the correlations will do."""
+def read_asset_classes(path: Path, unread: list[str] | None = None) -> dict[str, dict[str, Any]]:
+    """As `economy.asset_classes` holds them. One triangle of the correlations will do. `unread`
+    gains a sentence on the columns that are left out."""
     expected = "'class', 'compound_return' and 'volatility'"
     table = read_table(path, lambda header: has_any(header, _NAMES), expected, Spelling())
     names = _names(table)
@@ -44,13 +45,18 @@ def read_asset_classes(path: Path) -> dict[str, dict[str, Any]]:
         inside = (cells[column] >= low) & (cells[column] <= high)
         refuse(table, column, ~(inside | blank), f"is not {what}")
 
+    indexed = _indexed(table)
+    if unread is not None:
+        unread += table.unread().values()
+
     def row(number: int, columns: dict[int, str]) -> dict[str, Any]:
         given = {key: float(cells[column][number]) for column, key in columns.items()}
         return {key: round(value, 12) for key, value in given.items() if not np.isnan(value)}
 
     return {
-        name: row(number, keys) | {"indexed": bool(indexed), "correlations": row(number, others)}
-        for number, (name, indexed) in enumerate(zip(names, _indexed(table), strict=True))
+        name: row(number, keys)
+        | {"indexed": bool(indexed[number]), "correlations": row(number, others)}
+        for number, name in enumerate(names)
     }
 
 
@@ -71,7 +77,7 @@ def _names(table: Table) -> list[str]:
 
 
 def _others(table: Table, names: list[str]) -> dict[int, str]:
-    """The class of each column of correlations. Others are ignored, unless they look misspelt."""
+    """The class of each column of correlations. Another is refused if it looks misspelt."""
     columns: dict[int, str] = {}
     absent = [key for key in (*_FIGURES, "indexed") if key not in table.header]
     for column, heading in enumerate(table.header):
@@ -82,7 +88,7 @@ def _others(table: Table, names: list[str]) -> dict[int, str]:
             continue
         if name in columns.values():
             raise file_error(table.place, table.header_line, f"two columns are '{name}'. Keep one.")
-        columns[column] = name
+        columns[table.column(heading)] = name
     if not columns:
         problem = "it has no correlations. Add a column for each class, under its name."
         raise file_error(table.place, table.header_line, problem)

@@ -50,7 +50,8 @@ def read(path: Path, source: Source) -> xr.Dataset:
             "date": frame.index,
             "maturity": variable("maturity", MATURITIES, "year", "maturity"),
         },
-        attrs={"frequency": frequency, "vintage": vintage(table)},
+        attrs={"frequency": frequency, "vintage": vintage(table)}
+        | ({} if kind == "sveny" else table.unread()),
     )
 
 

@@ -49,7 +49,7 @@ def read(path: Path, source: Source) -> xr.Dataset:
             "period_death_rate": variable("year age", by_year, "1", "the same, by calendar year"),
         },
         coords={"birth_year": years, "year": years, "age": grid.columns.to_numpy()},
-        attrs={"vintage": vintage(table)},
+        attrs={"vintage": vintage(table)} | ({} if "x" in table.header else table.unread()),
     )
 
 

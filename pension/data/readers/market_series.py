@@ -56,6 +56,7 @@ def read_market_states(path: Path, spelling: Spelling) -> xr.Dataset:
     return xr.Dataset(
         {"states": variable("quarter state", np.transpose(states), "1", "log returns and rates")},
         coords={"quarter": frame.index[1:].to_period("Q").astype(str).to_list()},
+        attrs=table.unread(),
     )
 
 

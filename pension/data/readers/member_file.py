@@ -42,5 +42,6 @@ def read_members(path: Path, spelling: Spelling) -> xr.Dataset:
         {
             "people": variable(dims, people, "1", "members"),
             "payroll": variable(dims, payroll, "1e9", "yearly pay"),
-        }
+        },
+        attrs=table.unread(),
     )

@@ -11,7 +11,8 @@ from pension.errors import file_error
 _MAX_RANGE = 20
 
 
-def read_pay_scale(path: Path) -> dict[int, float]:
+def read_pay_scale(path: Path, unread: list[str] | None = None) -> dict[int, float]:
+    """`unread` gains a sentence on the columns that are left out."""
     table = read_table(path, {"age", "pay"}.issubset, "'age' and 'pay'", Spelling())
     ages = whole(table, table.column("age"), 15, 85, "an age")
     table.refuse_repeats(list(ages), table.column("age"), "age")
@@ -20,4 +21,6 @@ def read_pay_scale(path: Path) -> dict[int, float]:
         lines = [table.rows[row][0] for row in (pay.argmax(), pay.argmin())]
         problem = f"pay is over {_MAX_RANGE} times that of line {lines[1]}. Use one unit for all."
         raise file_error(table.place, lines[0], problem)
+    if unread is not None:
+        unread += table.unread().values()
     return dict(sorted(zip(ages.tolist(), pay.tolist(), strict=True)))

@@ -35,6 +35,7 @@ def read(path: Path, source: Source) -> xr.Dataset:
     return xr.Dataset(
         {"people": variable("year sex age", grid.values, "1", "population")},
         coords={"year": grid.year.values, "sex": list(_SEXES), "age": ages},
+        attrs=table.unread() if "male" in table.header else {},
     )
 
 

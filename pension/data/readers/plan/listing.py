@@ -29,7 +29,7 @@ def read_listing(
     remarks, sections = [], {0: section_sex(blank.titles[-1:])}
     for row in rows[header.stop :]:
         line, cells = row
-        if len(cells) > max(axis, 1) and band(cells[axis]):
+        if len(cells) > max(axis, 1) and (is_figure(cells[axis]) or band(cells[axis])):
             body.append(row)
         elif cells in headings:
             continue

@@ -23,7 +23,9 @@ def notices(findings: Findings) -> list[str]:
 
 def doubts(tables: xr.Dataset, fund: Fund) -> list[str]:
     reading = Reading.model_validate_json(tables.reading)
-    notes = [*_pay_rises(tables, fund), *_idle_rows(reading, fund), *reading.doubts]
+    notes = [*_pay_rises(tables, fund), *_idle_rows(reading, fund)]
+    if reading.doubts:
+        notes.append(f"Check these tables. {' '.join(reading.doubts)}")
     if unread := reading.unread:
         more = f"; and {len(unread) - _MOST_UNREAD:,} more" if unread[_MOST_UNREAD:] else ""
         notes.append(

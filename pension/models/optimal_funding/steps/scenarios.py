@@ -22,7 +22,7 @@ def run(task: Task) -> None:
         assert markets.series is not None
         history = read_market_states(task.inputs["file"], markets.series)
         var = estimate(history.states.values)
-        sample = {"sample": " to ".join(history.quarter.values[[0, -1]])}
+        sample = {"sample": " to ".join(history.quarter.values[[0, -1]])} | history.attrs
     if isinstance(markets.means, MeanReturns):
         var = with_mean_returns(var, markets.means)
     model = xr.Dataset(

@@ -36,6 +36,7 @@ def run(task: Task) -> None:
             "people": members.people.sum("service", keep_attrs=True),
         },
         coords={"year": np.arange(1, len(owed.pbo)), "date": np.arange(len(owed.pbo))},
-        attrs={"members": "synthetic" if settings.synthetic else "own file"},
+        attrs={"members": "synthetic" if settings.synthetic else "own file"}
+        | {key: text for key, text in members.attrs.items() if key == "unread"},
     )
     netcdf.write(task.outputs["obligations"], obligations, task.provenance)
