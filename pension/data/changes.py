@@ -5,7 +5,6 @@ import xarray as xr
 
 from pension.arrays import Array
 
-
 _AXES = ("date", "birth_year", "year")
 
 

@@ -64,7 +64,7 @@ def numbers(
 
 
 def _are_plain(table: Table, columns: list[list[str]]) -> bool:
-    """Whether all cells are bare numbers whose points can only be decimal, as in most long files."""
+    """Whether all cells are bare numbers whose points can only be decimal, as in most files."""
     form = _PLAIN if table.separator == "," and table.spelling.decimal != "comma" else _EXACT
     return all(map(form.fullmatch, chain(*columns)))
 

@@ -5,6 +5,7 @@ import pytest
 from pension.config.market import MarketEconomy
 from pension.data.readers.asset_classes import read_asset_classes
 from pension.errors import PensionError
+from pension.studies import read_study
 
 TABLE = """\
 Capital market assumptions
@@ -49,3 +50,14 @@ def test_a_table_gives_the_classes_that_could_be_typed(tmp_path):
 def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
     with pytest.raises(PensionError, match=f"board.csv, {message}"):
         read(tmp_path, TABLE.replace(old, new))
+
+
+def test_a_study_names_the_columns_that_are_not_read(tmp_path):
+    (table := tmp_path / "scale.csv").write_text("age,pay,Source\n25,1,ours\n65,2,ours")
+    (file := tmp_path / "x.yaml").write_text(
+        f"extends: us-2015\nfund: {{membership: {{pay_scale: '{table}'}}}}"
+    )
+    assert read_study(file).unread == (f"Not read from {table}: column 'source'.",)
+    (table := tmp_path / "board.csv").write_text(TABLE.replace("Core,TIPS", "Bonds,TIPS"))
+    read_asset_classes(table, unread := [])
+    assert unread == [f"Not read from {table}: column 'bonds'."]

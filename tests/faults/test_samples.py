@@ -1,10 +1,12 @@
 """Invented inputs that release 08c7822 misread or refused, each beside its clean twin.
 
 They go with the plan in `own`, which is the copy that `pension plan own` made in that release.
+The commands of `snakemake-options` need a finished run, and are in `tests/workflow/test_options.py`.
 """
 
 import shlex
 import shutil
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +20,7 @@ from pension.errors import PensionError
 from pension.models.db_fund.report.tables_read import doubts
 from pension.studies import read_study
 from tests.data.plan_folder import read
-from tests.support import changed, plan_setup, source
+from tests.support import ROOT, changed, plan_setup, run, source
 
 SAMPLES, OWN = (Path(__file__).with_name(name) for name in ("samples", "own"))
 SIDES = ("input", "twin")
@@ -195,3 +197,11 @@ def test_values_on_the_command_line_stay_as_typed():
     typed = read_project(as_typed(words[words.index("--config") + 1 :]))
     assert typed == read_project({}, [folder / "twin/config.yaml"])
     assert typed.results_dir == "2024_06"
+
+
+def test_a_notebook_can_keep_the_last_releases_cohorts_open(tmp_path):
+    with tarfile.open(ROOT / "tests/releases/format-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    shutil.copy(SAMPLES / "notebook-segfault/input/look.py", tmp_path)
+    figures = run(tmp_path, "results/fund", module="look", pythonpath=ROOT).split()
+    assert figures == figures[:1] * 3

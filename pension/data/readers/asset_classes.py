@@ -80,7 +80,7 @@ def _others(table: Table, names: list[str]) -> dict[int, str]:
     """The class of each column of correlations. Another is refused if it looks misspelt."""
     columns: dict[int, str] = {}
     absent = [key for key in (*_FIGURES, "indexed") if key not in table.header]
-    for column, heading in enumerate(table.header):
+    for heading in table.header:
         if (name := _plain(heading)) not in names:
             if meant := [k for k in absent if k in name] or get_close_matches(name, absent, 1, 0.8):
                 problem = f"column '{heading}' looks like '{meant[0]}'. Rename it."

@@ -13,6 +13,7 @@ from pension.data.plan_files import plan_files
 from pension.data.readers.plan_tables import read_plan_tables
 from pension.models.db_fund.report.overridden import unreached_tiers
 from pension.studies import read_study
+from tests.support import snapshot
 
 HOSTILE = ["=1+1", "<script>alert(1)</script>"]
 
@@ -41,14 +42,21 @@ def test_the_template_names_its_mortality_and_its_cases_reach_all_tiers():
 
 def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     main(["plan", "mine"])
+    Path("config/plans/mine/Retiree mortality.csv").touch()
+    Path("config/plans/mine/refunds.csv").write_text(f"service,rate,{HOSTILE[1]}\n0,1,1")
+    bills = snapshot("bill_rate").value.to_dataframe().assign(remark="mine")
+    bills.to_csv("bills.csv")
     cases = {"a": {"label": HOSTILE[0]}, "b": {"label": HOSTILE[1], "fund": {"equity_weight": 0}}}
     small = {"scenarios": {"paths": 200, "years": 30}, "inherit_cases": False, "cases": cases}
-    results = run_study("small", {"extends": "mine", "title": HOSTILE[0]} | small)
+    own = {"sources": {"bill_rate": "bills.csv"}}
+    results = run_study("small", {"extends": "mine", "title": HOSTILE[0]} | small, config=own)
 
     page = (results.folder / "report.html").read_text("utf-8")
     assert HOSTILE[1] not in page
     assert "&lt;script&gt;" in page
     assert "This plan is invented" in page
+    top = page.partition("Where does the plan stand")[0]
+    assert all(name in top for name in ("Retiree mortality.csv", "of refunds.csv", "bills.csv"))
     book = openpyxl.load_workbook(results.folder / "tables.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert book["Answer"]["A1"].value == HOSTILE[0]
@@ -60,5 +68,7 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     assert beside["Liability: all"] == (round(1000 * ours.uncalibrated_liability), 6400)
     years = {row[0]: row for row in book["Projection by year"].iter_rows(values_only=True)}
     assert (years["2026"][-2:], years["2027"][1]) == ((6400, 0.75), 1100)
+    read = {row[0]: row[1:4] for row in reversed(list(book["What was read"].values))}
+    assert read["Actives"] == (20_000, 1_116_200_000, 55_810)
     figures = [row[4] for row in book["All figures"].iter_rows(min_row=2, values_only=True)]
     assert figures == pytest.approx(list(results.summary().value))
