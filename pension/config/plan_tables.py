@@ -28,6 +28,9 @@ RATE_TABLES: tuple[str, ...] = get_args(RateTable)
 MORTALITY_TABLES = ("mortality", *(f"mortality_{status}" for status in STATUSES))
 TABLES = (*MEMBER_TABLES, *RATE_TABLES, *MORTALITY_TABLES, "improvement")
 REQUIRED_TABLES = ("actives", "retirees", "salary_scale", "withdrawal", "retirement")
+# A file that has, or nearly has, one of these names is refused if it is no such table. Any other
+# may be a user's own from before its table existed, and is only named in the report.
+BASIC_TABLES = (*REQUIRED_TABLES, "deferred", "disability", "refunds", "mortality")
 
 
 class TablePart(Settings):

@@ -17,7 +17,7 @@ SEXES = dict.fromkeys(["male", "males", "m", "man", "men"], 0) | dict.fromkeys(
 )
 
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "---", "na", "n/a", "n.a.", "#n/a", "nan", "nd"}
-_MISSING |= {"null", "none", "nil", "(na)"}
+_MISSING |= {"null", "none", "nil", "- -", "n/m", "(na)"}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 is a thousand or just over one
 _NUMBER = {
     mark: re.compile(

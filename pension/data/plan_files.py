@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
-from pension.config.plan_tables import REQUIRED_TABLES, TABLES, Tables
+from pension.config.plan_tables import BASIC_TABLES, REQUIRED_TABLES, TABLES, Tables
 from pension.errors import file_error
 
 WORKBOOK = "workbook"
@@ -104,7 +104,9 @@ def _check_names(
 ) -> None:
     """A misspelt name is refused. Any other is named in the report, since it may be anything."""
     for name in others:
-        alike = [table for table in absent if abs(len(table) - len(name)) <= 1]
+        alike = [
+            table for table in absent if table in BASIC_TABLES and abs(len(table) - len(name)) <= 1
+        ]
         if meant := get_close_matches(name, alike, n=1, cutoff=0.85):
             problem = (
                 f"no table is named '{name}'. Rename the {kind} to '{meant[0]}', name it under "

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -84,11 +85,15 @@ def _split(path: Path, text: str, separator: str) -> Iterator[Row]:
 
 def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
     for line, raw in rows:
-        cells = [cell.replace("\u200b", "").strip() for cell in raw]
+        cells = [(cell if cell.isascii() else _composed(cell)).strip() for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             yield line, cells
+
+
+def _composed(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell.replace("\u200b", ""))
 
 
 def _unmerged(

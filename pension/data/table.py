@@ -20,6 +20,10 @@ FOOTNOTE = re.compile(r"(?i)(foot)?notes?\b|(data )?sources?\b|[*†‡#©¹²³
 HeaderTest = Callable[[list[str]], bool]
 
 
+class NoHeader(PensionError):
+    """The file does not hold the table that was looked for."""
+
+
 def normal_name(cell: str) -> str:
     """`Birth Year` and `birth_year` are the same column."""
     return re.sub(r"[\s_-]+", "_", cell.strip().lower())
@@ -133,7 +137,7 @@ def only_table(
         fix = (
             f"Add one, or give its headings as 'columns' under {setting}" if setting else "Add one"
         )
-        raise file_error(path, None, f"it has no header row with {expected}. {fix}.")
+        raise NoHeader(f"{path}: it has no header row with {expected}. {fix}.")
     if len(tables) > 1:
         fix = "Keep one" if type(spelling) is Spelling else "Set the source's 'sheet'"
         fix = f"Name the 'sheet' under {setting}" if setting else fix

@@ -8,6 +8,7 @@ import xarray as xr
 from pension.data.readers.plan import parts
 from pension.errors import PensionError
 from tests.data.plan_folder import at_the_top, example_in, read, reading
+from tests.support import ROOT
 
 ACTIVES = "age_from,age_to,service_from,service_to,count,pay\n"
 FOUR_CELLS = (
@@ -46,6 +47,21 @@ TWINS = {
         "actives",
         ACTIVES + "30,39,0,4,10,40000\n30,39,5,9,30,40000",
         "Age,0-4,5-9,10-14,Total,Average pay\n30-39,10,30,-,40,40000\nTotal,10,30,-,40,40000",
+    ),
+    "payroll by age": (
+        "actives",
+        ACTIVES + "30,39,0,4,10,40000\n30,39,5,9,30,40000",
+        'Age,0-4,5-9,Total,Annual payroll\n30-39,10,30,40,"$1,600,000"\nAll Ages,10,30,40,1600000',
+    ),
+    "totals first": (
+        "actives",
+        FOUR_CELLS,
+        "Age,Total,0-4,5-9\n30-39,40,10,30\n,55000,40000,60000\n40-49,40,20,20\n,60000,50000,70000",
+    ),
+    "shared ends after an open band": (
+        "withdrawal",
+        "service,rate\n0,0.2\n1,0.1\n3,0.05\n5,0.02",
+        "service,rate\nUnder 1,0.2\n1-3,0.1\n3-5,0.05\nOver 5,0.02",
     ),
     "midpoints": (
         "actives",
@@ -163,6 +179,9 @@ REFUSED = [
     ),
     ("retirees", "age,count,benefit\n60,,24000\n61,5,24000", "line 2.*missing beside an amount"),
     ("retirees", "age,count,benefit\n60,5,\n61,5,24000", "line 2.*benefit is missing"),
+    ("retirees", RETIREES + "\n#REF!,74,5,24000", "line 4: '#REF!' in column age_from"),
+    ("retirees", "Age,Number,Annual benefit\n60,50,1200000", "its figures may be totals"),
+    ("retirees", "Age,Service retirees,Beneficiaries,benefit\n60,9,1,9000", "could each be"),
     ("actives", "age,service,count,pay\n30,5-Sep,5,40000", "is a date, as a spreadsheet makes"),
     ("actives", "age,service,count,pay\n30,5,5,4000", "pay seems to be monthly"),
     ("actives", "Age,0-4,5-9\n30-39,10,30", "the grid has no pay"),
@@ -184,6 +203,10 @@ def test_what_cannot_be_right_is_refused(folder, table, text, expected):
 
 
 FLAGGED = [
+    ("survivors.txt", "Ask Pat.", "survivors.txt, which has no columns 'age'"),
+    ("refunds", "service,rate,Sex,Mean age\n0,1,n/a,31", "columns 'Sex', 'Mean age' of refunds"),
+    ("disability", "age,rate\n30,0.02\n40,0.04", "at age 30 its rate is 2.0% a year"),
+    ("withdrawal", "service,rate\n1,0.2\n2,0.1", "head the column 'year_of_service'"),
     ("notes.txt", "Ask Pat.", "notes.txt"),
     ("retirees", "age,count,benefit,Spouse\n60,5,24000,1", "column 'Spouse' of retirees.csv"),
     ("retirees", "age,count,benefit,sex\n60,5,24000,2", "column 'sex' of retirees.csv"),
@@ -269,5 +292,15 @@ def test_a_census_can_have_a_few_odd_members_but_not_two_units(folder):
 
 def test_a_file_past_the_limit_is_refused_before_its_rows_are_read(folder, monkeypatch):
     monkeypatch.delattr(parts, "find_header")
-    with pytest.raises(PensionError, match="more than 1,000,000 rows, the limit"):
-        read(folder, {"actives": "age,service,pay\n" + "40,9,x\n" * 1_000_100})
+    with pytest.raises(PensionError, match="more than 1,200,000 rows, the limit"):
+        read(folder, {"actives": "age,service,pay\n" + "40,9,x\n" * 1_200_001})
+
+
+def test_the_manuals_three_layouts_give_the_same_members(folder):
+    block = (ROOT / "docs/plan-tables.md").read_text("utf-8").split("```")[1].removeprefix("text\n")
+    beside, below = block.split("\n\n")
+    texts = [*map("\n".join, zip(*map(str.split, beside.splitlines()), strict=True)), below]
+    first, *others = (read(folder, {"actives": text}) for text in texts)
+    assert len(others) == 2
+    for other in others:
+        xr.testing.assert_allclose(other, first)

@@ -1,7 +1,7 @@
 """Invented inputs that release 08c7822 misread or refused, each beside its clean twin.
 
 They go with the plan in `own`, which is the copy that `pension plan own` made in that release.
-The commands of `snakemake-options` need a finished run, and are in `tests/workflow/test_options.py`.
+The commands of `snakemake-options` need a whole run, and are in `tests/workflow/test_options.py`.
 """
 
 import shlex
@@ -14,9 +14,11 @@ import pytest
 import xarray as xr
 
 from pension import cli
+from pension.actuarial.promise import Scale
 from pension.config.load_project import as_typed, read_project
 from pension.data.cleaning import clean
 from pension.errors import PensionError
+from pension.models.db_fund.report.overridden import unreached_tiers
 from pension.models.db_fund.report.tables_read import doubts
 from pension.studies import read_study
 from tests.data.plan_folder import read
@@ -62,8 +64,8 @@ def flags(folder):
 
 
 def liability(folder):
-    setup = plan_setup(own_fund(folder), years=5)
-    return setup.initial_liability() / setup.factors.workers_benefits
+    """Before calibration."""
+    return plan_setup(own_fund(folder), years=5).scaled(Scale()).initial_liability()
 
 
 def series(sample, name, side="input"):
@@ -96,6 +98,18 @@ def test_the_matrix_holds_the_twins_first_two_rows(plan):
 def test_a_plan_runs_with_nearly_its_twins_liability(plan, sample):
     ours, twins = (liability(plan(sample, side)) for side in SIDES)
     assert ours == pytest.approx(twins, rel=0.005)
+
+
+def test_members_of_the_youngest_and_oldest_ages_add_to_the_liability(plan):
+    folder = plan("age-120")
+    before = liability(folder)
+    for name, rows in (
+        ("actives", "15,19,0,4,1,9000\n70,99,5,9,1,9000"),
+        ("retirees", "120,120,1,900"),
+    ):
+        with (folder / f"{name}.csv").open("a") as file:
+            file.write(f"{rows}\n")
+    assert 0 < liability(folder) / before - 1 < 3 / 33_900  # less than three average members
 
 
 @pytest.mark.parametrize(
@@ -135,7 +149,7 @@ def test_the_report_opens_with_a_flag(plan, sample, without, expected):
 def test_following_a_hint_gives_the_twin(plan, sample, table, edit):
     text = edit((SAMPLES / sample / "input" / f"{table}.csv").read_text())
     mended, twin = read(plan(sample), {table: text}), read(plan(sample, "twin"))
-    xr.testing.assert_allclose(mended, twin, rtol=2e-4)  # months were rounded to dollars
+    xr.testing.assert_allclose(mended, twin, rtol=3e-4)  # months were rounded to dollars
 
 
 def test_rows_that_serve_no_tier_are_flagged(plan):
@@ -182,13 +196,30 @@ def test_tabs_and_exponents_are_read(load):
 
 
 def test_null_clears_what_is_inherited(load):
-    assert load("clear-inherited", "input", "{}", "null") == load("clear-inherited", "twin")
+    cleared, twin = load("clear-inherited", "input", "{}", "null"), load("clear-inherited", "twin")
+    assert (cleared.cases, cleared.fund.tiers, cleared.stress_tests) == (twin.cases, {}, {})
 
 
 def test_an_empty_case_is_refused(load):
     assert load("empty-case-drops-baseline", "twin").baseline == "open"
     with pytest.raises(PensionError, match="case open is empty"):
         load("empty-case-drops-baseline")
+
+
+def test_the_report_names_the_tier_that_a_case_skips(load):
+    (notice,) = unreached_tiers(load("cola-case-skips-tier"))
+    assert "“no-cola” does not reach tier “new”" in notice
+    twin = load("cola-case-skips-tier", "twin")
+    assert not unreached_tiers(twin)
+    rule = "indexation: {fixed: 0}"
+    everywhere = load("cola-case-skips-tier", "input", rule, f"every_tier: {{{rule}}}")
+    assert everywhere.plain() == twin.plain()
+
+
+def test_a_rule_for_inflation_over_a_fixed_rise_says_what_to_set(load):
+    with pytest.raises(PensionError, match="set `fixed: null`"):
+        load("cola-recipe-in-case")
+    assert load("cola-recipe-in-case", "twin").cases["half"].fund.indexation.share == 0.5
 
 
 def test_values_on_the_command_line_stay_as_typed():

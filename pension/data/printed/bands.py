@@ -90,7 +90,7 @@ def read_bands(table: Table, axis: str) -> tuple[Array, Array]:
             refuse(table, column, (years % 1 > 0) & (first != last), problem)
     problem = "lies below the start of its band. Correct it."
     refuse(table, start if end is None else end, last < first, problem)
-    last = _without_shared_ends(first, last)
+    last = _without_shared_ends(np.where(over, nan, first), last)
     if over.any() and not np.isnan(last).all():
         top = np.nanmax(last)
         first = np.where((over > 0) & (np.isnan(first) | (first == top + 2)), top + 1, first)
@@ -133,7 +133,7 @@ def _column(table: Table, column: int) -> Array:
 
 def _without_shared_ends(first: Array, last: Array) -> Array:
     """Where bands share their ends, as in 0-5, 5-10, such a year is the later one's."""
-    wide = ~np.isnan(last) & (first != last)
+    wide = last > first
     starts, ends = set(first[~np.isnan(first) & (first != last)]), set(last[wide])
     shared, apart = ends & starts, {end + 1 for end in ends} & starts
     return last - wide if shared and not apart else last

@@ -30,7 +30,7 @@ from pension.data.readers.plan import members, mortality, rates
 from pension.data.readers.plan.layout import AGES, PAYOUT_YEARS, SERVICE, SEX_NAMES
 from pension.data.readers.plan.notes import Notes
 from pension.data.readers.plan.parts import find_parts
-from pension.data.readers.plan.periods import check_periods
+from pension.data.readers.plan.plausibility import check_amounts, check_rates
 from pension.data.readers.plan.printed_table import PrintedTable
 from pension.data.readers.plan.rate_cells import without_totals
 from pension.data.readers.plan.rate_rows import tiers_in
@@ -63,7 +63,8 @@ def read_plan_tables(
             "tables": ", ".join(name.replace("_", " ") for name in parts),
         },
     )
-    check_periods(dataset, parts)
+    check_amounts(dataset, parts)
+    check_rates(dataset, parts)
     dataset.attrs["reading"] = reading_of(found, notes).model_dump_json()
     return dataset.assign(salary_scale=dataset.salary_scale.isel(tier=0, drop=True))
 

@@ -44,11 +44,10 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     main(["plan", "mine"])
     Path("config/plans/mine/Retiree mortality.csv").touch()
     Path("config/plans/mine/refunds.csv").write_text(f"service,rate,{HOSTILE[1]}\n0,1,1")
-    bills = snapshot("bill_rate").value.to_dataframe().assign(remark="mine")
-    bills.to_csv("bills.csv")
+    snapshot("cpi").value.to_dataframe().assign(remark="mine").to_csv("prices.csv")
     cases = {"a": {"label": HOSTILE[0]}, "b": {"label": HOSTILE[1], "fund": {"equity_weight": 0}}}
     small = {"scenarios": {"paths": 200, "years": 30}, "inherit_cases": False, "cases": cases}
-    own = {"sources": {"bill_rate": "bills.csv"}}
+    own = {"sources": {"cpi": "prices.csv"}}
     results = run_study("small", {"extends": "mine", "title": HOSTILE[0]} | small, config=own)
 
     page = (results.folder / "report.html").read_text("utf-8")
@@ -56,7 +55,7 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     assert "&lt;script&gt;" in page
     assert "This plan is invented" in page
     top = page.partition("Where does the plan stand")[0]
-    assert all(name in top for name in ("Retiree mortality.csv", "of refunds.csv", "bills.csv"))
+    assert all(name in top for name in ("Retiree mortality.csv", "of refunds.csv", "prices.csv"))
     book = openpyxl.load_workbook(results.folder / "tables.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert book["Answer"]["A1"].value == HOSTILE[0]

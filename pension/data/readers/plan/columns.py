@@ -3,15 +3,29 @@
 from collections import defaultdict
 from difflib import get_close_matches
 
-from pension.config.plan_tables import TablePart
+from pension.config.plan_tables import MEMBER_TABLES, TablePart
+from pension.data.numbers import SEXES
 from pension.data.readers.plan import vocabulary
-from pension.data.readers.plan.layout import AXES, COLUMNS, VALUES
+from pension.data.readers.plan.layout import (
+    AXES,
+    BY_YEARS_TO_RETIREMENT,
+    COLUMNS,
+    TO_RETIREMENT,
+    VALUES,
+)
 from pension.data.readers.plan.printed_table import Column, PrintedTable
 from pension.data.table import normal_name
 
 
 def settled(table: PrintedTable, name: str, part: TablePart, pay_rises: str) -> PrintedTable:
     """With at most one column for each meaning: that under our own name, or else the plainest."""
+    if name not in MEMBER_TABLES:
+        table = table.with_columns(
+            [
+                Column(column.heading) if _is_aside(table, place, name) else column
+                for place, column in enumerate(table.columns)
+            ]
+        )
     rivals = defaultdict(list)
     for place, column in enumerate(table.columns):
         if column.name:
@@ -49,6 +63,18 @@ def settled(table: PrintedTable, name: str, part: TablePart, pay_rises: str) -> 
     return table
 
 
+def _is_aside(table: PrintedTable, place: int, name: str) -> bool:
+    """Whether a column of a table of rates only describes its rows, whatever its heading."""
+    column = table.columns[place]
+    if column.name == "sex":
+        return not SEXES.keys() & {cell.lower() for cell in table.cells(place)}
+    others = AXES & {*table.header} - {column.name}
+    if column.name == TO_RETIREMENT:
+        return bool(others - {"age", "age_from"} if name in BY_YEARS_TO_RETIREMENT else others)
+    is_loose = column.words & vocabulary.MEAN or column.words == {"x"}
+    return bool(column.name in AXES and is_loose and others)
+
+
 def _family(column: Column) -> str:
     """Columns of which a table needs only one."""
     same = {"share": "count", "factor": "rate", "year_of_service": "service"}
@@ -74,7 +100,7 @@ def _refuse_misspelt(table: PrintedTable, name: str) -> None:
     )
     absent = [ours for ours in COLUMNS[name] if _family(Column("", ours)) not in present]
     for other in (normal_name(column.heading) for column in table.columns if not column.name):
-        alike = [ours for ours in absent if abs(len(ours) - len(other)) <= 1]
+        alike = [ours for ours in absent if abs(len(ours) - len(other)) <= 1 and ours != other]
         if meant := get_close_matches(other, alike, n=1, cutoff=0.75):
             raise table.header_error(
                 f"this table has no column '{other}'. Did you mean '{meant[0]}'?"

@@ -1,7 +1,7 @@
 """A grid of age by service, as a listing with a row for each cell.
 
 In a grid of members, pay is on the line below its count, in the same cell, in a second grid, or in
-a last column of means by age.
+a last column of means or totals by age.
 """
 
 import re
@@ -9,8 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from pension.config.fund import YOUNGEST_MEMBER
-from pension.data.numbers import is_missing
+from pension.data.numbers import is_missing, numbers
 from pension.data.printed.bands import band, not_a_band
 from pension.data.printed.totals import is_total
 from pension.data.printed.units import wording
@@ -23,17 +25,23 @@ from pension.data.readers.plan.printed_table import Column, PrintedTable
 from pension.data.sheets import Sheet, is_figure
 from pension.data.workbooks import Row
 
+_PAY = {"pay", "total_pay"}
+
 
 def read_grid(
     blank: PrintedTable, sheet: Sheet, rows: list[Row], header: Header, name: str
 ) -> PrintedTable:
-    lines, corner = grid_lines(blank, sheet, rows, header, name), min(header.bands)
+    lines, corner = grid_lines(blank, sheet, rows, header, name), header.corner
     if not lines:
         return blank
     measures = {line.measure.name: line.measure for line in lines}
-    margin = None
-    if not measures.keys() & {"pay", "total_pay"} and "pay" in blank.header[corner:]:
-        measures["pay"] = margin = blank.columns[blank.header.index("pay", corner)]
+    margin, pay = None, {}
+    if not measures.keys() & _PAY:
+        margin = next((one for one in blank.columns[corner:] if one.name == "pay"), None)
+        margin = margin or next((one for one in blank.columns[corner:] if one.name in _PAY), None)
+    if margin:
+        pay = _pay_by_line(blank, [line for line in lines if margin in line.columns], margin)
+        measures["pay"] = margin._replace(name="pay")
     by_section = {line.sex for line in lines} >= {*SEX_NAMES}
     records: dict[tuple[str, ...], list[tuple[int, dict[str, str]]]] = defaultdict(list)
     merged = set()
@@ -44,8 +52,8 @@ def read_grid(
             if record is None:
                 own.append(record := (line.number, {}))
             cell = record[1][line.measure.name] = line.cells[place]
-            if margin in line.columns and not (is_total(line.label) or is_missing(cell)):
-                record[1]["pay"] = line.cells[line.columns.index(margin)] * (cell != "0")
+            if line.number in pay and not (is_total(line.label) or is_missing(cell) or cell == "0"):
+                record[1]["pay"] = pay[line.number]
             if (line.number, place) in sheet.copies:
                 merged.add((record[0], line.measure.name))
     labels = [*_axes(blank, corner, list(records)), "sex", "tier"]
@@ -59,6 +67,22 @@ def read_grid(
     table = replace(blank, rows=sorted(body, key=lambda row: row[0]), merged=frozenset(merged))
     columns = [*(Column(labels[place], labels[place]) for place in kept), *measures.values()]
     return replace(table, is_grid=True).with_columns(columns)
+
+
+def _pay_by_line(table: PrintedTable, lines: list[Line], margin: Column) -> dict[int, str]:
+    """A line's mean pay, as a cell in the units of the column that has it or its total."""
+    if margin.name == "pay":
+        return {line.number: line.cells[line.columns.index(margin)] for line in lines}
+    pay = {}
+    for line in lines:
+        own = replace(table, rows=[(line.number, line.cells)]).with_columns(list(line.columns))
+        bands = [
+            c for c, one in enumerate(line.columns) if band(vocabulary.without_sex(one.heading))
+        ]
+        total, *heads = numbers(own, [line.columns.index(margin), *bands], grouped=True)[0]
+        if people := np.nansum(heads):
+            pay[line.number] = f"{total / people:.16e}"
+    return pay
 
 
 def _across(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 from pension.data.numbers import SEXES, is_missing
@@ -49,15 +50,17 @@ def grid_lines(
         headings = [column.heading for column in block.columns]
         block.rows = sheet.as_wide(block.rows, headings)
         block.columns += (Column(""),) * (len(headings) - len(block.columns))
-        lines += list(_lines(table, block, min(header.bands), name, lines))
+        lines += list(_lines(table, block, header.corner, name, lines))
     return lines
 
 
 def _blocks(table: PrintedTable, rows: list[Row], header: Header, name: str) -> list[_Block]:
     *upper, last = (cells for _, cells in rows[header.start : header.stop])
-    corner, remarks = min(header.bands), []
+    corner, remarks = header.corner, []
     blocks = [_Block(tuple(table.columns), section_sex(table.titles[-1:]), table.titles[-3:])]
     for number, cells in _one_figure_a_cell(rows[header.stop :], corner):
+        if all(map(is_missing, cells)):
+            continue
         labelled = any(band(cell) or is_total(cell) for cell in cells[:corner]) and cells[corner:]
         bands = [cell for cell in cells[corner:] if band(cell) and not is_figure(cell)]
         repeats = cells[corner:] == last[corner:] or (cells[0] and cells[:corner] == last[:corner])
@@ -152,7 +155,8 @@ def _pay_in(titles: list[str], *, with_units: bool = False) -> Column:
 
 def _first_measure(block: _Block, line: Line, corner: int, earlier: list[Line]) -> Column:
     """What a grid of members holds on the lines that have a label."""
-    figures = [cell for cell in line.cells[corner:] if not is_missing(cell)]
+    in_bands = [band(vocabulary.without_sex(column.heading)) for column in line.columns]
+    figures = [cell for cell in compress(line.cells, in_bands) if not is_missing(cell)]
     if any("%" in cell for cell in figures):
         return _SHARE
     alike = (line.label, line.sex, line.columns[corner:])

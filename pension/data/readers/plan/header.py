@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from pension.config.plan_tables import MEMBER_TABLES, RATE_TABLES, TablePart
 from pension.data.printed.bands import Band, band
+from pension.data.printed.totals import is_total
 from pension.data.printed.units import wording
 from pension.data.readers.plan import vocabulary
 from pension.data.readers.plan.layout import AXES, VALUES
@@ -27,6 +28,12 @@ class Header:
     columns: list[Column]
     bands: dict[int, Band]
     """The columns of a grid. A listing has none."""
+
+    @property
+    def corner(self) -> int:
+        """How many columns of a grid hold labels. Its totals can come before the bands."""
+        first = min(self.bands)
+        return first - (first > 1 and is_total(self.columns[first - 1].heading))
 
     @property
     def understood(self) -> int:

@@ -26,6 +26,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(MORTALITY_TABLES, (*_AGE, *_BY_SEX)),
     "improvement": (*_AGE, "year", *_BY_SEX),
 }
+TO_RETIREMENT = "years_to_retirement"
+BY_YEARS_TO_RETIREMENT = ("withdrawal", "withdrawal_ultimate", "early_factors")
 AXES = {"age", "age_from", "service", "service_from", "year_of_service", "years_to_retirement"}
 VALUES = {"rate", "factor", *SEX_NAMES, "count", "share"} | {
     f"{total}{amount}" for total in ("", "total_") for amount in ("pay", "benefit", "balance")

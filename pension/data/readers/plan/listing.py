@@ -31,7 +31,7 @@ def read_listing(
         line, cells = row
         if len(cells) > max(axis, 1) and (is_figure(cells[axis]) or band(cells[axis])):
             body.append(row)
-        elif cells in headings:
+        elif cells in headings or all(map(is_missing, cells)):
             continue
         elif not is_remark(cells, axis, values):
             body.append(row)
@@ -70,7 +70,7 @@ def is_remark(cells: list[str], axis: int, values: list[int]) -> bool:
     figures = [
         cells[place] for place in values or range(axis + 1, len(cells)) if place < len(cells)
     ]
-    if FOOTNOTE.match(first) or not any(map(is_figure, figures)):
+    if (FOOTNOTE.match(first) and len(first.split()) > 2) or not any(map(is_figure, figures)):
         return not (figures and any(figures) and all(map(is_missing, figures)))
     return not is_total(first) and bool(wording("".join(cells[axis:][:1])).words & STATISTICS)
 

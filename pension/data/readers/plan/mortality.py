@@ -106,5 +106,8 @@ def _require_both_sexes(grid: Array, table: PrintedTable) -> None:
     for name, rates in zip(SEX_NAMES, grid, strict=True):
         if np.isnan(rates).all():
             raise file_error(
-                table.place, None, f"it has no rates for the {name} members. Add them."
+                table.place,
+                None,
+                f"it has no rates for the {name} members. Add them; or give a file for each "
+                "sex, with _male and _female after the table's name.",
             )

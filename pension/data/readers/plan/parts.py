@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from pension.config.plan_tables import MEMBER_TABLES, TABLES, TablePart, Tables
+from pension.config.plan_tables import BASIC_TABLES, MEMBER_TABLES, TABLES, TablePart, Tables
 from pension.config.sources import Spelling
 from pension.data.containers import unpack
 from pension.data.plan_files import WORKBOOK, by_table, part_key
@@ -20,11 +20,11 @@ from pension.data.readers.plan.listing import read_listing, section_sex
 from pension.data.readers.plan.notes import Notes, in_words
 from pension.data.readers.plan.printed_table import Column, PrintedTable
 from pension.data.sheets import Sheet, is_figure
-from pension.data.table import normal_name, only_table
-from pension.data.workbooks import Workbook
+from pension.data.table import NoHeader, normal_name, only_table
+from pension.data.workbooks import MAX_ROWS, Workbook
 from pension.errors import PensionError, file_error, suggest
 
-MAX_MEMBER_ROWS, MAX_RATE_ROWS = 1_000_000, 100_000
+MAX_RATE_ROWS = 100_000
 
 
 def find_parts(
@@ -50,7 +50,14 @@ def find_parts(
             if isinstance(own := content(path), Workbook):
                 books[path] = own
                 sheet = sheet or next((s for s in own.sheets if normal_name(s) == name), None)
-            found[name].append(_read(path, own, sheet, name, part, settings, notes))
+            try:
+                table = _read(path, own, sheet, name, part, settings, notes)
+            except NoHeader:
+                if name in (*BASIC_TABLES, *settings.files):
+                    raise
+                notes.unread.append(f"{sheet or path.name}, which has no columns {NEEDED[name]}")
+            else:
+                found[name].append(table)
     read = {table.place for own in found.values() for table in own}
     for path, one in books.items():
         unread = [s for s in one.sheets if f"{path}, sheet {s}" not in read]
@@ -92,7 +99,7 @@ def _read(
         if column not in COLUMNS[name]:
             hint = suggest(column, COLUMNS[name])
             raise PensionError(f"fund.tables.files.{name}: it has no column '{column}'. {hint}")
-    limit = MAX_MEMBER_ROWS if name in MEMBER_TABLES else MAX_RATE_ROWS
+    limit = MAX_ROWS if name in MEMBER_TABLES else MAX_RATE_ROWS
     too_long = file_error(path, None, f"it has more than {limit:,} rows, the limit. Add up bands.")
     if isinstance(content, str) and content.count("\n") > limit + LOOK_AHEAD:
         raise too_long

@@ -8,13 +8,12 @@ import numpy as np
 from pension.arrays import Array
 from pension.data.numbers import refuse
 from pension.data.printed.bands import around_midpoints, read_bands
-from pension.data.readers.plan.layout import AGES
+from pension.data.readers.plan.layout import AGES, TO_RETIREMENT
 from pension.data.readers.plan.printed_table import Column, PrintedTable
 from pension.data.readers.plan.rate_cells import rate_columns, read_column, sexes_in
 from pension.data.readers.plan.vocabulary import MIDPOINT
 
 ANY_AGE = -1
-TO_RETIREMENT = "years_to_retirement"
 SECOND_AXES = ("service", "service_from", "year_of_service", TO_RETIREMENT)
 
 # The highest rates that plans use. Above them, a table is in percent.
@@ -22,6 +21,7 @@ _HIGHEST = {"salary_scale": 0.25, "withdrawal": 0.7, "withdrawal_ultimate": 0.7,
 # If a table's largest rate is no more than this, a fraction was taken for a percentage.
 _LEAST_PEAK = {"salary_scale": 0.0015, "withdrawal": 0.005, "withdrawal_ultimate": 0.002}
 _LEAST_PEAK |= {"disability": 0.0001}
+_FROM_HIRE = ("withdrawal", "salary_scale")
 # Reports leave a cell empty if its members would have been hired younger than this.
 _USUAL_HIRE = 20
 
@@ -106,6 +106,11 @@ def _places(
     if second is not None and _counts_from_one(table.columns[second], service):
         refuse(table, second, service < 1, "is not a year of service, which start at 1.")
         service, last_service = service - 1, last_service - 1
+    elif second is not None and _may_count_from_one(table.header[second], name, service):
+        table.doubt(
+            "its service starts at 1, which is taken for one completed year. If it means the first "
+            "year, head the column 'year_of_service'. If not, add a row for 0."
+        )
     ends = np.fmax(service, last_service)
     for row in np.flatnonzero(ultimate):
         select = ends[(any_age | (age == age[row])) & ~ultimate]
@@ -116,6 +121,12 @@ def _places(
 def _counts_from_one(column: Column, years: Array) -> bool:
     """In one's first year of service, one has served none."""
     return column.name == "year_of_service" and (column.is_ours or not (years == 0).any())
+
+
+def _may_count_from_one(axis: str, name: str, years: Array) -> bool:
+    starts = np.unique(years)[:2].tolist()
+    has_zero = np.isnan(years).any()  # as in `Under 1`
+    return axis == "service" and name in _FROM_HIRE and starts == [1, 2] and not has_zero
 
 
 def _years(table: PrintedTable, column: int | None) -> tuple[Array, Array]:
@@ -139,13 +150,17 @@ def _rates(table: PrintedTable, name: str, age: Array, service: Array) -> Array:
     rates = []
     for column in rate_columns(table):
         own = read_column(table, column, lowest, highest, _LEAST_PEAK.get(name, 0.01))
-        missing = np.isnan(own) & ~empty & (name != "early_factors")
-        blank = missing & np.array([not cell for cell in table.cells(column)])
+        missing, cells = np.isnan(own) & ~empty, table.cells(column)
         if not table.is_grid:
+            blank = missing & np.array([not cell for cell in cells])
             refuse(table, column, blank, "is missing. Fill it in, with 0 for none.")
-        if missing.any():
-            note = table.doubt if blank.any() and "retirement" not in name else table.reading
-            note(f"empty cells on {table.lines(np.flatnonzero(missing))} are rates of 0.")
+        if name == "early_factors" or not missing.any():  # without a factor, one cannot retire
+            rates.append(own)
+            continue
+        rows = np.flatnonzero(missing)
+        dashes = all(cells[row] and not cells[row].strip("-\u2013\u2014") for row in rows)
+        note = table.reading if dashes or (table.is_grid and "retirement" in name) else table.doubt
+        note(f"empty cells on {table.lines(rows)} are rates of 0.")
         rates.append(np.where(missing, 0, own))
     if np.isnan(rates).all():
         raise table.header_error("it has no rates. Add them.")

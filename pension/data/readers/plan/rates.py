@@ -3,9 +3,15 @@
 import numpy as np
 
 from pension.arrays import Array, Variable, variable
-from pension.data.readers.plan.layout import AGES, SERVICE, SEX_NAMES
+from pension.data.readers.plan.layout import (
+    AGES,
+    BY_YEARS_TO_RETIREMENT,
+    SERVICE,
+    SEX_NAMES,
+    TO_RETIREMENT,
+)
 from pension.data.readers.plan.printed_table import PrintedTable
-from pension.data.readers.plan.rate_rows import ANY_AGE, SECOND_AXES, TO_RETIREMENT, Row, read_rows
+from pension.data.readers.plan.rate_rows import ANY_AGE, SECOND_AXES, Row, read_rows
 from pension.errors import file_error
 
 # What holds before the first row. In other tables, that row does.
@@ -15,7 +21,6 @@ _BEFORE_FIRST_ROW = {
     "first_year_retirement": 0.0,
     "early_factors": np.nan,
 }
-_BY_YEARS_TO_RETIREMENT = ("withdrawal", "withdrawal_ultimate", "early_factors")
 
 
 def read_rates(
@@ -61,8 +66,8 @@ def _second_axis(parts: list[PrintedTable], name: str) -> str:
     if not (found := [table for table in parts if TO_RETIREMENT in table.header]):
         return "service"
     problem = ""
-    if name not in _BY_YEARS_TO_RETIREMENT:
-        problem = f"only {', '.join(_BY_YEARS_TO_RETIREMENT)} can go by {TO_RETIREMENT}."
+    if name not in BY_YEARS_TO_RETIREMENT:
+        problem = f"only {', '.join(BY_YEARS_TO_RETIREMENT)} can go by {TO_RETIREMENT}."
     elif len(found) < len(parts) or any({*SECOND_AXES[:-1]} & {*t.header} for t in parts):
         problem = f"rates go by service or by {TO_RETIREMENT}. Move these to withdrawal_ultimate."
     if problem:

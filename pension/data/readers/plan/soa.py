@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pension.data.printed.bands import band
 from pension.data.printed.units import wording
 from pension.data.readers.plan.printed_table import Column, PrintedTable
 from pension.data.readers.plan.vocabulary import sex_in
@@ -20,12 +21,13 @@ def read_soa(blank: PrintedTable, rows: list[Row], name: str, sex: str) -> Print
     starts = [place for place, (_, cells) in enumerate(rows) if cells[0].lower() == _CORNER]
     facts = {cells[0].lower().rstrip(": "): cells[1:] for _, cells in rows[: starts[0]]}
     title, (line, (_, *headings)) = " ".join(facts.get("table name", [])), rows[starts[0]]
+    headings = ["1"] if [band(heading) for heading in headings] == [band("1")] else headings
     blank = replace(blank, header_line=line, titles=[title])
     by_year = name == "improvement" and all(heading[:4].isdecimal() for heading in headings)
     if len(starts) > 1 or not (headings == ["1"] or (by_year and len(headings[0]) >= 4)):
         raise blank.header_error(
             f"it holds several tables, or rates by duration or year, and {name} needs one rate for "
-            "each age. Keep the ultimate table alone."
+            "each age. Keep the one table that applies, or set fund.mortality.table to its name."
         )
     if "".join(facts.get("scaling factor", [])).strip("0.,"):
         raise blank.header_error("its scaling factor is not 0. Give the rates as plain fractions.")

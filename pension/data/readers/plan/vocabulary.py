@@ -31,7 +31,7 @@ PEOPLE = _words(
     "retirees annuitants recipients pensioners people persons survivors beneficiaries "
     "entrants hires"
 )
-_OF_PEOPLE = _words("total active retired head new member employee retiree vested disabled")
+_OF_PEOPLE = _words("total active retired head new member employee retiree vested disabled service")
 _SHARE = _words("share proportion distribution weight")
 AMOUNTS = {
     "pay": _words("pay salary salaries compensation earnings wage wages payroll"),
