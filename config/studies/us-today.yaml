@@ -1,9 +1,10 @@
-title: US state and local pension plans, 2026
+title: The 100 largest US public pension plans, 2026
 description: >-
   One fund with the size and the typical rules of the 100 largest US public plans, under today's
   funding practice and seven reforms. Markets are priced on 30 June 2026. The totals are a year
-  older: $6,584 billion of liabilities and $5,457 billion of assets, by Milliman's Public Pension
-  Funding Index for 30 June 2025.
+  older, and are not rolled forward: for 30 June 2025, Milliman's Public Pension Funding Index
+  estimates those 100 plans' total pension liability at $6,584 billion and their assets at $5,457
+  billion.
 
 valuation_date: 2026-06-30
 
@@ -19,7 +20,7 @@ scenarios:
 
 # PPD is the Public Plans Database, with the fiscal year.
 fund:
-  initial:
+  initial:  # the first two are from the index's edition of July 2025
     liability: 6584
     funding_ratio: 0.8288
     payroll: 927  # 14.1% of the liability, as in PPD 2023
