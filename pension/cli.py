@@ -53,8 +53,14 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("run", help="run the workflow here; takes Snakemake's options")
 
     plan = commands.add_parser("plan", help="start a study of your own plan, from an invented one")
-    plan.add_argument("name")
-    plan.add_argument("--xlsx", action="store_true", help="put its tables in one workbook")
+    plan.add_argument("name", nargs="?", help="of the study")
+    start = plan.add_mutually_exclusive_group()
+    start.add_argument("--xlsx", action="store_true", help="put its tables in one workbook")
+    start.add_argument(
+        "--from-database",
+        metavar="PLAN",
+        help="start from the record of this name or number in the Public Plans Database",
+    )
     plan.set_defaults(action=_plan)
 
     export = commands.add_parser("export", help="write a study's scenarios to a file")
@@ -83,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     prune.add_argument("-n", "--dry-run", action="store_true", help="only list them")
     prune.set_defaults(action=_prune)
 
-    for command in (refresh, prune):
+    for command in (plan, refresh, prune):
         command.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE")
         command.add_argument("--configfile", nargs="+", default=[], type=Path, metavar="FILE")
     return parser
@@ -115,11 +121,24 @@ def _run(arguments: list[str]) -> int:
 
 
 def _plan(options: argparse.Namespace) -> None:
+    if options.from_database is not None:
+        _plan_from_database(options)
+        return
+    if options.name is None:
+        raise PensionError("Name the study, as in: pension plan my-plan. Or use --from-database.")
     from pension.commands.new_plan import new_plan
 
     study, tables = new_plan(options.name, workbook=options.xlsx)
     print(f"Put the plan's tables in {tables}, and its figures and rules in {study}.")
     print(f"Then run: pension run results/{options.name}/report.html")
+
+
+def _plan_from_database(options: argparse.Namespace) -> None:
+    from pension.commands.database_plan import plan_from_database
+
+    study = plan_from_database(options.from_database, options.name, _project(options), print)
+    print(f"Its figures, and what had to be assumed, are in {study}.")
+    print(f"Then run: pension run results/{study.stem}/report.html")
 
 
 def _export(options: argparse.Namespace) -> None:

@@ -26,6 +26,7 @@ _NOT_INHERITED = (
     "compare_with",
     "uncertainty",
     "keep_paths",
+    "follow_up",
 )
 # Settings that can be a file's path, and their readers, which are slow to import and seldom needed.
 _TABLES = {
@@ -141,7 +142,9 @@ def _parent(path: Path, children: list[Document]) -> list[Document]:
     """A study that has moved to the market model keeps its VAR for those written against that."""
     parent, on_var = read_yaml(path), path.parent.parent / "on-var" / path.name
     if on_var.is_file() and written_for_var(children):
-        return [parent.without("economy", "valuation_date"), read_yaml(on_var)]
+        if "extends" in (former := read_yaml(on_var)).values:  # it is a whole study
+            return [former]
+        return [parent.without("economy", "valuation_date"), former]
     return [parent]
 
 

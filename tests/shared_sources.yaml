@@ -1,6 +1,6 @@
 # Points every source at the publishers' files in a folder beside the checkout:
 #   snakemake --cores 2 --configfile tests/shared_sources.yaml
-# Their curve ends in June 2023, so us-today and example-plan stop: name other studies, or add -k.
+# Their curve ends in June 2023, so us-today and example-plan stop, and the others go on.
 sources:
   bill_rate: ../shared/data/markets/fred/TB3MS.csv
   cpi: ../shared/data/markets/fred/CPIAUCNS.csv
@@ -16,7 +16,7 @@ sources:
   population: ../shared/data/people/nc-est2019-agesex-res.csv
   life_table_male: ../shared/data/people/CohLifeTables_M_Alt2_TR2025.csv
   life_table_female: ../shared/data/people/CohLifeTables_F_Alt2_TR2025.csv
-  plans: ../shared/data/plans/PPD_PlanLevel_2018-01-03.csv
+  plans: ../shared/data/recent/plans/ppd_2023-07-28_fy2001-2022.csv.gz
   state_product: ../shared/data/plans/SAGDP1__ALL_AREAS_1997_2019.csv
   state_finances: ../shared/data/plans/state_finances
   building_permits: ../shared/data/plans/building_permits

@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import xarray as xr
-
 from pension.config.project import Project
 from pension.config.sources import Source
-from pension.data.changes import describe_changes, last_period
+from pension.data.changes import describe_changes
 from pension.data.cleaning import clean
-from pension.data.download import download
+from pension.data.download import download, readable
 from pension.errors import PensionError, suggest
 from pension.studies import read_studies
 
@@ -29,15 +27,15 @@ def refresh(
     for name in names or _sources_in_use(project):
         if (source := project.sources[name]).file:
             say(f"{name}: left alone, since it is read from {source.file}")
+        elif source.use_snapshot:
+            say(f"{name}: left alone, since it is read from the snapshot")
         else:
             wanted |= source.downloads(name)
     for name, source in wanted.items():
         path = Path(project.raw_dir) / source.filename
-        before = _readable(path, source)
+        before = readable(path, source)
         try:
-            changed = download(
-                name, project, "" if before is None or allow_older else last_period(before)
-            )
+            changed = download(name, project, allow_older=allow_older)
         except PensionError as error:
             failures.append(str(error))
             continue
@@ -59,10 +57,3 @@ def _sources_in_use(project: Project) -> list[str]:
         for name, source in project.sources.items()
         if name in read or (Path(project.raw_dir) / source.filename).exists()
     ]
-
-
-def _readable(path: Path, source: Source) -> xr.Dataset | None:
-    try:
-        return clean(path, source)
-    except PensionError:
-        return None

@@ -14,6 +14,17 @@ _CENSUS = "https://www2.census.gov/programs-surveys/popest/technical-documentati
 # What earlier releases shipped, where it has changed since.
 _FORMER: dict[str, dict[str, Any]] = {
     "hourly_earnings": {"columns": ["AHETPI"]},
+    "plans": {
+        "url": (
+            "https://publicplansdata.org/api/?a=data-download&q=QVariables&variables=ppd_id,"
+            "PlanName,fy,StateAbbrev,AdministeringGovt,TotMembership,ActLiabilities_GASB,"
+            "ActAssets_GASB,MktAssets_net,ActFundedRatio_GASB,InvestmentReturnAssumption_GASB,"
+            "WageInflation,InflationAssumption_GASB,fye,payroll,PayrollGrowthAssumption,"
+            "NormCostRate_tot,NormCostRate_EE,UAALAmortPeriod_GASB,AssetSmoothingPeriod_GASB,"
+            "FITotal_Actl,CashTotal_Actl,PlanClosed&filtereegroupid=0&filtertierid=0"
+            "&filename=ppd-data-latest&format=csv"
+        )
+    },
     "population": {
         "url": f"{_CENSUS}/2010-2019/nc-est2019-agesex-res.csv",
         "filename": "nc-est2019-agesex-res.csv",

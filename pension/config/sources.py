@@ -88,6 +88,8 @@ class Source(Spelling):
     """Whose life table it is."""
     snapshot: Snapshot | None = None
     """Its counterpart in the snapshot."""
+    use_snapshot: bool = False
+    """Whether to read that even with `data: publishers`, as when a publisher refuses scripts."""
 
     def downloads(self, name: str) -> dict[str, "Source"]:
         """A source for each file to fetch, by a name that a workflow rule can have."""
@@ -109,6 +111,11 @@ class Source(Spelling):
             raise Conflict("parts", "sources with a file a year need it, and no other takes it")
         if self.parts and len(self.downloads("")) < len(self.parts):
             raise Conflict("parts", "two of them have the same file name: keep one")
+        if self.use_snapshot and (self.file or not self.snapshot):
+            reason = (
+                "it has no effect beside file" if self.file else "the snapshot lacks this source"
+            )
+            raise Conflict("use_snapshot", f"{reason}: remove it")
         if self.parts and self.sha256:
             raise Conflict("sha256", "one checksum cannot fit a file for each year: remove it")
         if self.unit and self.kind not in ("rate", "returns", "curve"):

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".zip", ".gz")
+# The attribute that names a year which the publisher gives in another file too, where it belongs.
+SPARE_YEAR = "spare_year"
 
 
 def reader_module(source: Source) -> str:
@@ -39,6 +41,10 @@ def clean_parts(paths: Sequence[Path], source: Source) -> "xr.Dataset":
     import xarray as xr  # planning a run imports this module, and has no use for xarray
 
     parts = {path: clean(path, source) for path in paths}
+    own = {year for part in parts.values() for year in part.year.values if year != _spare(part)}
+    for path, part in parts.items():
+        if (spare := _spare(part)) in own:
+            parts[path] = part.drop_sel(year=spare)
     holder: dict[int, Path] = {}
     for path, part in parts.items():
         if part.sizes.get("age") != parts[paths[0]].sizes.get("age"):
@@ -49,3 +55,7 @@ def clean_parts(paths: Sequence[Path], source: Source) -> "xr.Dataset":
                 problem = f"it holds {year}, and so does {holder[year].name}. Keep one of the two."
                 raise file_error(path, None, problem)
     return xr.concat(list(parts.values()), "year").sortby("year")
+
+
+def _spare(part: "xr.Dataset") -> int | None:
+    return part.attrs.get(SPARE_YEAR)

@@ -9,12 +9,12 @@ from urllib.parse import urlsplit
 
 import requests
 import tenacity
+import xarray as xr
 from tqdm import tqdm
 
-from pension import __version__
 from pension.config.project import Download, Project
 from pension.config.sources import Source
-from pension.data.changes import last_period
+from pension.data.changes import falls_short
 from pension.data.cleaning import clean
 from pension.data.containers import MAX_FILE_BYTES
 from pension.data.download_record import record_path
@@ -24,13 +24,15 @@ from pension.text import MEGABYTE, read_bytes
 
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 _MAX_WAIT_SECONDS = 600
-
-# FRED hangs on a browser's name, and the Federal Reserve refuses a client with none.
-_USER_AGENT = f"{requests.utils.default_user_agent()} pension/{__version__}"
+_REFUSALS = (401, 403, 406, 451)
 
 
 class _Failure(Exception):
     """A download that failed for good."""
+
+
+class _Refusal(_Failure):
+    """The server will not serve a script, so that trying again is of no use."""
 
 
 class _PassingFailure(_Failure):
@@ -41,13 +43,10 @@ class _PassingFailure(_Failure):
         self.retry_after = retry_after
 
 
-def download(name: str, project: Project, reaching: str = "") -> bool:
-    """Bring a source, or one of its parts, into the raw folder. Say whether its bytes changed.
-
-    A file that ends before the month or year `reaching` is refused.
-    """
-    source = next(
-        files[name]
+def download(name: str, project: Project, *, allow_older: bool = False) -> bool:
+    """Bring a source, or one of its parts, into the raw folder. Say whether its bytes changed."""
+    whole, source = next(
+        (whole, files[name])
         for whole, entry in project.sources.items()
         if name in (files := entry.downloads(whole))
     )
@@ -57,15 +56,20 @@ def download(name: str, project: Project, reaching: str = "") -> bool:
     try:
         with replacing(fresh) as partial:
             _fetch(address, partial, name, project.download)
-            digest = _verify(partial, source, reaching)
+            digest, table = _verify(partial, source)
         if target.is_file() and sha256(target) == digest:
             return False
+        held = None if allow_older or source.sha256 else readable(target, source)
+        if held is not None and (lack := falls_short(held, table)):
+            raise PensionError(
+                f"{name}: what came from {_public(address)} is older than {target}: {lack}. "
+                "The file already there is unchanged. To take it all the same, add --allow-older."
+            )
         fresh.replace(target)
     except (_Failure, OSError) as failure:
-        kept = " The file already there is unchanged." if target.is_file() else ""
         raise PensionError(
             f"Could not download {name} from {_public(address)}: {failure}\n"
-            f"Try again later, or fetch it by hand and save it as {target}.{kept}"
+            f"{_way_on(whole, source, target, refused=isinstance(failure, _Refusal))}"
         ) from failure
     finally:
         fresh.unlink(missing_ok=True)
@@ -74,26 +78,44 @@ def download(name: str, project: Project, reaching: str = "") -> bool:
     return True
 
 
+def readable(path: Path, source: Source) -> xr.Dataset | None:
+    try:
+        return clean(path, source)
+    except PensionError:
+        return None
+
+
+def _way_on(name: str, source: Source, target: Path, *, refused: bool) -> str:
+    advice = (
+        "The publisher refuses scripts. Open the address in a browser, fetch the file"
+        if refused
+        else "Try again later, or fetch it"
+    )
+    advice += f" by hand and save it as {target}."
+    if target.is_file():
+        return f"{advice} The file already there is unchanged."
+    if source.snapshot:
+        setting = f"sources: {{{name}: {{use_snapshot: true}}}}"
+        return f"{advice} Or use the snapshot's, with this in config/config.yaml: {setting}"
+    if source.parts:
+        return f"{advice} Or do without that year: remove it from {name}'s parts in sources.yaml."
+    return advice
+
+
 def _public(address: str) -> str:
     """The address without a password, since messages and reports get passed on."""
     parts = urlsplit(address)
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
 
 
-def _verify(path: Path, source: Source, reaching: str) -> str:
+def _verify(path: Path, source: Source) -> tuple[str, xr.Dataset]:
     digest = sha256(path)
     if source.sha256 and digest != source.sha256.lower():
         raise _Failure(f"its checksum is {digest}, but the source's sha256 is {source.sha256}.")
     try:
-        table = clean(path, source)
+        return digest, clean(path, source)
     except PensionError as error:
         raise _Failure(str(error).replace(str(path), "what came")) from error
-    if (end := last_period(table)) < reaching:
-        raise _Failure(
-            f"it ends in {end}, but the file here reaches {reaching}. To take it all the same, "
-            "add --allow-older."
-        )
-    return digest
 
 
 def _fetch(address: str, path: Path, name: str, options: Download) -> None:
@@ -123,9 +145,8 @@ def _fetch(address: str, path: Path, name: str, options: Download) -> None:
 
 def _attempt(url: str, path: Path, name: str, timeout: float) -> None:
     try:
-        with requests.get(
-            url, headers={"User-Agent": _USER_AGENT}, timeout=timeout, stream=True
-        ) as response:
+        # Under the library's own name: FRED hangs on others, and the Federal Reserve refuses none.
+        with requests.get(url, timeout=timeout, stream=True) as response:
             _check_status(response)
             _save(response, path, name)
     except (requests.exceptions.ChunkedEncodingError, requests.exceptions.ContentDecodingError):
@@ -142,6 +163,8 @@ def _check_status(response: requests.Response) -> None:
     if response.status_code == 200:
         return
     reason = f"the server answered {response.status_code} {response.reason}."
+    if response.status_code in _REFUSALS:
+        raise _Refusal(reason)
     if response.status_code not in _PASSING_STATUSES:
         raise _Failure(reason)
     if (seconds := _retry_after(response.headers.get("Retry-After", "0"))) > _MAX_WAIT_SECONDS:

@@ -45,13 +45,18 @@ def too_long(path: Path) -> PensionError:
 
 def read_xlsx(path: Path, content: bytes, archive: zipfile.ZipFile) -> Workbook:
     import openpyxl  # slow to import, and most files are text
+    from openpyxl.reader.excel import ExcelReader
 
     damaged = file_error(path, None, "the workbook is damaged. Save it again, or as CSV.")
     faults = (SyntaxError, ValueError, LookupError, TypeError, zipfile.BadZipFile, zlib.error)
     # Its warnings are about styles and page headers, and come while rows are being read.
     warnings.filterwarnings("ignore", module="openpyxl")
     try:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
+        # They hold no figure, and some publishers' time stamps, as in `T 9:58:09`, would stop it.
+        reader.read_properties = lambda: None
+        reader.read()
+        book = reader.wb
     except faults as error:
         raise damaged from error
 

@@ -66,11 +66,22 @@ class Session:
             return f"Up to date: {files}"
         return f"More jobs are due before this is up to date: {files}"
 
+    def _finished_parts(self) -> list[Path]:
+        """Those of the index's reports that are up to date, if the index was asked for."""
+        graph = self.graph
+        return [
+            path
+            for path in (self.goals[0].inputs.values() if self.goals[0].rule == "index" else ())
+            if all(map(self.run.is_current, graph.leading_to([graph.makers[path]])))
+        ]
+
     def _end(self, folder: Path) -> None:
         with chdir(folder), self.run:  # Snakemake has left its `--directory` by now
             if accepted := self.run.accept_touched():
                 print(f"{accepted} jobs now count as up to date, but did not run.", file=sys.stderr)
-            for problem in self.run.problems():
+            if (problems := self.run.problems()) and (done := self._finished_parts()):
+                print(f"\nFinished all the same: {', '.join(map(str, done))}", file=sys.stderr)
+            for problem in problems:
                 print(f"\nError: {problem}", file=sys.stderr)
 
 

@@ -39,7 +39,7 @@ def locate(name: str, project: Project) -> SourceFile | None:
     if source.file:
         path = Path(source.file).expanduser()
         return SourceFile("own", path, tables_in(path) if source.parts and path.is_dir() else ())
-    if project.data == "publishers":
+    if project.data == "publishers" and not source.use_snapshot:
         raw = Path(project.raw_dir)
         parts = tuple(raw / part.filename for part in source.downloads(name).values())
         return SourceFile("publishers", raw / source.filename, parts if source.parts else ())

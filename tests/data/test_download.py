@@ -1,6 +1,7 @@
 import json
 import re
 import time
+from pathlib import Path
 
 import pytest
 
@@ -9,7 +10,9 @@ from pension.config.load_project import read_project
 from pension.data.download import download
 from pension.data.download_record import describe_download
 from pension.errors import PensionError
+from pension.steps.data_jobs import locate
 from pension.store.files import sha256
+from tests.models.state_plans.invented import write_database
 from tests.server import Reply
 
 NAME = "CPIAUCNS.csv"
@@ -123,3 +126,39 @@ def test_refresh_says_what_changed_and_goes_on_past_a_failure(server, target, ca
     written = target.stat().st_mtime_ns
     assert main(["refresh", "cpi", "--config", f"mirror={server.url}"]) == 0
     assert (capsys.readouterr().out, target.stat().st_mtime_ns) == ("cpi: unchanged\n", written)
+
+
+def test_an_older_file_replaces_a_newer_only_when_asked(server, target, capsys):
+    target.write_bytes(NEW)
+    server.serve(NAME, Reply(OLD))
+    command = ["refresh", "cpi", "--config", f"mirror={server.url}"]
+    assert main(command) == 1
+    assert "ends in 2000-02, and that in 2000-03" in capsys.readouterr().err
+    assert [file.read_bytes() for file in target.parent.iterdir()] == [NEW]
+    assert main([*command, "--allow-older"]) == 0
+    assert target.read_bytes() == OLD
+
+
+def test_an_edition_with_fewer_reports_of_the_last_year_is_older(target):
+    Path("mirror").mkdir()
+    project, name = read_project({"mirror": "mirror"}), "ppd-data-latest.csv"
+    write_database(target.with_name(name))
+    write_database(Path("mirror", name), {(1, 2015): {"ActLiabilities_GASB": None}})
+    with pytest.raises(PensionError, match="of 2015, it has 1 value fewer"):
+        download("plans", project)
+    write_database(Path("mirror", name), full=False)  # other columns are no sign of age
+    assert download("plans", project)
+
+
+def test_a_refusal_leads_to_the_snapshot(server, target):
+    target.unlink()
+    server.serve(NAME, Reply(status=403))
+    with pytest.raises(PensionError, match=r"refuses scripts.*browser.*save it as") as refusal:
+        fetch(server)
+    assert len(server.requests) == 1
+    Path("config").mkdir()
+    Path("config/config.yaml").write_text(str(refusal.value).rpartition("config.yaml: ")[2])
+    project = read_project({"data": "publishers"})
+    assert [locate(name, project).origin for name in ("cpi", "wages")] == ["snapshot", "publishers"]
+    with pytest.raises(PensionError, match="the snapshot lacks this source"):
+        read_project({"sources": {"plans": {"use_snapshot": True}}})

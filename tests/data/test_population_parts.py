@@ -31,3 +31,12 @@ def test_files_with_other_ages_are_refused(tmp_path):
         (tmp_path / f"{year}.csv").write_text(f"year,age,male,female\n{rows}")
     with pytest.raises(PensionError, match=r"2020\.csv.*ages end.*2010\.csv"):
         clean_parts(sorted(tmp_path.iterdir()), source("population"))
+
+
+def test_the_census_year_comes_from_the_decade_that_it_starts(tmp_path):
+    for first, people in ((2019, 5), (2020, 7)):
+        rows = "".join(f"{sex},0,{people},{people}\n" for sex in (1, 2))
+        header = f"SEX,AGE,POPESTIMATE{first},POPESTIMATE{first + 1}"
+        (tmp_path / f"{first}.csv").write_text(f"{header}\n{rows}")
+    table = clean_parts(sorted(tmp_path.iterdir()), source("population"))
+    assert table.people.sum(["sex", "age"]).to_series().to_dict() == {2019: 10, 2020: 14, 2021: 14}

@@ -1,8 +1,10 @@
 """Figures by state: the publishers' yearly files, plain tables, and municipal yields."""
 
+import re
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -155,3 +157,56 @@ def test_only_missing_years_are_downloaded_and_refresh_reports_each(server, caps
 def test_settings_that_do_not_fit_yearly_files_are_refused(sources, expected):
     with pytest.raises(PensionError, match=expected):
         read_project({"sources": sources})
+
+
+@needs_shared
+def test_totals_that_leave_out_insurance_trusts_get_them_back():
+    path = SHARED / "recent/states/2023_ASFIN_State_Totals.xlsx"
+    nation = clean(path, source("state_finances")).sel(year=2023).sum()
+    # The sums of the rows for the United States.
+    assert nation.revenue == pytest.approx(
+        3043.010 + 14.406 + 11.671 + 411.488 - 1117.151, abs=0.01
+    )
+    assert nation.spending == pytest.approx(
+        1943.052 + 165.919 + 374.043 + 55.134 + 39.115, abs=0.01
+    )
+
+
+def two_years(year, debt):
+    """Invented, in the layout that public code reads from 2018 to 2021."""
+    items = {
+        "Total revenue": 9e6,
+        "General revenue": 8e6,
+        "Intergovernmental revenue": 2e6,
+        "Insurance trust revenue": 1e6,
+        "Direct expenditure": 5e6,
+        "Debt at end of fiscal year": debt,
+    }
+    book = openpyxl.Workbook()
+    book.active.append([None, None, *(c for name in STATES.values() for c in (name, None, None))])
+    book.active.append([None, None, *[f"FY{year}", f"FY{year - 1}", "Percent change"] * 50])
+    for label, amount in items.items():
+        book.active.append([label, None, *[amount, amount / 2, 100] * 50])
+    book.save(path := Path(f"ASFIN FY{year}_{year - 1}.xlsx"))
+    return path
+
+
+def test_a_year_in_two_workbooks_is_taken_from_its_own():
+    table = clean_parts([two_years(2021, 8e6), two_years(2020, 6e6)], source("state_finances"))
+    assert table.debt.sel(state="WY").to_series().to_dict() == {2019: 3, 2020: 6, 2021: 8}
+    assert table.revenue.sel(state="AL").values.tolist() == [3.5, 7, 7]
+
+
+def test_a_malformed_time_stamp_does_not_spoil_a_workbook():
+    with (
+        zipfile.ZipFile(two_years(2021, 8e6)) as sound,
+        zipfile.ZipFile("early.xlsx", "w") as early,
+    ):
+        for name in sound.namelist():
+            content = sound.read(name)
+            early.writestr(
+                name, re.sub(rb"T\d\d:", b"T 9:", content) if "core" in name else content
+            )
+    with pytest.raises((TypeError, ValueError)):
+        openpyxl.load_workbook("early.xlsx")
+    assert clean(Path("early.xlsx"), source("state_finances")).debt.max() == 8

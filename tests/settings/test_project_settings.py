@@ -127,6 +127,7 @@ CHANGES = {
     "sources.building_permits.parts": (yearly_files, ["st2001a.txt"], {}),
     "sources.cpi.file": (files_used, str(SNAPSHOT / "wages.csv"), {}),
     "sources.cpi.filename": (files_used, "other.csv", DOWNLOADS),
+    "sources.cpi.use_snapshot": (files_used, True, DOWNLOADS),
     "sources.cpi.snapshot.file": (files_used, "wages.csv", {}),
     "sources.bill_rate.kind": (data_read, "population", READ, REFUSED),
     "sources.bill_rate.sheet": (data_read, "Sheet1", READ, REFUSED),

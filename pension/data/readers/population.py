@@ -9,6 +9,7 @@ import xarray as xr
 
 from pension.arrays import variable
 from pension.config.sources import Source
+from pension.data.cleaning import SPARE_YEAR
 from pension.data.numbers import complete, whole
 from pension.data.table import Table, read_table
 from pension.errors import file_error
@@ -32,10 +33,13 @@ def read(path: Path, source: Source) -> xr.Dataset:
         year, sex, age = gaps[0]
         problem = f"there is no count for {_SEXES[sex]}s aged {age} in {grid.year.values[year]}."
         raise file_error(table.place, None, f"{problem} Give every age from 0.")
+    # The last edition of a decade runs on into the census year with which the next one starts.
+    last = int(grid.year[-1])
+    spare = {SPARE_YEAR: last} if last % 10 == 0 and grid.sizes["year"] > 1 else {}
     return xr.Dataset(
         {"people": variable("year sex age", grid.values, "1", "population")},
         coords={"year": grid.year.values, "sex": list(_SEXES), "age": ages},
-        attrs=table.unread() if "male" in table.header else {},
+        attrs=table.unread() if "male" in table.header else spare,
     )
 
 

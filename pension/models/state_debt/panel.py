@@ -1,11 +1,13 @@
 """Pension debt and bonded debt by state and year, after Lekniūtė (2020), section 2.2."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 
 import xarray as xr
 
 from pension.arrays import Variable, variable
+from pension.config.us_states import STATES
 from pension.errors import PensionError
 from pension.models.state_debt.gaps import LEFT_OUT, Gaps
 from pension.models.state_debt.plan_records import by_state, complete_records
@@ -13,6 +15,7 @@ from pension.models.state_debt.settings import StateDebtStudy
 from pension.models.state_debt.yields import at_year_end, par_yield, state_year_ends
 
 COMMON_RATE = 0.08
+_ENOUGH_REPORTS = 0.8  # of the best year's; the others are estimated
 
 VARIABLES = {
     "gsp_growth": "Growth of GSP",
@@ -86,14 +89,31 @@ class StateData:
         }
 
 
+def years_after(sources: Mapping[str, xr.Dataset], study: StateDebtStudy) -> list[int]:
+    """Those after the sample that have GSP, yields and most plans, up to the last with a debt."""
+    plans, curve = sources["plans"], sources["zero_curve"]
+    reports = (plans.liability.sel(plan=plans.state_run) > 0).sum("plan").to_series()
+    months = state_year_ends(list(STATES))
+    ends = at_year_end(par_yield(curve, study.treasury_maturity), months, list(reports.index))
+    known = (
+        set(reports.index[reports >= _ENOUGH_REPORTS * reports.max()])
+        & set(ends.dropna("year").year.values)
+        & set(sources["state_product"].gsp.dropna("year", how="all").year.values)
+    )
+    years = list(takewhile(known.__contains__, count(study.last_year + 1)))
+    debts = sources["state_finances"].debt.dropna("year", how="all").year.values
+    return [year for year in years if year <= max(set(years) & set(debts), default=0)]
+
+
 def state_data(
     sources: Mapping[str, xr.Dataset],
     municipal: xr.DataArray | None,
     study: StateDebtStudy,
     gaps: Gaps,
+    later_years: Sequence[int] = (),
 ) -> StateData:
-    years = study.years
-    _require_years(sources, years)
+    _require_years(sources, study.years)
+    years = [*study.years, *later_years]
     gsp, permits = (
         sources[source][name].reindex(year=[years[0] - 1, *years])
         for source, name in (("state_product", "gsp"), ("building_permits", "permits"))
@@ -106,7 +126,7 @@ def state_data(
             f"sources.zero_curve: it lacks a {study.treasury_maturity}-year yield at the end of "
             f"fiscal {lacking.idxmax().item()}. Give a fuller file, or change the study's years."
         )
-    budget = sources["state_finances"].rename(debt="explicit_debt").sel(year=years) / gsp
+    budget = sources["state_finances"].rename(debt="explicit_debt").reindex(year=years) / gsp
     economy = budget.assign(
         gsp=gsp,
         gsp_growth=gsp / gsp.shift(year=1) - 1,

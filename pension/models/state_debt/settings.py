@@ -89,6 +89,9 @@ class StateDebtStudy(Study):
     """First fiscal year of the sample."""
     last_year: CalendarYear = 2016
     """Its last fiscal year."""
+    follow_up: bool = False
+    """Whether the panel and the latest totals run on past it, as far as the data do. Means and
+    regressions keep to the sample. A study does not inherit this."""
     crisis_year: CalendarYear | None = 2007
     """Means are also given for the years before this one, and for those from it on."""
     treasury_maturity: int = Field(15, ge=1, le=30)

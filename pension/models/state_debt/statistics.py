@@ -45,16 +45,22 @@ def sample_figures(panel: xr.Dataset, crisis_year: int | None) -> Iterator[Figur
     matrix = rows[list(filter(panel.__contains__, CORRELATED))].corr()
     for one, other in combinations(matrix, 2):
         values[f"correlation_{one}_with_{other}"] = matrix.loc[one, other]
-    values |= _final_totals(panel.isel(year=-1))
+    values |= _totals(panel, "final")
     return (single(metric, value) for metric, value in values.items())
 
 
-def _final_totals(final: xr.Dataset) -> dict[str, float]:
-    """In billions, over the states that have every debt, so that the totals can be compared."""
-    rows = final.to_dataframe().dropna(subset=list(DEBTS))
+def latest_figures(panel: xr.Dataset) -> Iterator[Figure]:
+    values = _totals(panel, "latest") | {"latest_year": panel.year.values[-1]}
+    return (single(metric, value) for metric, value in values.items())
+
+
+def _totals(panel: xr.Dataset, name_of_year: str) -> dict[str, float]:
+    """Of its last year, in billions. Only states with every debt count, so that totals compare."""
+    rows = panel.isel(year=-1).to_dataframe().dropna(subset=list(DEBTS))
     names = (*DEBTS, "implicit_debt_reported", "liabilities_reported")
-    return {f"final_total_{name}": rows[name] @ rows.gsp for name in names} | {
-        "final_total_estimated": (rows.estimated_share * rows.liabilities_reported) @ rows.gsp,
-        "final_total_gsp": rows.gsp.sum(),
-        "final_states": len(rows),
+    totals = {f"total_{name}": rows[name] @ rows.gsp for name in names} | {
+        "total_estimated": (rows.estimated_share * rows.liabilities_reported) @ rows.gsp,
+        "total_gsp": rows.gsp.sum(),
+        "states": len(rows),
     }
+    return {f"{name_of_year}_{name}": value for name, value in totals.items()}

@@ -9,21 +9,21 @@ from linearmodels import PanelOLS
 
 from pension.api import PensionError, run_study
 from pension.config.us_states import STATES
-from pension.data.cleaning import clean
 from pension.models.state_debt.gaps import Gaps
 from pension.models.state_debt.panel import build_panel, state_data
 from pension.models.state_debt.report.tiles import PLACES
 from pension.store import tables
 from pension.workflow import whole_graph
 from tests.models.state_debt.invented import write_yields
-from tests.support import ROOT, SHARED, needs_shared, shared, shared_files, source, study
+from tests.support import ROOT, SHARED, needs_shared, shared, shared_files, study
 
 EFFECTS = {"treasury_yield": 0.7, "explicit_debt": 0.1, "implicit_debt_8pct": 0.04}
 GROUP = ["TX", "UT", "VA", "NC", "GA", "MD"]
 
 
 def config(folder):
-    files = shared_files(folders=True)
+    """With the paper's edition of the database."""
+    files = shared_files(folders=True) | {"plans": SHARED / "plans/PPD_PlanLevel_2018-01-03.csv"}
     sources = {name: str(files[name]) for name in study("state-debt").sources}
     return {"results_dir": str(folder), "sources": sources}
 
@@ -76,11 +76,24 @@ def test_a_later_edition_of_the_database_bears_out_the_estimates(plain):
     # It has all of 2016, and shows Colorado's one fund of 2001 to 2004 as a plan of its own.
     settings, gaps = study("state-debt"), Gaps([])
     sources = {name: shared(name) for name in settings.sources}
-    sources["plans"] = clean(SHARED / "plans/ppd-data-latest_2021-10-18.csv", source("plans"))
     later = build_panel(state_data(sources, None, settings, gaps), gaps).liabilities_reported
     ratio = plain.panel().liabilities_reported / later
     assert ratio.sel(state="CO").drop_sel(year=2005).values == pytest.approx(1, abs=0.01)
     assert ratio.sel(state=["AL", "CA", "NC", "NY"], year=2016).values == pytest.approx(1, abs=0.05)
+
+
+@needs_shared
+def test_it_runs_on_to_the_end_of_its_data_and_keeps_the_samples_figures(tmp_path):
+    settings = config(tmp_path)
+    settings["sources"]["plans"] = str(shared_files()["plans"])
+    later = run_study("state-debt", config=settings)
+    sample = run_study("sample", {"extends": "state-debt"}, config=settings)
+    assert [results.panel().year[-1] for results in (later, sample)] == [2019, 2016]
+    ours, alone = figures(later).loc["sample"], figures(sample).loc["sample"]
+    assert ours[alone.index].equals(alone)
+    assert ours.funding_ratio_8pct == pytest.approx(0.790, abs=0.01)
+    assert ours.latest_total_explicit_debt == pytest.approx(1174.375, abs=0.001)  # the Census total
+    assert "In fiscal 2019" in page(later)
 
 
 @needs_shared

@@ -5,6 +5,7 @@ __definitions__:
 cores: all
 logger: [pension]
 scheduler: greedy
+keep-going: true  # a failed download or study does not stop the other studies
 rerun-incomplete: true
 nolock: true  # the workflow locks the results folder, with a lock that a killed run cannot leave
 

@@ -10,5 +10,6 @@ latency-wait: 60  # a shared file system may be slow to show a new file
 # As in the default profile, whose place this one takes.
 logger: [pension]
 scheduler: greedy
+keep-going: true
 rerun-incomplete: true
 nolock: true

@@ -38,7 +38,7 @@ def time_section(findings: Findings) -> Section:
         "(the paper's Figure 2.1)."
     )
     changes = {
-        VARIABLES[name]: change(findings.panel[name]).to_series()
+        VARIABLES[name]: change(findings.sample_panel[name]).to_series()
         for name in CHANGED
         if name in findings.panel
     }
@@ -64,7 +64,7 @@ def state_section(findings: Findings) -> Section:
         [STATES[state], *(percent(value, 1) for value in values)]
         for state, *values in final_year(findings)[names].itertuples()
     ]
-    caption = f"Each state in fiscal {findings.study.last_year}. panel.csv has every year."
+    caption = f"Each state in fiscal {findings.latest_year}. panel.csv has every year."
     header = ["State", *(VARIABLES[name] for name in names)]
     return Section("By state", [Table(caption, header, rows, sortable=True)])
 
@@ -81,8 +81,9 @@ def _statistics(findings: Findings) -> Table:
         for name, title in VARIABLES.items()
         if name in findings.panel
     ]
+    years = f"{findings.study.first_year} to {findings.study.last_year}"
     split = f" The crisis starts in {crisis}." if crisis else ""
-    caption = f"All states and years, each with the same weight (the paper's Table 2.1).{split}"
+    caption = f"All states from {years}, with equal weights (the paper's Table 2.1).{split}"
     return Table(findings.labelled(caption), ["", *(SUFFIXES[s] for s in suffixes)], rows)
 
 
@@ -96,5 +97,7 @@ def _correlations(findings: Findings) -> Table:
         ]
         for row, name in enumerate(names, start=1)
     ]
-    caption = findings.labelled("Correlations over all states and years (the paper's Table 2.2).")
+    caption = findings.labelled(
+        "Correlations over the same states and years (the paper's Table 2.2)."
+    )
     return Table(caption, ["", *map(str, range(1, len(names)))], rows)

@@ -23,6 +23,18 @@ class Findings(StudyFindings):
         return self.summary.value(SAMPLE, metric)
 
     @property
+    def latest_year(self) -> int:
+        return int(self.panel.year[-1])
+
+    @property
+    def sample_panel(self) -> xr.Dataset:
+        return self.panel.sel(year=self.study.years)
+
+    def latest(self, metric: str) -> float:
+        followed_up = self.latest_year > self.study.last_year
+        return self.sample(f"{'latest' if followed_up else 'final'}_{metric}")
+
+    @property
     def estimated(self) -> list[str]:
         return [case for case in self.study.regressions if self.summary.has(case, "observations")]
 

@@ -42,11 +42,11 @@ def _finding(findings: Findings) -> str:
 
 
 def _size(findings: Findings) -> list[str]:
-    sample, study = findings.sample, findings.study
+    latest, year = findings.latest, findings.latest_year
 
     def total(name: str) -> str:
-        amount = sample(f"final_total_{name}")
-        share = percent(abs(amount) / sample("final_total_gsp"), 1)
+        amount = latest(f"total_{name}")
+        share = percent(abs(amount) / latest("total_gsp"), 1)
         side = "" if name == "explicit_debt" else "a surplus of " if amount < 0 else "a deficit of "
         return f"{side}{money(amount)} ({share} of GSP)"
 
@@ -55,10 +55,10 @@ def _size(findings: Findings) -> list[str]:
         f"{', an estimate' if row.estimated_share else ''})"
         for row in debts.final_year(findings).dropna(subset="implicit_debt_8pct").itertuples()
     ]
-    totals = f"No state has a figure for its explicit debt in fiscal {study.last_year}."
-    if states := sample("final_states"):
+    totals = f"No state has a figure for its explicit debt in fiscal {year}."
+    if states := latest("states"):
         totals = (
-            f"In fiscal {study.last_year}, the state-run plans of {number(states)} states had "
+            f"In fiscal {year}, the state-run plans of {number(states)} states had "
             f"{total('implicit_debt_8pct')} with liabilities discounted at 8%, and "
             f"{total('implicit_debt_treasury')} at the Treasury yield. Beside this implicit debt, "
             f"their bonds and other explicit debt came to {total('explicit_debt')}."
@@ -71,7 +71,7 @@ def _size(findings: Findings) -> list[str]:
 
 
 def _caveats(findings: Findings) -> list[str]:
-    study, sample = findings.study, findings.sample
+    study, latest = findings.study, findings.latest
     notes = []
     if findings.invented:
         notes.append("The municipal yields are invented. Quote no figure that rests on them.")
@@ -84,11 +84,11 @@ def _caveats(findings: Findings) -> list[str]:
     )
     if len(findings.gaps):
         estimated = ""
-        if amount := sample("final_total_estimated"):
-            share = percent(amount / sample("final_total_liabilities_reported"))
+        if amount := latest("total_estimated"):
+            share = percent(amount / latest("total_liabilities_reported"))
             estimated = (
-                f"Of the liabilities of {study.last_year}, {share} are estimates for plans that "
-                "had not reported. "
+                f"Of the liabilities of {findings.latest_year}, {share} are estimates for plans "
+                "that had not reported. "
             )
         notes.append(
             f"{estimated}“Gaps in the data” lists all {len(findings.gaps):,} missing or doubtful "
@@ -101,7 +101,7 @@ def _gap_section(findings: Findings) -> Section:
     gaps, names = findings.gaps, findings.sources["plans"].plan_name.to_series()
     size = (
         f"The sample has {number(findings.sample('observations'))} of the "
-        f"{findings.panel.gsp.size:,} possible pairs of state and year."
+        f"{findings.sample_panel.gsp.size:,} possible pairs of state and year."
     )
     if gaps.empty:
         return Section("Gaps in the data", [f"{size} No figure is missing."])

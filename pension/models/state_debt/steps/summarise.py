@@ -3,10 +3,10 @@
 from pension.errors import file_error
 from pension.models.state_debt.fixed_effects import NotEstimable
 from pension.models.state_debt.gaps import Gaps
-from pension.models.state_debt.panel import build_panel, state_data
+from pension.models.state_debt.panel import build_panel, state_data, years_after
 from pension.models.state_debt.regressions import observations, regress, regression_figures
 from pension.models.state_debt.settings import SAMPLE, StateDebtStudy
-from pension.models.state_debt.statistics import sample_figures
+from pension.models.state_debt.statistics import latest_figures, sample_figures
 from pension.pipeline.task import Task
 from pension.steps.study_files import by_case, write_study_files
 from pension.store import netcdf, tables
@@ -18,9 +18,8 @@ def run(task: Task) -> None:
     study = StateDebtStudy.model_validate(task.settings["study"])
     sources = {name: netcdf.read(path) for name, path in task.inputs_under("source").items()}
     own, gaps = study.municipal_yields, Gaps(study.years)
-    data = state_data(
-        sources, netcdf.read(task.inputs["yields"]).value if own else None, study, gaps
-    )
+    yields = netcdf.read(task.inputs["yields"]).value if own else None
+    data = state_data(sources, yields, study, gaps)
     panel = build_panel(data, gaps)
     if own and panel.municipal_yield.isnull().all():
         problem = (
@@ -37,6 +36,10 @@ def run(task: Task) -> None:
             figures[case] = list(regression_figures(fit))
         except NotEstimable as reason:
             not_estimated[case] = str(reason)
+    if study.follow_up and (later := years_after(sources, study)):
+        gaps = Gaps([*study.years, *later])
+        panel = build_panel(state_data(sources, yields, study, gaps, later), gaps)
+        figures[SAMPLE] += latest_figures(panel)
     if own and own.invented:
         panel = panel.rename(municipal_yield="invented_municipal_yield")
         for rows in figures.values():
