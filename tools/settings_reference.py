@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from pension.config.fund_study import FundsOnScenarios
 from pension.config.layers import models_in
 from pension.config.project import Project
 from pension.config.study import Case
@@ -66,7 +67,7 @@ def documented() -> Iterator[Setting]:
         for name, field in model.model_fields.items():
             key = f"{group}.{name}".lstrip(".") + ".<name>" * (get_origin(field.annotation) is dict)
             found = [] if issubclass(model, Case) else models_in(field.annotation)
-            repeats = owner == "state-plans" or group.startswith(_REPEATING)
+            repeats = _shares_funds(owners, owner) or group.startswith(_REPEATING)
             as_in = next((listed[one] for one in found if one in listed and repeats), None)
             if field.description or as_in:
                 yield Setting(owner, group, name, field, as_in, choice.default if choice else None)
@@ -79,6 +80,12 @@ def documented() -> Iterator[Setting]:
     owners: dict[str, type[BaseModel]] = {model: jobs_of(model).STUDY for model in MODELS}
     for owner, model in (owners | {PROJECT: Project}).items():
         yield from under(owner, model, "")
+
+
+def _shares_funds(owners: dict[str, type[BaseModel]], owner: str) -> bool:
+    """Whether it is a study of funds, and not the first."""
+    of_funds = [name for name, model in owners.items() if issubclass(model, FundsOnScenarios)]
+    return owner in of_funds[1:]
 
 
 def reference() -> str:

@@ -1,7 +1,7 @@
 """What studies of funds share: one economy, one set of scenarios, and cases that change a fund."""
 
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -56,6 +56,11 @@ class FundsOnScenarios(Study):
         return self.valuation_date
 
     @property
+    def dated_by_database(self) -> dict[str, Any] | None:
+        """Where only the plans' records can say when markets are priced: how to ask them."""
+        return None
+
+    @property
     def first_year(self) -> int:
         return self.valuation_year or self.priced_on.year
 
@@ -78,8 +83,9 @@ class FundsOnScenarios(Study):
     def in_place_of_data(self) -> str:
         if isinstance(self.economy, Economy) or not self.economy.real_sources:
             return ""
+        day = in_words(self.valuation_date) if self.valuation_date else "the valuation date"
         return (
-            f"Or state the real par yields of {in_words(self.priced_on)} as economy.real_yields, "
+            f"Or state the real par yields of {day} as economy.real_yields, "
             "such as {5: 0.0193, 10: 0.022}, or that day's economy.break_even."
         )
 
@@ -111,11 +117,12 @@ class FundsOnScenarios(Study):
             raise Conflict("valuation_date", f"{problem}. {fix}")
 
     def _check_market(self, economy: MarketEconomy) -> None:
-        if self.valuation_date is None:
+        if self.valuation_date is None and not self.dated_by_database:
             raise Conflict("valuation_date", "the market model needs it: add one, as in 2026-06-30")
         self.refuse_changed(["scenarios.start"], "the market model starts from the day's prices")
         self.refuse_changed(["scenarios.bonds"], "the market model's are in economy.asset_classes")
-        if economy.history.end and last_day(economy.history.end) > self.valuation_date:
+        day, end = self.valuation_date, economy.history.end
+        if day and end and last_day(end) > day:
             raise Conflict("economy.history.end", "it lies after valuation_date: move it back")
 
     def _check_weights(self, fund: Fund) -> None:
@@ -143,6 +150,9 @@ class FundsOnScenarios(Study):
                 f"a reform in year {fund.closure.year} does not fall inside the horizon of "
                 f"{self.scenarios.years} years: choose an earlier year",
             )
+        self.check_members(fund, baseline)
+
+    def check_members(self, fund: Fund, baseline: Fund) -> None:
         if (fund.initial.pensions is None) != (baseline.initial.pensions is None):
             raise Conflict("fund.initial.pensions", "set it for the whole study, or for no case")
         shared = ("entry_age", "top_age", "population_year", "entrant_growth")

@@ -1,6 +1,6 @@
 """The parts that a report is made of. All their text is escaped when it is rendered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pension.config.study import Study
@@ -56,7 +56,27 @@ class Folded:
     kind: str = "folded"
 
 
-Block = str | Table | Chart | KeyFigures | Note | Code | Folded
+@dataclass(frozen=True)
+class Entry:
+    anchor: str
+    """What follows `#` in a link to it."""
+    title: str
+    detail: str
+    parts: Mapping[str, Sequence[tuple[str, str]]]
+    """By heading, the names and values of its facts."""
+    warning: str = ""
+
+
+@dataclass(frozen=True)
+class Directory:
+    """Many entries, among which a reader finds one by the words of its title and detail."""
+
+    prompt: str
+    entries: Sequence[Entry]
+    kind: str = "directory"
+
+
+Block = str | Directory | Table | Chart | KeyFigures | Note | Code | Folded
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ def add_economy(
 ) -> dict[str, Path]:
     """The sample, the calibration, a cube for each measure, and the martingale check."""
     settings, series = study.economy.plain(), cleaned(graph, study.economy.sources)
+    series |= cleaned(graph, ["plans"] if study.dated_by_database else [])
     sample = graph.add(SAMPLE, f"Building the sample of {name}", dated_economy(study), series)
     model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
     cubes = add_scenarios(graph, name, study, study.scenarios, model["calibration"], keep)
@@ -60,6 +61,8 @@ def add_scenarios(
 
 
 def dated_economy(study: FundsOnScenarios) -> dict[str, Any]:
+    if query := study.dated_by_database:
+        return {"economy": study.economy.plain(), "database": query}
     return {"economy": study.economy.plain(), "priced_on": study.priced_on.isoformat()}
 
 

@@ -10,14 +10,18 @@ from pension.config.market import MarketEconomy
 from pension.data.market_sample import build_market_sample
 from pension.data.sample import build_sample
 from pension.pipeline.task import Task
+from pension.plans.database.years import chosen_year, plans_of, year_end
 from pension.store import netcdf
 from pension.store.files import provenance
 
 
 def run(task: Task) -> None:
     cleaned = {name: netcdf.read(path) for name, path in task.inputs.items()}
-    economy, day = read_economy(task.settings["economy"]), task.settings["priced_on"]
-    sample = sample_of(cleaned, economy, date.fromisoformat(day))
+    if query := task.settings.get("database"):
+        day = year_end(chosen_year(plans_of(cleaned["plans"], local=query["local"]), query["year"]))
+    else:
+        day = date.fromisoformat(task.settings["priced_on"])
+    sample = sample_of(cleaned, read_economy(task.settings["economy"]), day)
     # No hashes of the inputs: if the values are the same, so are the bytes, and nothing reruns.
     netcdf.write(task.outputs["sample"], sample, provenance(task.settings, {}))
 

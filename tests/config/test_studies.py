@@ -22,7 +22,8 @@ def load(tmp_path, monkeypatch):
 @pytest.mark.parametrize("path", study_paths(SHIPPED_STUDIES).values(), ids=lambda path: path.stem)
 def test_shipped_studies_are_valid(path):
     study = read_study(path).study
-    assert study.size[0] >= {"two-pillar": 1000, "state-debt": 0}.get(study.model, 5000)
+    fewer = {"two-pillar": 1000, "state-plans": 1000, "state-debt": 0}
+    assert study.size[0] >= fewer.get(study.model, 5000)
     assert study.description
 
 

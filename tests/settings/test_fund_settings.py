@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from pension.api import export_scenarios, run_study
+from tests.models.state_plans.invented import write_database
 from tests.settings.test_plan_settings import PLAN_CHANGES
 from tests.settings.walk import HEADINGS, Change, Walk, settings_of, with_keys
 from tests.support import ROOT, SNAPSHOT
@@ -237,13 +238,28 @@ def test_a_db_fund_setting(walk, key):
     walk.check(settings_of("db-fund")[key], CHANGES.get(key, Change()))
 
 
+PLANS_CHANGES = {
+    "database_year": Change(2014),
+    "valuation_date": Change("2016-06-30"),
+    "indexation": Change({"fixed": 0}),
+    "backtest_years": Change([1]),
+    "sweeps.<name>.label": Change("Another", {"sweeps.x.cap_employer_rate": True}, "report"),
+    "sweeps.<name>.cap_employer_rate": Change(
+        True, {"sweeps.x.indexation": {}, "scenarios.years": 40}
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def plans(walk):
+    """On an invented database, in which one plan is local and one is nearly empty."""
+    poor = {"MktAssets_net": 1e6, "ActAssets_GASB": 1e6, "RequiredContribution": None}
+    write_database("plans.csv", {1: poor, 6: {"AdministeringGovt": 2}})
+    small = {"scenarios": {"paths": 200, "years": 10}, "valuation": {"reporting_years": []}}
+    small |= {"extends": "state-plans", "sweeps": None, "backtest_years": []}
+    return Walk("plans", small, {"plans": "plans.csv"})
+
+
 @pytest.mark.parametrize("key", settings_of("state-plans"))
-def test_a_state_plans_setting(walk, key):
-    small = {key: BASE[key] for key in ("valuation", "inherit_cases")}
-    small |= {"extends": "state-plans", "scenarios": {"paths": 200, "years": 2}}
-    change = CHANGES[key]
-    plans = Walk("plans", small | {"cases": {"aggregate": {}}})
-    given = dict(MARKET) if key == "valuation_date" else {}
-    given |= change.given if key == "readings" else {}
-    given.pop("uncertainty.default_sweeps", None)
-    plans.check(settings_of("state-plans")[key], Change(change.value, given, change.outcome, True))
+def test_a_state_plans_setting(plans, key):
+    plans.check(settings_of("state-plans")[key], (CHANGES | PLANS_CHANGES).get(key, Change()))

@@ -79,17 +79,18 @@ def resolve(settings, name="walk"):
 
 
 @cache
-def _project(folder, on_shared):
+def _project(folder, on_shared, own_files):
     files = shared_files(folders=True) if on_shared else {}
-    sources = {name: str(path) for name, path in files.items()}
+    sources = {name: str(path) for name, path in files.items()} | dict(own_files)
     return read_project({"results_dir": str(folder), "sources": sources})
 
 
 class Walk:
     """Runs in one folder, so that each change reruns only what it touches."""
 
-    def __init__(self, folder, base):
+    def __init__(self, folder, base, own_files=None):
         self.folder, self.base, self.known = Path(folder), base, {}
+        self.own_files = tuple((own_files or {}).items())
 
     def results(self, settings, change):
         if (key := repr((settings, change.outcome, change.needs_shared))) not in self.known:
@@ -99,7 +100,9 @@ class Walk:
     def _run(self, settings, change):
         files = {"walk": resolve(settings)}
         files |= {name: resolve(self.base, name) for name in files["walk"].study.compared_studies}
-        graph = studies_graph(_project(self.folder, change.needs_shared), files, ["walk"])
+        graph = studies_graph(
+            _project(self.folder, change.needs_shared, self.own_files), files, ["walk"]
+        )
         if change.outcome != "report":
             for key in [key for key in graph.jobs if key[0].endswith("_report")]:
                 del graph.jobs[key]

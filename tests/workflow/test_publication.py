@@ -30,6 +30,9 @@ def cut_down(name, settings):
     small = {"scenarios": {"paths": 1000 if "hesse" in name else 200}, "inherit_cases": False}
     if "uncertainty" in settings:
         small["uncertainty"] = {"draws": 20}
+    if name == "state-plans":  # tests/models/state_plans has the sweeps and both backtests
+        small["scenarios"]["years"] = 25
+        settings |= {"sweeps": {}, "backtest_years": [5]}
     if name == "example-search":
         small["search"] = {"candidates": 20}
     if name.startswith("example"):  # a real plan is slow to set up, and us-today has these sweeps

@@ -1,4 +1,4 @@
-# Each state-run plan of the Public Plans Database as a stylised fund.
+# Each plan of the Public Plans Database as a stylised fund.
 
 step = jobs_in("pension.models.state_plans.steps.profile")
 rule state_plans_profile:
@@ -14,9 +14,23 @@ rule state_plans_profile:
     shell: step.command
 
 
+step = jobs_in("pension.models.state_plans.steps.backtest")
+rule state_plans_backtest:
+    """Start each plan years back, and give it the returns that it then earned."""
+    input:
+        order=step.order,
+        sources=step.reads(rules.clean.output.table),
+    output:
+        backtest=step.folder / "backtest.csv",
+        record=step.record,
+    log: step.log
+    resources: **step.resources
+    shell: step.command
+
+
 step = jobs_in("pension.models.state_plans.steps.simulate")
 rule state_plans_simulate:
-    """Project every plan under both measures."""
+    """Project every plan under both measures, as it is or under one sweep."""
     input:
         order=step.order,
         profiles=step.reads(rules.state_plans_profile.output.profiles),
@@ -38,12 +52,14 @@ rule state_plans_summarise:
     input:
         order=step.order,
         profiles=step.reads(rules.state_plans_profile.output.profiles),
+        backtest=step.reads(rules.state_plans_backtest.output.backtest),
         outcomes=step.reads(rules.state_plans_simulate.output.outcomes),
     output:
         summary=report(RESULTS / "{key}/summary.csv", category="{key}"),
         config=RESULTS / "{key}/config.yaml",
         manifest=RESULTS / "{key}/manifest.json",
         plans=RESULTS / "{key}/plans.json",
+        backtest=RESULTS / "{key}/backtest.csv",
         record=step.record,
     wildcard_constraints: key=step.keys
     log: step.log

@@ -37,10 +37,32 @@ _OPTIONAL = {
     "member_contribution_rate": ("NormCostRate_EE", 1, "1"),
     "amortization_years": ("UAALAmortPeriod_GASB", 1, "year"),
     "smoothing_years": ("AssetSmoothingPeriod_GASB", 1, "year"),
+    "level_percent": ("FundingMethCode1_GASB", 1, "1"),
+    "period_code": ("FundingMethCode2_GASB", 1, "1"),
+    "cost_method_code": ("ActCostMethCode_GASB", 1, "1"),
+    "closed": ("PlanClosed", 1, "1"),
+    "closed_in": ("PlanYearClosed", 1, "year"),
+    "workers": ("actives_tot", 1, "1"),
+    "retirees": ("beneficiaries_tot", 1, "1"),
+    "pensions": ("expense_TotBenefits", _THOUSANDS, _MONEY),
+    "member_payments": ("contrib_EE_regular", _THOUSANDS, _MONEY),
+    "employer_payments": ("contrib_ER_tot", _THOUSANDS, _MONEY),
+    "other_payments": ("contrib_other_tot contrib_other", _THOUSANDS, _MONEY),
+    "required": ("RequiredContribution", _THOUSANDS, _MONEY),
+    "share_paid": ("PercentReqContPaid", 1, "1"),
+    "earned": ("InvestmentReturn_1yr", 1, "1/year"),
+    "stock_weight": ("equities_tot EQTotal_Actl", 1, "1"),
     "bond_weight": ("FixedIncome_tot FITotal_Actl", 1, "1"),
     "cash_weight": ("CashAndShortTerm CashTotal_Actl", 1, "1"),
-    "closed": ("PlanClosed", 1, "1"),
+    "real_estate_weight": ("RealEstate RETotal_Actl", 1, "1"),
+    "commodity_weight": ("COMDTotal_Actl", 1, "1"),
+    "private_equity_weight": ("PETotal_Actl", 1, "1"),
+    "hedge_fund_weight": ("HFTotal_Actl", 1, "1"),
+    "alternative_weight": ("alternatives AltMiscTotal_Actl", 1, "1"),
+    "other_weight": ("other OtherTotal_Actl", 1, "1"),
 }
+# What employers paid, in editions that have no total.
+_EMPLOYER_PARTS = ("contrib_ER_regular", "contrib_ER_state", "contrib_ER_other")
 
 
 def read(path: Path, source: Source) -> xr.Dataset:
@@ -58,10 +80,10 @@ def read(path: Path, source: Source) -> xr.Dataset:
     index = pd.MultiIndex.from_arrays([plan, year], names=["plan", "year"])
     rows = pd.DataFrame(numbers(table, list(columns.values())), index, list(columns))
     rows = rows.reindex(columns=[*_FIELDS, *_OPTIONAL]).assign(month=_closing_months(table))
-    panel = rows.sort_index().to_xarray()
+    panel = _mended(rows, table, year).sort_index().to_xarray()
 
-    def latest(column: str) -> Array:
-        cells = pd.Series(table.cells(table.column(column)), index).sort_index().replace("", None)
+    def latest(*names: str) -> Array:
+        cells = pd.Series(table.cells(table.column(*names)), index).sort_index().replace("", None)
         return cells.groupby("plan").last().fillna("").to_numpy(str)
 
     state_run = (panel.government == _STATE_GOVERNMENT).any("year").values
@@ -79,9 +101,22 @@ def read(path: Path, source: Source) -> xr.Dataset:
         coords={
             **panel.coords,
             "plan_name": ("plan", latest("PlanName")),
+            "full_name": ("plan", latest("PlanFullName", "PlanName")),
             "state": ("plan", np.char.upper(latest("StateAbbrev"))),
             "state_run": ("plan", state_run),
         },
+    )
+
+
+def _mended(rows: pd.DataFrame, table: Table, year: Array) -> pd.DataFrame:
+    parts = [column for name in _EMPLOYER_PARTS if (column := table.find(name)) is not None]
+    paid, period = rows.employer_payments, rows.amortization_years
+    if parts:
+        paid = paid.fillna(pd.DataFrame(numbers(table, parts), rows.index).sum(axis=1, min_count=1))
+    return rows.assign(
+        pensions=rows.pensions.abs(),  # an expense, and so negative
+        employer_payments=paid,
+        amortization_years=period.mask(period >= _FIRST_YEAR, period - year),  # the year it ends
     )
 
 

@@ -1,1 +1,1 @@
-"""`state-plans`: each state-run plan of the Public Plans Database as a stylised fund."""
+"""`state-plans`: each plan of the Public Plans Database as a stylised fund."""

@@ -1,5 +1,6 @@
 """The jobs of a `state-plans` study. The data say which plans there are, so one job runs all."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from pension.config.economy import MEASURES
@@ -7,7 +8,7 @@ from pension.config.study import StudyFile
 from pension.models.state_plans.settings import StatePlansStudy
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import Cost, Step
-from pension.steps.data_jobs import cleaned
+from pension.steps.data_jobs import cleaned, grouped
 from pension.steps.fund_jobs import add_economy, add_people, case_settings
 from pension.steps.site_jobs import report_step, summarise_step
 
@@ -15,34 +16,59 @@ STUDY = StatePlansStudy
 
 _STEPS = f"{__package__}.steps"
 PROFILE = Step(f"{_STEPS}.profile", {"profiles": "profiles.json"})
+BACKTEST = Step(f"{_STEPS}.backtest", {"backtest": "backtest.csv"})
 SIMULATE = Step(
     f"{_STEPS}.simulate",
     {"outcomes": "outcomes.nc"},
-    Cost(mb=1000, thread_mb=100, cell_microseconds=100, cell_disk_bytes=45),
+    Cost(mb=1000, thread_mb=100, cell_microseconds=100, cell_disk_bytes=130),
 )
+_SWEEP = replace(SIMULATE, cost=replace(SIMULATE.cost, cell_disk_bytes=20))
 SUMMARISE = summarise_step(
-    f"{_STEPS}.summarise", {"plans": "plans.json"}, Cost(cell_microseconds=1)
+    f"{_STEPS}.summarise",
+    {"plans": "plans.json", "backtest": "backtest.csv"},
+    Cost(mb=1000, cell_microseconds=5),
 )
 REPORT = report_step(f"{_STEPS}.report")
 
 
 def add_jobs(graph: Graph, file: StudyFile[StatePlansStudy]) -> dict[str, Path]:
-    name, study, year = file.name, file.study, {"first_year": file.study.first_year}
+    name, study = file.name, file.study
+    first_year = study.valuation_year if study.dated_by_database else study.first_year
     economy, people = add_economy(graph, name, study), add_people(graph, study)
-    settings = year | {
-        "year": study.database_year,
+    rules = {
+        "own": study.practice == "own",
+        "local": study.local_plans,
+        "indexation": study.indexation and study.indexation.plain(),
+        "stand_ins": study.stand_ins,
         "template": case_settings(study.fund, file.study_from_database),
-        "cases": {n: case_settings(c.fund, file.from_database[n]) for n, c in study.cases.items()},
     }
-    inputs = people | cleaned(graph, ["plans"])
-    profiles = graph.add(PROFILE, f"Describing the plans of {name}", settings, inputs)
+    shared = {"first_year": first_year, "year": study.database_year, "rules": rules}
+    records = people | cleaned(graph, ["plans"])
+    cases = {n: case_settings(c.fund, file.from_database[n]) for n, c in study.cases.items()}
+    profiles = graph.add(
+        PROFILE, f"Describing the plans of {name}", shared | {"cases": cases}, records
+    )
+    tested = {}
+    if spans := study.backtest_years:
+        label = f"Testing the plans of {name} on the past"
+        tested = graph.add(BACKTEST, label, shared | {"spans": spans}, records)
 
     scenarios: dict[str, Path] = {measure: economy[measure] for measure in MEASURES}
-    settings = year | {"years": study.scenarios.years, "valuation": study.valuation.plain()}
+    settings = {"years": study.scenarios.years, "valuation": study.valuation.plain()}
     inputs = profiles | people | scenarios
     outcomes = graph.add(SIMULATE, f"Simulating the plans of {name}", settings, inputs)
+    sweeps = {
+        key: graph.add(
+            _SWEEP,
+            f"Simulating the plans of {name}: {key}",
+            settings | {"sweep": sweep.plain() | {"label": None}},
+            inputs,
+        )["outcomes"]
+        for key, sweep in study.swept.items()
+    }
 
     manifest = graph.relative(name, outcomes | {"calibration": economy["calibration"]})
     manifest["scenarios"] = graph.relative(name, scenarios)
     settings = {"study": study.plain(), "manifest": manifest}
-    return graph.add(SUMMARISE, f"Collecting {name}", settings, profiles | outcomes, key=name)
+    inputs = profiles | tested | outcomes | grouped("sweep", sweeps)
+    return graph.add(SUMMARISE, f"Collecting {name}", settings, inputs, key=name)

@@ -6,41 +6,60 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from pension.arrays import variable
-from pension.blocks import split_paths
+from pension.arrays import Array, ratio, variable
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
-from pension.montecarlo import Estimate, RunningMean
-from pension.plans.fund import project_fund
+from pension.montecarlo import Estimate
+from pension.plans.fund import Projection, project_fund
 from pension.plans.fund_setup import FundSetup
+from pension.valuation.earned_rights import earned_rights
 from pension.valuation.figures import Figure, single
 from pension.valuation.generations import generational_accounts, require_balance
 from pension.valuation.present_values import present_values
+from pension.valuation.tally import Tally, tally
 
-_VALUES = ("value_taxpayers", "value_taxpayer_payments", "value_participants", "value_residual")
-_CHUNK_PATHS = 5000
+_ACCOUNTS = (
+    *("value_taxpayers", "value_taxpayer_payments", "value_participants", "value_residual"),
+    "balance_error",
+)
+_EARNED = "value_earned_rights"
+_KINDS = {2: ("scenario case", "risk-neutral"), 3: ("scenario case year", "real-world")}
+_RATIOS = {
+    "market_funding_ratio": ("assets", "liability"),
+    "employer_rate": ("employer_payments", "payroll"),
+}
 
 
 def plan_outcomes(
-    funds: Mapping[str, FundSetup], valuation: Valuation, real_world: Paths, risk_neutral: Paths
+    funds: Mapping[str, FundSetup],
+    valuation: Valuation,
+    real_world: Paths,
+    risk_neutral: Paths,
+    *,
+    in_full: bool = True,
 ) -> xr.Dataset:
-    """For one block of paths."""
+    """For one block of paths. Unless `in_full`, only depletion and the rights already earned."""
     years, columns = valuation.years_reported(real_world.years), defaultdict(list)
     for setup in funds.values():
-        support = project_fund(setup, real_world, valuation).total("sponsor_support")
-        needed = support.cumsum(axis=1) > 0
-        columns["depleted"].append(needed[:, np.subtract(years, 1)])
-        cube = present_values(project_fund(setup, risk_neutral, valuation))
-        accounts = generational_accounts(cube, cube, valuation)
-        for name in (*_VALUES, "balance_error"):
-            columns[name].append((accounts.totals | accounts.components)[name])
+        real, priced = (project_fund(setup, one, valuation) for one in (real_world, risk_neutral))
+        needed = real.total("sponsor_support").cumsum(axis=1) > 0
+        found = {
+            "depleted": needed[:, np.subtract(years, 1)],
+            _EARNED: earned_rights(priced, valuation),
+        }
+        if in_full:
+            cube = present_values(priced)
+            accounts = generational_accounts(cube, cube, valuation)
+            found |= {name: (accounts.totals | accounts.components)[name] for name in _ACCOUNTS}
+            found |= _amounts(real, years)
+        for name, values in found.items():
+            columns[name].append(values)
     by_path = {name: np.stack(values, axis=1) for name, values in columns.items()}
     depleted = by_path.pop("depleted")
     variables = {
-        name: variable(
-            "scenario case", values, "1e9 USD", f"{name.replace('_', ' ')}, risk-neutral"
-        )
+        name: variable(dims, values, "1e9 USD", f"{name.replace('_', ' ')}, {measure}")
         for name, values in by_path.items()
+        for dims, measure in [_KINDS[values.ndim]]
     }
     variables["depleted"] = variable("scenario case year", depleted, "1", "1 if so, real-world")
     assets = [setup.initial_assets for setup in funds.values()]
@@ -50,31 +69,61 @@ def plan_outcomes(
     return xr.Dataset(variables, {"case": list(funds), "year": years})
 
 
+def _amounts(projection: Projection, years: list[int]) -> dict[str, Array]:
+    """By (path, reporting year). Stocks are at its end."""
+    flows = np.subtract(years, 1)
+    return {
+        "assets": projection.db.assets[:, years],
+        "liability": projection.db.liability[:, years],
+        "employer_payments": projection.total("employer_payments")[:, flows],
+        "payroll": projection.payroll[:, flows],
+    }
+
+
 def group_figures(
     cube: xr.Dataset, groups: Mapping[str, Sequence[str]]
 ) -> Iterator[tuple[str, Figure]]:
     """From a cube of `plan_outcomes`. A group runs out if any of its plans does."""
     member = np.array([np.isin(cube.case.values, cases) for cases in groups.values()], float).T
     assets, liability = cube.initial_assets.values, cube.initial_accrued_liability.values
-    share = member * liability[:, None] / (liability @ member)
-    means: dict[str, RunningMean] = defaultdict(RunningMean)
-    for paths in split_paths(cube.sizes["scenario"], _CHUNK_PATHS):
+    share, years = member * liability[:, None] / (liability @ member), cube.year.values
+    values = [name for name in (*_ACCOUNTS, _EARNED) if name in cube]
+    ratios = {name: parts for name, parts in _RATIOS.items() if parts[0] in cube}
+
+    def samples(paths: slice) -> Iterator[tuple[str, Array]]:
         chunk = cube.isel(scenario=paths)
         depleted = chunk.depleted.values.swapaxes(1, 2)
-        means["depleted_by"].add(depleted @ member > 0)
-        means["depletion_probability"].add(depleted[:, -1] @ member > 0)
-        means["depleted_share"].add(depleted[:, -1] @ share)
-        for name in (*_VALUES, "balance_error"):
-            means[name].add(chunk[name].values @ member)
-    estimates = {name: np.array(mean.estimate) for name, mean in means.items()}
+        yield "depleted_by", depleted @ member > 0
+        yield "depletion_probability", depleted[:, -1] @ member > 0
+        yield "depleted_share", depleted[:, -1] @ share
+        yield from ((name, chunk[name].values @ member) for name in values)
+        for name, parts in ratios.items():
+            totals = ((member.T @ chunk[part].values).reshape(len(depleted), -1) for part in parts)
+            yield name, ratio(*totals)
 
+    found = tally(samples, cube.sizes["scenario"], dict.fromkeys(ratios))
+    estimates = {name: np.array(found[name].mean) for name in found if name not in _RATIOS}
     for place, group in enumerate(groups):
         own = {name: values[..., place] for name, values in estimates.items()}
         held, owed = assets @ member[:, place], liability @ member[:, place]
-        size = max(held, abs(own["value_participants"][0]))
-        require_balance(Estimate(*own["balance_error"]), size, group)
+        if "balance_error" in own:
+            size = max(held, abs(own["value_participants"][0]))
+            require_balance(Estimate(*own["balance_error"]), size, group)
         yield group, single("initial_assets", held)
         yield group, single("initial_accrued_liability", owed)
-        for year, estimate in zip(cube.year.values, own.pop("depleted_by").T, strict=True):
+        for year, estimate in zip(years, own.pop("depleted_by").T, strict=True):
             yield group, Figure("depleted_by", year, "mean", *estimate)
         yield from ((group, single(name, *pair)) for name, pair in own.items())
+        columns = slice(place * len(years), (place + 1) * len(years))
+        for name in ratios:
+            mean, quantiles = found[name]
+            part = Tally(Estimate(*(values[columns] for values in mean)), quantiles[columns])
+            yield from ((group, figure) for figure in part.figures(name, years))
+
+
+def sweep_figures(
+    cube: xr.Dataset, groups: Mapping[str, Sequence[str]], sweep: str
+) -> Iterator[tuple[str, Figure]]:
+    for group, figure in group_figures(cube, groups):
+        if not figure.metric.startswith("initial_"):
+            yield group, figure._replace(metric=f"{figure.metric}_under_{sweep}")

@@ -1,44 +1,103 @@
-"""A `state-plans` study: each state-run plan of the Public Plans Database as a stylised fund."""
+"""A `state-plans` study: each plan of the Public Plans Database as a stylised fund."""
 
 import re
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension.config.base import CalendarYear, Conflict
+from pension.config.base import CalendarYear, Conflict, Settings
+from pension.config.benefits import Indexation
+from pension.config.dates import MonthEnd
+from pension.config.fund import Fund
 from pension.config.fund_study import FundCase, FundsOnScenarios
+from pension.config.market import MarketEconomy
+from pension.config.study import Name, Title
+from pension.plans.database.keys import CLASSES, PLAN_SETTINGS
 
 AGGREGATE, SUM = "aggregate", "sum"
 
 
+class Sweep(Settings):
+    label: Title | None = None
+    """What the report calls it. The default is its name."""
+    indexation: Indexation | None = None
+    """In place of the study's `indexation`. Each plan is fitted anew to its reports."""
+    cap_employer_rate: bool = False
+    """Whether employers never pay a higher share of pay than in the first year, until assets run
+    out. Closed plans keep their policy."""
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.indexation is None and not self.cap_employer_rate:
+            raise Conflict("indexation", "the sweep changes nothing: set this or cap_employer_rate")
+        return self
+
+
 class StatePlansStudy(FundsOnScenarios):
-    database_settings = (
-        *(f"initial.{key}" for key in ("liability", "funding_ratio", "unrecognised_gains")),
-        *(f"initial.{key}" for key in ("payroll", "normal_cost_rate")),
-        *(f"assumptions.{key}" for key in ("discount_rate", "salary_growth", "inflation")),
-        *(f"funding.{key}" for key in ("member_contribution_rate", "smoothing_years")),
-        "equity_weight",
-    )
+    database_settings = (*PLAN_SETTINGS, "indexation")
 
     model: Literal["state-plans"] = "state-plans"
     """The kind of study."""
-    database_year: CalendarYear
-    """The fiscal year from which each plan takes its size, assets, assumptions, members' rate,
-    smoothing and asset mix, except any that the same file, a later one, or a case sets."""
+    database_year: CalendarYear | Literal["latest"]  # type: ignore[assignment]
+    """The fiscal year from which each plan takes its figures, except any that the same file, a
+    later one, or a case sets. `latest` is the last with [enough reports](state-plans.md)."""
+    valuation_date: MonthEnd | None = None
+    """The day whose prices the market model takes. The default is 30 June of `database_year`."""
+    practice: Literal["common", "own"] = "common"
+    """With `common`, plans have their own size, assets, assumptions, members' rate, smoothing and
+    share of stocks. With `own`, also their pensions, funding policy, closure and asset classes."""
+    local_plans: bool = False
+    """Whether the plans of cities, counties and school districts run too."""
+    indexation: Indexation | None = None
+    """The rule for plans whose `fund.indexation` is not set, since the database has none."""
+    sweeps: dict[Name, Sweep | None] = Field({}, max_length=10)
+    """Other assumptions to run all plans on, by name. One set to `null` is dropped."""
+    backtest_years: list[Annotated[int, Field(ge=1, le=20)]] = Field([], max_length=5)
+    """How many years before `database_year` each backtest starts."""
     cases: dict[str, FundCase] = Field(min_length=1, max_length=500)
     """`aggregate`, the one fund that stands for all; and `plan-<ppd_id>` for any plan whose `fund`
     settings you know better. All other plans run too."""
+
+    @property
+    def swept(self) -> dict[str, Sweep]:
+        return {name: sweep for name, sweep in self.sweeps.items() if sweep}
+
+    @property
+    def dated_by_database(self) -> dict[str, Any] | None:
+        if self.valuation_date or not isinstance(self.economy, MarketEconomy):
+            return None
+        return {"year": self.database_year, "local": self.local_plans}
+
+    @property
+    def people_sources(self) -> list[str]:
+        """Which plans need the population is not known before the database is read."""
+        return list(dict.fromkeys(["population", *super().people_sources]))
+
+    @property
+    def stand_ins(self) -> dict[str, str] | None:
+        """For the database's classes that the economy lacks. None if it has only two."""
+        economy = self.economy
+        if not isinstance(economy, MarketEconomy) or any(self.scenarios.files.plain().values()):
+            return None
+        return {
+            name: economy.bond_class if name == "bonds" else economy.stock_class
+            for name in CLASSES
+            if name not in economy.holdings
+        }
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
         self.refuse_changed(["valuation.risk_limits"], "this study does not report those odds")
         self.refuse_changed(["fund.tables"], "the plans of this study are stylised")
         self.refuse_changed(["fund.initial.members"], "no figure of this study depends on it")
+        if self.dated_by_database:
+            self.refuse_changed(["economy.history.end"], "it needs a valuation_date")
         return self
 
     def check_case(self, name: str) -> None:
-        if self.cases[name].fund.weights:
-            raise Conflict("fund.weights", "each plan has an equity_weight here: set it to null")
         super().check_case(name)
         if self.baseline != AGGREGATE or not re.fullmatch(rf"{AGGREGATE}|plan-\d+", name):
             raise Conflict("cases", f"name the first '{AGGREGATE}', and others as in 'plan-34'")
+
+    def check_members(self, fund: Fund, baseline: Fund) -> None:
+        """Each plan has its own."""

@@ -4,48 +4,35 @@ import json
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 
 from pension.api import PensionError, run_study
-from pension.models.state_plans.profiles import plan_profiles
+from tests.browser import chromium, faults, offline_page
+from tests.models.state_plans.invented import write_database
 from tests.support import needs_shared, shared, shared_files
 
-SMALL = {"extends": "state-plans", "scenarios": {"paths": 200, "years": 40}}
-SOUND = {
-    "StateAbbrev": "OH",
-    "AdministeringGovt": 0,
-    "TotMembership": 1e5,
-    "ActLiabilities_GASB": 2e7,
-    "ActAssets_GASB": 1.4e7,
-    "MktAssets_net": 1.4e7,
-    "ActFundedRatio_GASB": 0.7,
-    "InvestmentReturnAssumption_GASB": 0.075,
-    "WageInflation": 0.035,
-    "InflationAssumption_GASB": 0.03,
-    "payroll": 3e6,
-    "NormCostRate_tot": 0.12,
-    "NormCostRate_EE": 0.06,
-    "AssetSmoothingPeriod_GASB": 5,
-    "FITotal_Actl": 0.3,
+FEW = {"scenarios": {"paths": 200, "years": 30}}
+# The study as the first release shipped it.
+COMMON = FEW | {
+    "extends": "us-2015",
+    "model": "state-plans",
+    "database_year": 2015,
+    "valuation": {"reporting_years": [25]},
+    "inherit_cases": False,
+    "cases": {"aggregate": {}},
 }
+OWN = FEW | {"extends": "state-plans"}
 
 
-def run(folder, changes, **settings):
-    """Seven equal plans over two years, with changes by (plan, year)."""
-    rows = [
-        {"ppd_id": plan, "fy": year, "PlanName": f"Plan {plan}"}
-        | SOUND
-        | changes.get((plan, year), {})
-        for plan in range(1, 8)
-        for year in (2014, 2015)
-    ]
-    pd.DataFrame(rows).to_csv(folder / "plans.csv", index=False)
-    config = {
-        "results_dir": str(folder / "results"),
-        "sources": {"plans": str(folder / "plans.csv")},
-    }
-    return run_study("plans", SMALL | settings, config=config)
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("plans")
+
+
+def run(folder, settings, *changes, **layout):
+    plans = write_database(folder / "plans.csv", *changes, **layout)
+    config = {"results_dir": str(folder / "results"), "sources": {"plans": str(plans)}}
+    return run_study("plans", settings, config=config)
 
 
 def once(results):
@@ -53,62 +40,104 @@ def once(results):
     return summary[summary.year.isna()].pivot(index="case", columns="metric", values="value")
 
 
-def test_equal_plans_add_up_to_the_aggregate_fund(tmp_path):
-    figures = once(run(tmp_path, {}))
+def page(results):
+    return (results.folder / "report.html").read_text("utf-8")
+
+
+def test_under_one_policy_equal_plans_add_up_to_the_aggregate_fund(folder):
+    results = run(folder, COMMON, {1: {"PercentReqContPaid": 0.1, "UAALAmortPeriod_GASB": 5}})
+    figures = once(results).drop(columns="database_year").dropna(axis=1)
     np.testing.assert_allclose(figures.loc["sum"], figures.loc["aggregate"], rtol=1e-4)
     assert figures.value_taxpayers["state-OH"] == pytest.approx(
-        7 * figures.value_taxpayers["plan-1"]
+        6 * figures.value_taxpayers["plan-1"]
     )
     assert 0 < figures.depletion_probability["sum"] < 1
+    assert "Under one common funding policy" in page(results)
 
 
-def test_faults_are_listed_no_plan_vanishes_and_names_stay_text(tmp_path):
-    none = {"ActLiabilities_GASB": None}
+def test_faults_are_listed_no_plan_vanishes_and_names_stay_text(folder):
     changes = {
         (1, 2015): {"InvestmentReturnAssumption_GASB": 7.5, "PlanName": "=1+1"},
-        (2, 2014): {"WageInflation": None},
-        (2, 2015): {"WageInflation": None, "PlanName": "<script>alert(1)</script>"},
-        (3, 2014): none,
-        (3, 2015): none,
+        2: {"WageInflation": None, "PlanName": "<script>alert(1)</script>"},
+        3: {"ActLiabilities_GASB": None},
         (4, 2015): {"MktAssets_net": 7e6, "NormCostRate_tot": 0.45},
-        (5, 2015): none,
     }
     own = {"plan-6": {"fund": {"funding": {"amortization_share": 1, "amortization_years": 5}}}}
-    results = run(tmp_path, changes, cases=own)
+    results = run(folder, COMMON | {"cases": {"aggregate": {}} | own}, changes, full=False)
     book = openpyxl.load_workbook(results.folder / "tables.xlsx")
     listed = set(book["Faults in the data"].iter_rows(max_col=4, values_only=True))
     assert listed >= {
         ("=1+1", "Discount rate", "7.5, outside 0.03 to 0.1", "Used 0.075, its figure of 2014"),
-        (
-            "<script>alert(1)</script>",
-            "Wage growth",
-            "Missing",
-            "Used 0.035, the median of all plans",
-        ),
+        (changes[2]["PlanName"], "Wage growth", "Missing", "Used 0.035, the median of all plans"),
         ("Plan 3", "Liability", "None since 2012", "Plan left out"),
         ("Plan 4", "Market assets", "0.50 times its actuarial assets", "Used its actuarial assets"),
-        ("Plan 5", "Liability", "Missing", "All figures are those of 2014"),
     }
     assert any(row[:2] == ("Plan 4", "Normal cost rate") for row in listed)
     assert not [c for sheet in book for row in sheet.iter_rows() for c in row if c.data_type == "f"]
-    assert "<script>alert" not in (results.folder / "report.html").read_text("utf-8")
+    assert "<script>alert" not in page(results)
     odds = once(results).depletion_probability
-    assert odds["plan-6"] == 0 < odds["plan-7"]
+    assert odds["plan-6"] == 0 < odds["plan-5"]
 
 
-def test_a_case_for_a_plan_that_is_not_there_is_refused(tmp_path):
+def test_a_case_for_a_plan_that_is_not_there_is_refused(folder):
     with pytest.raises(PensionError, match="no state-run plan has the ppd_id of plan-99"):
-        run(tmp_path, {}, cases={"plan-99": {}})
+        run(folder, COMMON | {"cases": {"aggregate": {}, "plan-99": {}}})
+
+
+def test_a_file_without_the_plans_own_practice_says_so_first(folder):
+    results = run(folder, OWN | {"sweeps": None}, full=False)
+    assert "file has no pensions, amortization periods and shares" in page(results)
+    assert "no later reports to test it on" in page(results)
+
+
+def test_a_reader_finds_a_plan_and_a_lost_backtest_is_admitted(folder):
+    # Nothing grows here, so a forecast of no change is exact.
+    changes = {
+        2: {"PlanName": "St. Mary's <b>Fire</b>", "PercentReqContPaid": 0.05},
+        3: {"StateAbbrev": "TX"},
+        (4, 2015): {"ActLiabilities_GASB": None},
+    }
+    results = run(folder, OWN | {"database_year": 2015}, changes, years=range(2010, 2017))
+    figures = once(results)
+    assert "2015-06-30" in (results.folder / "config.yaml").read_text("utf-8")
+    assert "does not beat a forecast of no change for assets at 5 years and" in page(results)
+    assert "for a backtest of 10 years" in page(results)
+    assert figures.depletion_probability["plan-2"] > 0.5 > figures.depletion_probability["plan-1"]
+    capped = figures["depletion_probability_under_capped-employers"]
+    assert (capped >= figures.depletion_probability).all()
+
+    with chromium() as browser:
+        assert not faults(browser, results.folder / "report.html")
+        tab = offline_page(browser, results.folder / "report.html", errors := [])
+        box, shown = tab.get_by_role("searchbox"), tab.locator(".directory details:visible")
+        box.fill("texas")
+        assert shown.evaluate_all("all => all.map((one) => one.id)") == ["plan-3"]
+        box.fill("fire st marys")
+        text = shown.inner_text()
+        box.fill("nowhere")
+        assert not shown.count()
+    assert not errors
+    chance = figures.depletion_probability["plan-2"]
+    for expected in ("<b>Fire</b>", f"Runs out by 2045\n{chance:.1%}", "5% of what is asked"):
+        assert expected in text
+    assert "fits this plan badly" in text
+    assert "Assets, 5-year backtest" in text
 
 
 @needs_shared
-def test_all_114_plans_of_the_2018_database_run(tmp_path):
+def test_on_the_real_database_it_is_near_what_the_plans_then_reported(tmp_path):
     config = {"results_dir": str(tmp_path), "sources": {"plans": str(shared_files()["plans"])}}
-    results = run_study("plans", SMALL, config=config)
-    plans = json.loads((results.folder / "plans.json").read_text("utf-8"))["groups"]["sum"]
-    figures, reported = once(results), shared("plans").liability.sel(year=2015)
-    assert len(plans) == len(plan_profiles(shared("plans"), 2015, [])) == 114
-    assert figures.initial_accrued_liability["sum"] == pytest.approx(
-        reported[reported.state_run].sum()
-    )
-    assert figures.value_taxpayers[plans].sum() == pytest.approx(figures.value_taxpayers["sum"])
+    short = {"scenarios": {"paths": 200, "years": 2}, "valuation": {"reporting_years": []}}
+    results = run_study("plans", OWN | short | {"sweeps": None}, config=config)
+    listed = json.loads((results.folder / "plans.json").read_text("utf-8"))
+    assert (listed["year"], len(listed["groups"]["sum"])) == (2021, 121)
+
+    ours = once(results).loc[listed["groups"]["sum"]].rename(lambda case: int(case[5:]))
+    rows = shared("plans").sel(year=2022).to_dataframe().join(ours, how="inner")
+    rows = rows.dropna(subset=["pensions", "employer_payments"])
+    assert len(rows) > 110
+    assert rows.first_year_benefits.sum() == pytest.approx(rows.pensions.sum(), rel=0.04)
+    assert (rows.first_year_benefits / rows.pensions - 1).abs().median() < 0.05
+    paid = rows.employer_payments.sum()
+    assert rows.first_year_employer_payments.sum() == pytest.approx(paid, rel=0.12)
+    assert "the model beats a forecast of no change" in page(results)

@@ -7,9 +7,10 @@ from typing import Any
 from pension.config.fund import Fund
 from pension.models.db_fund.database_totals import database_totals
 from pension.pipeline.task import Task
+from pension.plans.database.funds import with_figures
 from pension.plans.fund_setup import FundSetup
 from pension.plans.set_up import set_up_fund
-from pension.steps.funds import read_people, with_database
+from pension.steps.funds import read_people
 from pension.store import netcdf
 
 
@@ -20,7 +21,9 @@ class Funds:
 
     def fund(self, case: Mapping[str, Any]) -> Fund:
         left = case["from_database"]
-        return with_database(case, {k: self.totals[k.rpartition(".")[2]]["value"] for k in left})
+        return with_figures(
+            case["fund"], {k: self.totals[k.rpartition(".")[2]]["value"] for k in left}
+        )
 
     def set_up_all(self, cases: Mapping[str, Any], years: int) -> dict[str, FundSetup]:
         set_up = self.setter_up(years)

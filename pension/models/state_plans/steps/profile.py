@@ -1,51 +1,51 @@
-"""The Public Plans Database into the settings of each state-run plan, and of their aggregate."""
+"""The Public Plans Database into the settings of each plan, and of their aggregate."""
 
 from typing import Any
 
 from pension.errors import PensionError
-from pension.models.state_plans.profiles import Profile, aggregate, plan_profiles
+from pension.models.state_plans.first_year import next_reports
+from pension.models.state_plans.plans import Rules, aggregate
 from pension.models.state_plans.settings import AGGREGATE
 from pension.pipeline.task import Task
-from pension.plans.set_up import People, set_up_fund
-from pension.steps.funds import read_people, with_database
+from pension.plans.database.funds import first_year
+from pension.plans.database.profiles import Profile
+from pension.plans.database.years import chosen_year
+from pension.steps.funds import read_people
 from pension.store import netcdf
 from pension.store.files import write_json
 
-_NORMAL_COST = "initial.normal_cost_rate"
-
 
 def run(task: Task) -> None:
-    settings, people = task.settings, read_people(task)
-    cases, template = settings["cases"], settings["template"]
-    database = netcdf.read(task.inputs["plans"])
-    profiles = plan_profiles(database, settings["year"], template["from_database"])
-    plans = {f"plan-{profile.number}": profile for profile in profiles}
-    if unknown := sorted(set(cases) - {AGGREGATE, *plans}):
-        raise PensionError(f"cases: no state-run plan has the ppd_id of {unknown[0]}. Correct it.")
-    plans = {AGGREGATE: Profile(0, "One aggregate fund", "", aggregate(profiles))} | plans
-    described = {
-        name: {
-            "name": profile.name or name,
-            "state": profile.state,
-            "fund": _fund(profile, cases.get(name, template), people),
-            "notes": profile.notes,
+    rules, cases = Rules(**task.settings["rules"]), task.settings["cases"]
+    plans = rules.plans(netcdf.read(task.inputs["plans"]))
+    profiles = rules.profiles(plans, year := chosen_year(plans, task.settings["year"]))
+    people = read_people(task, task.settings["first_year"] or year)
+    if unknown := sorted(set(cases) - {AGGREGATE, *profiles}):
+        fix = "Correct it." if rules.local else "Correct it, or set local_plans."
+        kind = "plan" if rules.local else "state-run plan"
+        raise PensionError(f"cases: no {kind} has the ppd_id of {unknown[0]}. {fix}")
+    whole = Profile(0, "One aggregate fund", "", settings=aggregate(list(profiles.values())))
+
+    full_names = plans.full_name.to_series().to_dict()
+
+    def describe(name: str, profile: Profile) -> dict[str, Any]:
+        entry = {"name": profile.name or name, "state": profile.state, "year": profile.year}
+        entry["full_name"] = full_names.get(profile.number, "")
+        if not profile.settings:
+            return entry | {"fund": None, "notes": profile.notes}
+        setup, notes = rules.set_up(profile, case := cases.get(name, rules.template), people, 2)
+        return entry | {
+            "fund": setup.settings.plain(),
+            "notes": profile.notes + notes,
+            "stated": {k: v for k, v in profile.stated.items() if k in case["from_database"]},
+            "matches_reports": not notes,
+            "indexation_assumed": "indexation" in case["from_database"],
+            "first_year": first_year(setup),
+            "next_reports": next_reports(plans, profile),
         }
-        for name, profile in plans.items()
-    }
-    write_json(task.outputs["profiles"], {"plans": described})
 
-
-def _fund(profile: Profile, case: dict[str, Any], people: People) -> dict[str, Any] | None:
-    """Its settings. A normal cost that the stylised members cannot have is noted and dropped."""
-    if not profile.settings:
-        return None
-    fund = with_database(case, profile.settings)
-    try:
-        set_up_fund(fund, people, years=1)
-    except PensionError:
-        if _NORMAL_COST not in case["from_database"]:
-            raise
-        fault = f"{fund.initial.normal_cost_rate:.4g}, which leaves retirees no liability"
-        profile.notes.append(("Normal cost rate", fault, "Benefits scaled to the liability alone"))
-        fund = with_database(case, profile.settings | {_NORMAL_COST: None})
-    return fund.plain()
+    described = {name: describe(name, one) for name, one in ({AGGREGATE: whole} | profiles).items()}
+    supplied = {"closure", "indexation", *whole.settings}
+    lacking = [key for key in rules.template["from_database"] if key not in supplied]
+    years = {"year": year, "first_year": people.first_year}
+    write_json(task.outputs["profiles"], years | {"lacking": lacking, "plans": described})

@@ -2,22 +2,26 @@
 
 import xarray as xr
 
-from pension.config.fund import Fund
 from pension.config.valuation import Valuation
 from pension.economy.paths import Paths
 from pension.models.state_plans.outcomes import plan_outcomes
+from pension.models.state_plans.plans import swept
+from pension.models.state_plans.settings import Sweep
 from pension.pipeline.task import Task
-from pension.plans.set_up import set_up_fund
+from pension.plans.database.funds import set_up_nearest
 from pension.steps.funds import read_people
 from pension.store import netcdf
 from pension.store.files import read_json
 
 
 def run(task: Task) -> None:
-    valuation, people = Valuation.model_validate(task.settings["valuation"]), read_people(task)
+    valuation = Valuation.model_validate(task.settings["valuation"])
+    listed = read_json(task.inputs["profiles"])
+    people = read_people(task, listed["first_year"])
+    sweep = Sweep.model_validate(task.settings["sweep"]) if "sweep" in task.settings else None
     funds = {
-        name: set_up_fund(Fund.model_validate(plan["fund"]), people, task.settings["years"])
-        for name, plan in read_json(task.inputs["profiles"])["plans"].items()
+        name: set_up_nearest(swept(plan, sweep), people, task.settings["years"])[0]
+        for name, plan in listed["plans"].items()
         if plan["fund"]
     }
 
@@ -25,6 +29,6 @@ def run(task: Task) -> None:
 
     def work(paths: slice) -> xr.Dataset:
         real_world, risk_neutral = (Paths.from_dataset(cube.block(paths)) for cube in cubes)
-        return plan_outcomes(funds, valuation, real_world, risk_neutral)
+        return plan_outcomes(funds, valuation, real_world, risk_neutral, in_full=not sweep)
 
     netcdf.write_cube(task.outputs["outcomes"], work, cubes[0].paths, task.provenance)

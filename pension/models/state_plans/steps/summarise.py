@@ -1,29 +1,67 @@
 """The outcomes of a `state-plans` study into figures for each plan, each state and their sum."""
 
 from collections import defaultdict
+from dataclasses import replace
+from typing import Any
 
-from pension.models.state_plans.outcomes import group_figures
-from pension.models.state_plans.settings import AGGREGATE, SUM
+import pandas as pd
+
+from pension.models.state_plans.backtest import COLUMNS, backtest_figures
+from pension.models.state_plans.first_year import first_year_figures
+from pension.models.state_plans.flags import poor_fits
+from pension.models.state_plans.outcomes import group_figures, sweep_figures
+from pension.models.state_plans.settings import AGGREGATE, SUM, StatePlansStudy
 from pension.pipeline.task import Task
+from pension.plans.database.years import year_end
 from pension.steps.study_files import write_study_files
-from pension.store import netcdf
+from pension.store import netcdf, tables
 from pension.store.files import read_json, write_json
-from pension.valuation.figures import as_table
+from pension.valuation.figures import as_table, single
 
 
 def run(task: Task) -> None:
-    plans = read_json(task.inputs["profiles"])["plans"]
+    listed = read_json(task.inputs["profiles"])
+    plans, groups = listed["plans"], _groups(listed["plans"])
+    tested = task.inputs.get("backtest")
+    backtest = tables.read(tested) if tested else pd.DataFrame(columns=COLUMNS)
+    backtest = backtest[backtest.case.isin(groups[SUM])]
+    flags = poor_fits({case: plans[case] for case in groups[SUM]}, backtest)
+
+    with netcdf.open_lazily(task.inputs["outcomes"]) as cube:
+        rows = list(group_figures(cube, groups))
+    for name, path in task.inputs_under("sweep").items():
+        with netcdf.open_lazily(path) as cube:
+            rows += sweep_figures(cube, groups, name)
+    for group, cases in groups.items():
+        rows += [(group, figure) for figure in first_year_figures([plans[case] for case in cases])]
+        if group != AGGREGATE:
+            rows.append((group, single("plans_fitted_badly", len(flags.keys() & cases))))
+    rows += [*backtest_figures(backtest, SUM), (SUM, single("database_year", listed["year"]))]
+
+    summary = as_table(figure for _, figure in rows)
+    summary.insert(0, "case", [rows[row][0] for row in summary.index])
+    write_json(task.outputs["plans"], listed | {"groups": groups, "flags": flags})
+    tables.write(task.outputs["backtest"], backtest)
+    files = {"outcomes": task.settings["manifest"]["outcomes"]}
+    write_study_files(
+        _with_dates(task, listed["year"]), summary, cases=dict.fromkeys(groups, files)
+    )
+
+
+def _with_dates(task: Task, year: int) -> Task:
+    """So that the stored settings say which year and day the database gave."""
+    study = StatePlansStudy.model_validate(task.settings["study"])
+    dates: dict[str, Any] = {"database_year": year}
+    if study.dated_by_database:
+        dates["valuation_date"] = year_end(year).isoformat()
+    return replace(task, settings=task.settings | {"study": task.settings["study"] | dates})
+
+
+def _groups(plans: dict[str, Any]) -> dict[str, list[str]]:
     ran = [name for name, plan in plans.items() if plan["fund"] and name != AGGREGATE]
     states = defaultdict(list)
     for name in ran:
         code = "".join(filter(str.isalnum, plans[name]["state"])) or "unknown"
         states[f"state-{code}"].append(name)
     groups = {AGGREGATE: [AGGREGATE], SUM: ran} | dict(sorted(states.items()))
-    groups |= {name: [name] for name in ran}
-    with netcdf.open_lazily(task.inputs["outcomes"]) as cube:
-        cases, figures = zip(*group_figures(cube, groups), strict=True)
-    summary = as_table(figures)
-    summary.insert(0, "case", [cases[row] for row in summary.index])
-    write_json(task.outputs["plans"], {"plans": plans, "groups": groups})
-    files = {"outcomes": task.settings["manifest"]["outcomes"]}
-    write_study_files(task, summary, cases=dict.fromkeys(groups, files))
+    return groups | {name: [name] for name in ran}

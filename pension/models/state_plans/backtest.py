@@ -1,0 +1,120 @@
+"""The model as it would have been set up years ago, against what the plans then reported.
+
+Of the years after its start, a forecast gets only the returns that the plan earned. Pay and prices
+grow as its actuary assumed at the start.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pension.arrays import Array
+from pension.config.merging import merge, nested, value_at
+from pension.errors import PensionError
+from pension.models.state_plans.plans import Rules
+from pension.plans.database.funds import as_assumed
+from pension.plans.database.years import chosen_year
+from pension.plans.fund_setup import FundSetup
+from pension.plans.set_up import People
+from pension.valuation.figures import Figure
+
+AT_LATER_RATE = "funding_ratio_at_later_rate"
+RATE_EFFECT = "backtest_discount_rate_effect"
+ITEMS = ("assets", "benefits", "funding_ratio", AT_LATER_RATE)
+COLUMNS = ["case", "years", "item", "forecast", "no_change", "reported"]
+
+# A life table's trend after the start is hindsight, so this takes its place.
+_IMPROVEMENT = ("membership.mortality_improvement", 0.01)
+_BELIEVED_RETURNS, _BELIEVED_RATES = (-0.6, 0.8), (0.03, 0.1)
+
+
+def backtest(
+    plans: xr.Dataset, end: int, spans: list[int], rules: Rules, people: People
+) -> pd.DataFrame:
+    """Funding ratios are of market assets. A span that the data lack has no rows."""
+    key, improvement = _IMPROVEMENT
+    if value_at(fund := rules.template["fund"], key) is None:
+        rules = replace(
+            rules, template=rules.template | {"fund": merge(fund, nested(key, improvement))}
+        )
+    rows = [row for span in sorted(set(spans)) for row in _rows(plans, end, span, rules, people)]
+    return pd.DataFrame(rows, columns=COLUMNS).dropna()
+
+
+def _rows(
+    plans: xr.Dataset, end: int, span: int, rules: Rules, people: People
+) -> Iterator[tuple[str, int, str, float, float, float]]:
+    try:
+        profiles = rules.profiles(plans, start := chosen_year(plans, end - span))
+    except PensionError:
+        return
+    years = plans.reindex(year=range(start, end + 1))
+    returns = _believed(years.earned, _BELIEVED_RETURNS).to_pandas().iloc[:, 1:]
+    later_rates = _believed(years.discount_rate, _BELIEVED_RATES).to_pandas()[end]
+    before, after = (_reported(plans.sel(year=year)) for year in (start, end))
+    for case, profile in profiles.items():
+        number = profile.number
+        if profile.year != start or returns.loc[number].isna().any():
+            continue
+        setup, _ = rules.set_up(profile, rules.template, replace(people, first_year=start), span)
+        forecast = _forecast(setup, returns.loc[number].to_numpy(), float(later_rates[number]))
+        for item, value in forecast.items():
+            yield case, span, item, value, before.loc[number, item], after.loc[number, item]
+
+
+def _believed(values: xr.DataArray, bounds: tuple[float, float]) -> xr.DataArray:
+    return values.where((values >= bounds[0]) & (values <= bounds[1]))
+
+
+def _reported(plans: xr.Dataset) -> pd.DataFrame:
+    assets, benefits, liability = (
+        plans[name].where(plans[name] > 0).to_series()
+        for name in ("market_assets", "pensions", "liability")
+    )
+    return pd.DataFrame(
+        dict(zip(ITEMS, [assets, benefits, *[assets / liability] * 2], strict=True))
+    )
+
+
+def _forecast(setup: FundSetup, returns: Array, later_rate: float) -> dict[str, float]:
+    """The later discount rate only revalues the last liability, to show its part."""
+    projection = as_assumed(setup, returns)
+    assets = projection.db.assets[0, -1]
+    figures = {
+        "assets": assets,
+        "benefits": projection.ledgers["db"].benefits.total()[0, -1],
+        "funding_ratio": assets / projection.db.liability[0, -1],
+    }
+    if not np.isnan(later_rate):
+        revalued = as_assumed(setup.discounted_at(later_rate), returns)
+        figures[AT_LATER_RATE] = assets / revalued.db.liability[0, -1]
+    return figures
+
+
+def errors(rows: pd.DataFrame, column: str) -> pd.Series:
+    """Those of amounts are shares of what was reported, and those of ratios are differences."""
+    scale = rows.reported.mask(rows["item"].str.startswith("funding_ratio"), 1)
+    return (rows[column] - rows.reported) / scale
+
+
+def backtest_figures(rows: pd.DataFrame, whole: str) -> Iterator[tuple[str, Figure]]:
+    """Each plan's errors, and under the case `whole` their medians."""
+    if rows.empty:
+        return
+    rows = rows.assign(error=errors(rows, "forecast"), no_change_error=errors(rows, "no_change"))
+    for (span, item), own in rows.groupby(["years", "item"], sort=False):
+        name, years = f"backtest_{item}", int(str(span))
+        yield whole, Figure(f"{name}_plans", years, "mean", len(own))
+        for kind in ("error", "no_change_error"):
+            yield whole, Figure(f"{name}_{kind}", years, "p50", own[kind].median())
+            yield whole, Figure(f"{name}_absolute_{kind}", years, "p50", own[kind].abs().median())
+            for case, error in zip(own.case, own[kind], strict=True):
+                yield case, Figure(f"{name}_{kind}", years, "mean", error)
+    forecasts = rows.pivot(index=["years", "case"], columns="item", values="forecast")
+    forecasts = forecasts.reindex(columns=list(ITEMS))
+    effects = (forecasts[AT_LATER_RATE] - forecasts.funding_ratio).groupby("years").median()
+    for span, effect in effects.items():
+        yield whole, Figure(RATE_EFFECT, int(str(span)), "p50", effect)

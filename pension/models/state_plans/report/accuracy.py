@@ -1,0 +1,221 @@
+"""The model beside what the plans reported later: in the next year, and in the backtests."""
+
+import math
+
+from pension.models.state_plans.backtest import AT_LATER_RATE, RATE_EFFECT
+from pension.models.state_plans.flags import LIMITS, NEXT_PAYMENTS, NEXT_PENSIONS
+from pension.models.state_plans.report.findings import Findings
+from pension.models.state_plans.settings import SUM
+from pension.report.blocks import Block, Folded, Section, Table
+from pension.report.charts import Axis, Chart, Panel, Points, Rule
+from pension.report.words import counted, listing, number, percent
+
+_FLOWS = {
+    "benefits": "Pensions",
+    "employer_payments": "Employers' payments",
+    "employer_and_other_payments": "The same, against all payments but members'",
+}
+_ITEMS = {
+    "assets": "Assets",
+    "benefits": "Pensions",
+    "funding_ratio": "Funded ratio",
+    AT_LATER_RATE: "Funded ratio at the later discount rate",
+}
+
+
+def answer(findings: Findings) -> list[Block]:
+    parts = [_first_year(findings), _verdict(findings)]
+    flagged = f"{len(findings.flags) or 'None'} of the {len(findings.ran)} plans"
+    if not any(parts):
+        return ["That is not known: the database has no later reports to test it on."]
+    verb = "is" if len(findings.flags) < 2 else "are"
+    return [" ".join([*filter(None, parts), f"{flagged} {verb} marked as fitted badly."])]
+
+
+def _first_year(findings: Findings) -> str:
+    misses = [
+        f"{_FLOWS[flow].lower()} are {percent(abs(error), 1)} too {'high' if error > 0 else 'low'}"
+        for flow in ("benefits", "employer_payments")
+        if not math.isnan(error := findings.total(f"first_year_{flow}_error"))
+    ]
+    if not misses:
+        return ""
+    plans = counted(int(findings.total("reported_benefits_plans")), "plan")
+    return f"Against the next year's reports of {plans}, total {listing(misses)}."
+
+
+def _verdict(findings: Findings) -> str:
+    """It names each test that the model does not win."""
+    if not (spans := findings.spans):
+        return ""
+    tests = [
+        (item, span, *_typical(findings, item, span))
+        for item in ("assets", "funding_ratio")
+        for span in spans
+    ]
+    lost = [f"{LIMITS[item][0]} at {span} years" for item, span, a, b in tests if not a < b]
+    outcome = (
+        f"does not beat a forecast of no change for {listing(lost)}"
+        if lost
+        else "beats a forecast of no change for assets and for the funded ratio"
+    )
+    ours, naive = (_shown("funding_ratio", one) for one in tests[-1][2:])
+    return (
+        f"Started {listing(list(map(str, spans)))} years earlier, and given the returns that each "
+        f"plan then earned, the model {outcome}. After {spans[-1]} years the median plan's funded "
+        f"ratio is off by {ours}, against {naive} with no change."
+    )
+
+
+def _typical(findings: Findings, item: str, span: int) -> tuple[float, float]:
+    ours, naive = (
+        findings.total(f"backtest_{item}_absolute_{kind}", span, "p50")
+        for kind in ("error", "no_change_error")
+    )
+    return ours, naive
+
+
+def _shown(item: str, error: float, *, signed: bool = False) -> str:
+    if item in ("assets", "benefits") or math.isnan(error):
+        return percent(error, 1, signed=signed)
+    return f"{number(100 * error, 1, signed=signed)} points"
+
+
+def plan_errors(findings: Findings, case: str) -> list[tuple[str, str]]:
+    value = findings.summary.value
+    facts = [
+        (f"{_FLOWS[flow]} in the next year", percent(error, 1, signed=True))
+        for flow, metric in (
+            ("benefits", "first_year_benefits_error"),
+            ("employer_payments", "first_year_employer_and_other_payments_error"),
+        )
+        if not math.isnan(error := value(case, metric))
+    ]
+    for span in findings.spans:
+        tested = []
+        for item, title in _ITEMS.items():
+            ours, naive = (
+                value(case, f"backtest_{item}_{kind}", span)
+                for kind in ("error", "no_change_error")
+            )
+            if not math.isnan(ours):
+                text = _shown(item, ours, signed=True)
+                text += f" (no change: {_shown(item, naive, signed=True)})" * (item in LIMITS)
+                tested.append((f"{title}, {span}-year backtest", text))
+        facts += tested or [(f"{span}-year backtest", "None: its reports or returns have gaps")]
+    return facts
+
+
+def section(findings: Findings) -> Section | None:
+    blocks = [*_next_year(findings), *_backtests(findings), *_flagged(findings)]
+    return Section("Against what happened", blocks) if blocks else None
+
+
+def _next_year(findings: Findings) -> list[Block]:
+    total = findings.total
+    rows = [
+        [
+            title,
+            number(total(f"reported_{flow}_plans")),
+            number(reported * (1 + total(f"first_year_{flow}_error")), 1),
+            number(reported, 1),
+            percent(total(f"first_year_{flow}_error"), 1, signed=True),
+            percent(total(f"first_year_{flow}_absolute_error", None, "p50"), 1),
+        ]
+        for flow, title in _FLOWS.items()
+        if not math.isnan(reported := total(f"reported_{flow}"))
+    ]
+    caption = (
+        "The first year beside the plans' reports of it, in billions of dollars. The database "
+        "books some states' payments as other than the employer's."
+    )
+    header = ["Flow", "Plans", "Model", "Reported", "Error", "Median plan's miss"]
+    return [Table(caption, header, rows)] if rows else []
+
+
+def _backtests(findings: Findings) -> list[Block]:
+    untested = [str(n) for n in findings.study.backtest_years if n not in findings.spans]
+    gap = (
+        f"The plans' file lacks the reports or returns for a backtest of {listing(untested)} years."
+    )
+    if not findings.spans:
+        return [gap] * bool(untested)
+    rows = [
+        [
+            title,
+            str(span),
+            number(findings.total(f"backtest_{item}_plans", span)),
+            *(_shown(item, miss) for miss in _typical(findings, item, span)),
+            _shown(item, findings.total(f"backtest_{item}_error", span, "p50"), signed=True),
+        ]
+        for item, title in _ITEMS.items()
+        for span in findings.spans
+    ]
+    header = ["Figure", "Years", "Plans", "Model's miss", "Miss with no change", "Model's bias"]
+    effects = [
+        f"{_shown('', effect, signed=True)} over {span} years"
+        for span in findings.spans
+        if not math.isnan(effect := findings.total(RATE_EFFECT, span, "p50"))
+    ]
+    return [
+        "A backtest sets a plan up from an earlier year's report, and gives it only the returns "
+        "that it then earned. It tests the cash flows and the liability, and not the odds. The "
+        "forecast of no change is not given those returns, so for assets it is easy to beat.",
+        Table(
+            "Medians over plans. A miss is an error without its sign; a bias above zero means "
+            "that the model is too high.",
+            header,
+            rows,
+        ),
+        *[
+            "Plans changed their discount rates, which no forecast knew. For the median plan, "
+            f"that alone moved the funded ratio by {listing(effects)}."
+        ]
+        * bool(effects),
+        _chart(findings),
+        *[gap] * bool(untested),
+    ]
+
+
+def _chart(findings: Findings) -> Chart:
+    ratios = findings.backtest[findings.backtest["item"] == "funding_ratio"]
+    panels = [
+        Panel(
+            f"Started {span} years earlier",
+            [
+                Points(
+                    "Plans",
+                    rows.reported.tolist(),
+                    rows.forecast.tolist(),
+                    labels=list(map(findings.name, rows.case)),
+                ),
+                Rule(name="No error"),
+            ],
+            Axis("Reported", "percent"),
+            Axis("Model", "percent"),
+        )
+        for span, rows in ratios.groupby("years")
+    ]
+    caption = f"Market assets over liability in fiscal {findings.study.database_year}."
+    return Chart(caption, panels, shared="xy")
+
+
+def _flagged(findings: Findings) -> list[Block]:
+    if not findings.flags:
+        return []
+    rows = [
+        [findings.name(case), "; ".join(findings.flags[case])]
+        for case in findings.ran
+        if case in findings.flags
+    ]
+    share = sum(map(findings.liability, findings.flags)) / findings.liability(SUM)
+    rule = (
+        "A plan is marked if stylised members cannot match its figures; if the first year misses "
+        f"its pensions by over {percent(NEXT_PENSIONS)} or its employers' payments by over "
+        f"{percent(NEXT_PAYMENTS)}; or if a backtest misses its assets or pensions by over "
+        f"{percent(LIMITS['assets'][1])}, or its funded ratio by over "
+        f"{100 * LIMITS['funding_ratio'][1]:.0f} points. Such plans have {percent(share)} of all "
+        "liabilities."
+    )
+    table = Table("Quote their odds with care.", ["Plan", "Why"], rows, 2)
+    return [rule, Folded("The plans that are fitted badly", [table])]

@@ -1,0 +1,93 @@
+"""One entry for each plan: its figures, what was assumed for it, and how well it is fitted."""
+
+from pension.config.fund import Fund
+from pension.models.state_plans.report import accuracy, rules
+from pension.models.state_plans.report.findings import Findings, state_name
+from pension.plans.database.keys import PERIOD
+from pension.report.blocks import Directory, Entry
+from pension.report.words import money, odds, percent, signed_money
+
+Facts = list[tuple[str, str]]
+
+
+def plan_directory(findings: Findings) -> Directory:
+    left_out = [case for case, plan in findings.plans.items() if not plan["fund"]]
+    entries = [_entry(findings, case) for case in (*findings.ran, *left_out)]
+    return Directory("A plan's name, state or number", entries)
+
+
+def _entry(findings: Findings, case: str) -> Entry:
+    plan = findings.plans[case]
+    names = [plan["full_name"], state_name(plan["state"]), case.replace("-", " ")]
+    detail = " · ".join(name for name in names if name and name != plan["name"])
+    faults = [(figure, f"{found}. {done}.") for figure, found, done in plan["notes"]]
+    if not plan["fund"]:
+        return Entry(case, plan["name"], detail, {"Left out": faults})
+    fund = Fund.model_validate(plan["fund"])
+    parts = {
+        f"Fiscal {plan['year']}": _position(findings, case),
+        "Outlook": _outlook(findings, case, closed=bool(fund.closure)),
+        "What was assumed": _assumed(findings, case, fund),
+        "Errors of the model": accuracy.plan_errors(findings, case),
+        "Faults in its data": faults,
+    }
+    reasons = "; ".join(findings.flags.get(case, []))
+    warning = reasons and f"The model fits this plan badly: {reasons}."
+    return Entry(case, plan["name"], detail, {k: v for k, v in parts.items() if v}, warning)
+
+
+def _position(findings: Findings, case: str) -> Facts:
+    def amount(metric: str) -> str:
+        return signed_money(findings.summary.value(case, metric), decimals=1)
+
+    shortfall = findings.shortfall(case)
+    return [
+        ("Reported liability", amount("initial_accrued_liability")),
+        ("Assets at market value", f"{amount('initial_assets')}, {percent(findings.funded(case))}"),
+        ("Pensions earned, at market prices", amount("value_earned_rights")),
+        ("Shortfall on those" if shortfall > 0 else "Surplus on those", money(shortfall, "$", 1)),
+        ("Pensions in the next year", amount("first_year_benefits")),
+        ("Employers' payments in it", amount("first_year_employer_payments")),
+    ]
+
+
+def _outlook(findings: Findings, case: str, *, closed: bool) -> Facts:
+    first, last, named = findings.years[0], findings.years[-1], findings.calendar.year
+
+    def spread(metric: str) -> str:
+        low, middle, high = (
+            percent(findings.summary.value(case, metric, first, one))
+            for one in ("p05", "p50", "p95")
+        )
+        return f"{middle}; {low} to {high} in nine scenarios of ten"
+
+    facts = [(f"Funded in {named(first)}", spread("market_funding_ratio"))]
+    if not closed:  # whose payroll dwindles, so that a share of it says little
+        facts.append(("Employers' share of pay at first", percent(findings.first_rate(case))))
+        facts.append((f"That share in {named(first)}", spread("employer_rate")))
+    facts += [(f"Runs out by {named(n)}", odds(findings.chance(case, n))) for n in findings.years]
+    return facts + [
+        (f"{label}: runs out by {named(last)}", odds(findings.chance(case, last, sweep)))
+        for sweep, label in findings.sweeps.items()
+    ]
+
+
+def _assumed(findings: Findings, case: str, fund: Fund) -> Facts:
+    plan, assumed, policy = findings.plans[case], fund.assumptions, fund.funding
+    paid_off = rules.payment_rule(policy)
+    if stated := plan["stated"].get(PERIOD):
+        paid_off += f". The database has {stated}, which fits its required contribution less well."
+    elif len(policy.layers) == 1:
+        paid_off += f". Today's takes {policy.layers[0].years}, to fit its required contribution."
+    rates = (assumed.discount_rate, assumed.salary_growth, assumed.inflation)
+    known = " (not in the database)" * plan["indexation_assumed"]
+    return [
+        ("Discount rate; growth of pay; inflation", "; ".join(percent(rate, 2) for rate in rates)),
+        ("Members pay", f"{percent(policy.member_contribution_rate, 1)} of pay"),
+        ("Employers pay", rules.employer_rule(policy)),
+        ("Unfunded liability is paid off", paid_off),
+        ("Years of asset smoothing", str(policy.smoothing_years)),
+        ("New members", "join another plan" if fund.closure else "join"),
+        ("Indexation", rules.indexation_rule(fund.indexation) + known),
+        ("Portfolio", rules.portfolio(fund)),
+    ]

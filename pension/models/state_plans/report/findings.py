@@ -1,0 +1,89 @@
+"""All that the report of a `state-plans` study is written from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from pension.config.us_states import STATES
+from pension.models.state_plans.settings import SUM, StatePlansStudy
+from pension.report.findings import StudyFindings
+from pension.report.units import Calendar
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings(StudyFindings):
+    study: StatePlansStudy
+    plans: dict[str, Any]
+    """Each plan's name, state, settings and notes, by case."""
+    groups: dict[str, list[str]]
+    flags: dict[str, list[str]]
+    """Why a plan is fitted badly."""
+    lacking: list[str]
+    """The settings that the database has for no plan."""
+    backtest: pd.DataFrame
+
+    @cached_property
+    def ran(self) -> list[str]:
+        """The plans, largest first."""
+        return sorted(self.groups[SUM], key=self.liability, reverse=True)
+
+    @property
+    def states(self) -> list[str]:
+        return [group for group in self.groups if group.startswith("state-")]
+
+    @property
+    def own_practice(self) -> bool:
+        return self.study.practice == "own"
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.study)
+
+    @property
+    def years(self) -> list[int]:
+        return self.study.valuation.years_reported(self.study.scenarios.years)
+
+    @property
+    def spans(self) -> list[int]:
+        """Those of the backtests that the data allow."""
+        return sorted(set(self.backtest.years))
+
+    @property
+    def sweeps(self) -> dict[str, str]:
+        """Their labels, by the ending of their metrics."""
+        return {f"_under_{name}": one.label or name for name, one in self.study.swept.items()}
+
+    def name(self, case: str) -> str:
+        if case in self.plans:
+            return str(self.plans[case]["name"])
+        return state_name(case.removeprefix("state-"))
+
+    def total(self, metric: str, year: int | None = None, statistic: str = "mean") -> float:
+        return self.summary.value(SUM, metric, year, statistic)
+
+    def liability(self, case: str) -> float:
+        return self.summary.value(case, "initial_accrued_liability")
+
+    def funded(self, case: str) -> float:
+        return self.summary.value(case, "initial_assets") / self.liability(case)
+
+    def shortfall(self, case: str, sweep: str = "") -> float:
+        """Of assets, against the rights already earned at market prices."""
+        value = self.summary.value
+        return value(case, f"value_earned_rights{sweep}") - value(case, "initial_assets")
+
+    def first_rate(self, case: str) -> float:
+        value = self.summary.value
+        return value(case, "first_year_employer_payments") / value(case, "first_year_payroll")
+
+    def chance(self, case: str, year: int, sweep: str = "") -> float:
+        return self.summary.value(case, f"depleted_by{sweep}", year)
+
+    def likely_to_run_out(self, year: int, sweep: str = "") -> list[str]:
+        return [case for case in self.ran if self.chance(case, year, sweep) > 0.5]
+
+
+def state_name(code: str) -> str:
+    return STATES.get(code, code)

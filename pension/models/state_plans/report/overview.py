@@ -1,0 +1,121 @@
+"""All plans side by side, each state's together, and all under other assumptions."""
+
+import pandas as pd
+
+from pension.models.state_plans.report.findings import Findings
+from pension.models.state_plans.settings import SUM
+from pension.report.blocks import Folded, Section, Table
+from pension.report.charts import Axis, Bars, Chart, Panel, Points
+from pension.report.words import number, odds, percent
+
+_UNITS = "in billions of dollars. Click a heading to sort."
+
+
+def by_plan(findings: Findings) -> Section:
+    def fit(case: str) -> str:
+        return "Poor" if case in findings.flags else ""
+
+    rows = [
+        [findings.name(case), findings.plans[case]["state"], fit(case), *_figures(findings, case)]
+        for case in findings.ran
+    ]
+    header = ["Plan", "State", "Fit", *_header(findings, "Runs out")]
+    table = Table(f"Each plan, with amounts {_UNITS}", header, rows, 3, sortable=True)
+    return Section(
+        "Plan by plan", [_plans_chart(findings), Folded("All plans in a table", [table])]
+    )
+
+
+def by_state(findings: Findings) -> Section:
+    rows = [
+        [findings.name(case), number(len(findings.groups[case])), *_figures(findings, case)]
+        for case in sorted(findings.states, key=findings.name)
+    ]
+    header = ["State", "Plans", *_header(findings, "Any runs out")]
+    table = Table(f"Each state's plans together, {_UNITS}", header, rows, sortable=True)
+    folded = Folded("All states in a table", [table])
+    return Section("State by state", [_states_chart(findings), folded])
+
+
+def sweeps(findings: Findings) -> Section | None:
+    if not findings.sweeps:
+        return None
+    last = findings.years[-1]
+    rows = [
+        [
+            label,
+            number(len(findings.likely_to_run_out(last, sweep))),
+            percent(findings.total(f"depleted_share{sweep}"), 1),
+            number(findings.shortfall(SUM, sweep)),
+        ]
+        for sweep, label in ({"": "As assumed"} | findings.sweeps).items()
+    ]
+    header = [
+        "Assumption",
+        f"Plans likely to run out by {findings.calendar.year(last)}",
+        "Liabilities in plans that run out",
+        "Shortfall at market prices, $ billion",
+    ]
+    text = (
+        "Under another rule of indexation, each plan is fitted anew to the same reported "
+        "liability and pensions. That shows how much the assumption matters. It is not the effect "
+        "of a reform."
+    )
+    table = Table("All plans together.", header, rows, cards=True)
+    return Section("Other assumptions", [text, table])
+
+
+def _header(findings: Findings, runs_out: str) -> list[str]:
+    return [
+        *("Liability", "Funded", "Shortfall at market prices"),
+        *(f"{runs_out} by {findings.calendar.year(year)}" for year in findings.years),
+        *("Value to taxpayers, with future service", "Its standard error"),
+    ]
+
+
+def _figures(findings: Findings, case: str) -> list[str]:
+    return [
+        number(findings.liability(case), 1),
+        percent(findings.funded(case)),
+        number(findings.shortfall(case), 1),
+        *(odds(findings.chance(case, year)) for year in findings.years),
+        number(findings.summary.value(case, "value_taxpayers"), 1),
+        number(findings.summary.std_error(case, "value_taxpayers"), 1),
+    ]
+
+
+def _plans_chart(findings: Findings) -> Chart:
+    plans, last, study = findings.ran, findings.years[-1], findings.study
+    titles = {"": "As assumed"} | {
+        ending: label
+        for (ending, label), sweep in zip(
+            findings.sweeps.items(), study.swept.values(), strict=True
+        )
+        if sweep.cap_employer_rate
+    }
+    funded = Axis(f"Market assets over reported liability, {study.database_year}", "percent")
+    chance = Axis(f"Chance of running out by {findings.calendar.year(last)}", "odds", reach=[0, 1])
+
+    def points(sweep: str) -> Points:
+        return Points(
+            "Plans",
+            list(map(findings.funded, plans)),
+            [findings.chance(case, last, sweep) for case in plans],
+            labels=list(map(findings.name, plans)),
+            sizes=list(map(findings.liability, plans)),
+        )
+
+    panels = [Panel(title, [points(sweep)], funded, chance) for sweep, title in titles.items()]
+    return Chart("Each circle is a plan. Its area grows with its liability.", panels, shared="y")
+
+
+def _states_chart(findings: Findings) -> Chart:
+    states = sorted(findings.states, key=findings.funded)
+    names = list(map(findings.name, states))
+    funded = Bars("Funded", pd.Series(map(findings.funded, states), names))
+    shortfall = Bars("Shortfall", pd.Series(map(findings.shortfall, states), names))
+    panels = [
+        Panel("Funded", [funded], Axis("Market assets over reported liability", "percent")),
+        Panel("Shortfall at market prices", [shortfall], Axis("Billions of dollars")),
+    ]
+    return Chart(f"Each state's plans in fiscal {findings.study.database_year}.", panels)

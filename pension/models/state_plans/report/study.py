@@ -1,0 +1,171 @@
+"""The report's answers, what to know before quoting them, and the order of its parts."""
+
+from pension.config.dates import in_words
+from pension.config.market import MarketEconomy
+from pension.models.state_plans.report import accuracy, method, overview
+from pension.models.state_plans.report.directory import plan_directory
+from pension.models.state_plans.report.findings import Findings
+from pension.models.state_plans.report.rules import indexation_rule, payment_rule
+from pension.models.state_plans.settings import SUM
+from pension.report.blocks import Block, KeyFigure, KeyFigures, Report, Section
+from pension.report.provenance import all_settings, source_tables, stand_in_note
+from pension.report.replication import Wording, replication_section
+from pension.report.words import counted, listing, money, percent
+
+_NAMED_PLANS = 4
+# What each plan's own practice rests on most, and what a reader calls it.
+_ESSENTIALS = {
+    "initial.pensions": "pensions",
+    "funding.amortization_years": "amortization periods",
+    "funding.employer_share": "shares of the required contribution paid",
+}
+
+
+def study_report(findings: Findings) -> Report:
+    study = findings.study
+    answers = [
+        Section("", [_key_figures(findings)]),
+        Section("Will the money last?", _lasts(findings)),
+        Section("What do the promises cost?", _costs(findings)),
+        Section("How well does the model fit?", accuracy.answer(findings)),
+    ]
+    sections = [
+        Section("Find a plan", [plan_directory(findings)]),
+        overview.by_plan(findings),
+        overview.by_state(findings),
+        overview.sweeps(findings),
+        accuracy.section(findings),
+        replication_section(findings, Wording(), "billions of dollars"),
+    ]
+    checks = [
+        method.against_aggregate(findings),
+        method.faults(findings),
+        Section("Data", source_tables(findings.sources, study.economy.fill_of)),
+        Section("Settings", [all_settings(study)]),
+    ]
+    finding = f"{_running_out(findings, findings.years[-1])}, by a model with stylised members."
+    return Report(study, answers, _caveats(findings), sections, checks, finding, _notices(findings))
+
+
+def _key_figures(findings: Findings) -> KeyFigures:
+    study, shortfall = findings.study, findings.shortfall(SUM)
+    return KeyFigures(
+        [
+            KeyFigure(
+                "Reported liabilities",
+                money(findings.liability(SUM)),
+                f"of {counted(len(findings.ran), 'plan')} in fiscal {study.database_year}",
+            ),
+            KeyFigure("Funded", percent(findings.funded(SUM)), "with assets at market value"),
+            KeyFigure(
+                f"{'Shortfall' if shortfall > 0 else 'Surplus'} at market prices",
+                money(shortfall),
+                f"on pensions already earned, {in_words(study.priced_on)}",
+            ),
+        ]
+    )
+
+
+def _running_out(findings: Findings, year: int) -> str:
+    policy = (
+        "If employers keep paying the share that they have paid of what is asked"
+        if findings.own_practice and "funding.employer_share" not in findings.lacking
+        else "Under one common funding policy"
+    )
+    count = len(findings.likely_to_run_out(year))
+    return (
+        f"{policy}, {count or 'none'} of the {len(findings.ran)} plans of fiscal "
+        f"{findings.study.database_year} {'is' if count < 2 else 'are'} more likely than not to "
+        f"run out of assets by {findings.calendar.year(year)}"
+    )
+
+
+def _lasts(findings: Findings) -> list[Block]:
+    last = findings.years[-1]
+    names = [
+        findings.name(case) + " (fitted badly)" * (case in findings.flags)
+        for case in findings.likely_to_run_out(last)
+    ]
+    text = _running_out(findings, last)
+    if names:
+        few = len(names) <= _NAMED_PLANS
+        text += f"{': ' if few else '. The largest are '}{listing(names[:_NAMED_PLANS])}"
+    text += (
+        f". On average, plans with {percent(findings.total('depleted_share'), 1)} of all "
+        "liabilities run out."
+    )
+    if findings.own_practice:
+        text += " Losses fall on employers, whose payments rise without limit."
+    for name, sweep in findings.study.swept.items():
+        if sweep.cap_employer_rate and not sweep.indexation:
+            share = findings.total(f"depleted_share_under_{name}")
+            text += (
+                " If employers never pay a higher share of pay than in the first year, plans with "
+                f"{percent(share, 1)} of liabilities run out."
+            )
+    return [text]
+
+
+def _costs(findings: Findings) -> list[Block]:
+    year = findings.years[0]
+    middle, high = (findings.total("employer_rate", year, one) for one in ("p50", "p95"))
+    return [
+        f"Employers pay {money(findings.total('first_year_employer_payments'))} in the first year, "
+        f"or {percent(findings.first_rate(SUM))} of pay. In {findings.calendar.year(year)} they "
+        f"pay {percent(middle)} in the middle scenario, and {percent(high)} or more in one "
+        "scenario in twenty.",
+        f"At the market prices of {in_words(findings.study.priced_on)}, the pensions that members "
+        f"had earned were worth {money(findings.total('value_earned_rights'))}, against assets of "
+        f"{money(findings.total('initial_assets'))}. That value moves with interest rates, and "
+        "was different on any other day.",
+    ]
+
+
+def _notices(findings: Findings) -> list[str]:
+    absent = [words for key, words in _ESSENTIALS.items() if key in findings.lacking]
+    if not (findings.own_practice and absent):
+        return []
+    return [
+        f"The plans' file has no {listing(absent)}, so in that all plans follow the study's common "
+        "settings, and their odds are not their own. A fresh download has those columns: run "
+        "“pension refresh plans”."
+    ]
+
+
+def _caveats(findings: Findings) -> list[str]:
+    study, fund = findings.study, findings.study.fund
+    rule = indexation_rule(study.indexation or fund.indexation)
+    if findings.own_practice:
+        stylised = (
+            "Each plan has its own reported totals, funding policy and portfolio, but stylised "
+            f"members. The database does not say how pensions rise, so it is assumed that {rule}. "
+            "Contribution rates that are fixed by law, benefit tiers and later reforms are not "
+            "modelled, and a surplus is never handed back."
+        )
+    else:
+        stylised = (
+            "These are not forecasts for the plans named. Each has its own size, assets, "
+            "assumptions, normal cost, members' rate and asset mix, but stylised members and, "
+            f"unless a case says otherwise, the same rules: {rule}, and the unfunded liability is "
+            f"paid off {payment_rule(fund.funding)}. A sponsor that pays more, or a plan that "
+            "indexes less, fares better than shown."
+        )
+    dated = (
+        f"Every plan starts from its report for fiscal {study.database_year} or, failing that, an "
+        "earlier one. What it has earned or lost since is not in these figures."
+    )
+    if study.database_year != study.priced_on.year:
+        dated += f" Markets are those of another year, {study.priced_on.year}."
+    if isinstance(study.economy, MarketEconomy):
+        dated += " Expected returns are the study's own, whatever the year."
+        if (rate := study.economy.break_even) is not None:
+            dated += f" Inflation is taken to be priced at {percent(rate, 1)} a year."
+    left_out = sum(plan["fund"] is None for plan in findings.plans.values())
+    faults = (
+        f" “Faults in the data” lists {counted(len(method.notes(findings)), 'figure')} missing or "
+        "replaced."
+    )
+    faults += f" The study leaves out {counted(left_out, 'plan')} with no recent report." * bool(
+        left_out
+    )
+    return [stylised, dated + faults + stand_in_note(findings.sources)]

@@ -1,0 +1,16 @@
+"""The Public Plans Database into past forecasts, and what was reported for their last year."""
+
+from pension.models.state_plans.backtest import backtest
+from pension.models.state_plans.plans import Rules
+from pension.pipeline.task import Task
+from pension.plans.database.years import chosen_year
+from pension.steps.funds import read_people
+from pension.store import netcdf, tables
+
+
+def run(task: Task) -> None:
+    rules = Rules(**task.settings["rules"])
+    plans = rules.plans(netcdf.read(task.inputs["plans"]))
+    end, spans = chosen_year(plans, task.settings["year"]), task.settings["spans"]
+    rows = backtest(plans, end, spans, rules, read_people(task, end))
+    tables.write(task.outputs["backtest"], rows)

@@ -1,0 +1,20 @@
+"""The settings that a plan's record can supply. Planning a run needs only their names."""
+
+NORMAL_COST, PENSIONS = "initial.normal_cost_rate", "initial.pensions"
+FITTED = (PENSIONS, "initial.retirees_per_worker")
+PERIOD, LAYERS = "funding.amortization_years", "funding.layers"
+
+# What a profile can supply.
+PLAN_SETTINGS = (
+    *(f"initial.{key}" for key in ("liability", "funding_ratio", "unrecognised_gains", "payroll")),
+    *(NORMAL_COST, *FITTED),
+    *(f"assumptions.{key}" for key in ("discount_rate", "salary_growth", "inflation")),
+    "assumptions.cost_method",
+    *(
+        f"funding.{key}"
+        for key in ("member_contribution_rate", "smoothing_years", "employer_share")
+    ),
+    *(f"funding.amortization_{key}" for key in ("method", "period", "years", "share")),
+    *(LAYERS, "equity_weight", "weights", "closure"),
+)
+CLASSES = ("stocks", "foreign_stocks", "bonds", "real_estate", "private_equity", "hedge_funds")

@@ -1,0 +1,125 @@
+"""From a plan's record to its fund, and the backtest."""
+
+import pandas as pd
+import pytest
+
+from pension.data.cleaning import clean
+from pension.errors import PensionError
+from pension.models.state_plans.backtest import backtest
+from pension.models.state_plans.plans import Rules
+from pension.plans.database.funds import first_year
+from pension.plans.database.keys import PLAN_SETTINGS
+from pension.plans.database.years import chosen_year
+from pension.plans.set_up import People
+from tests.models.state_plans.invented import write_database
+from tests.support import life_tables, snapshot, source, study
+
+YEARS = range(2010, 2016)
+
+
+@pytest.fixture
+def database(tmp_path):
+    def read(changes=None, years=YEARS, growth=0.035):
+        return clean(
+            write_database(tmp_path / "plans.csv", changes, years, growth), source("plans")
+        )
+
+    return read
+
+
+def rules(without=(), local=False):
+    left = [key for key in PLAN_SETTINGS if key not in without]
+    return Rules(
+        True, local, None, {}, {"fund": study("state-plans").fund.plain(), "from_database": left}
+    )
+
+
+def people():
+    return People(life_tables(), snapshot("population"), 2015)
+
+
+def set_up(plans, number=1, own=None):
+    own = own or rules()
+    profile = own.profiles(plans, 2015)[f"plan-{number}"]
+    return own.set_up(profile, own.template, people(), 2)[0]
+
+
+@pytest.mark.parametrize("method", [0, 1])
+@pytest.mark.parametrize("period", [1, 3])
+def test_the_first_year_is_the_last_one_grown_with_pay(database, method, period):
+    codes = {"FundingMethCode1_GASB": method, "FundingMethCode2_GASB": period}
+    flows = first_year(set_up(database({1: codes})))
+    assert [flows["benefits"], flows["payroll"]] == pytest.approx([1.1 * 1.035, 3 * 1.035])
+    assert flows["employer_payments"] == pytest.approx(0.56 * 1.035, rel=0.02)  # whole years
+
+
+def test_a_plan_has_its_own_policy_and_portfolio(database):
+    own = {
+        "FundingMethCode1_GASB": 0,
+        "UAALAmortPeriod_GASB": 2033,
+        "PlanClosed": 1,
+        "EQTotal_Actl": 0.75,
+    }
+    fund = set_up(database({1: own})).settings
+    policy = fund.funding
+    assert (policy.amortization_method, policy.amortization_years) == ("level_dollar", 18)
+    assert (policy.employer_share, fund.closure.to) == (0.8, "new_members")
+    assert policy.layers[0].balance == pytest.approx(6)
+    assert fund.weights == {
+        **{"stocks": 0.5, "foreign_stocks": 0.25, "bonds": 0.3},
+        **{"private_equity": 0.1, "cash": -0.15},
+    }
+
+
+def test_a_period_that_the_study_sets_holds_for_the_whole_debt(database):
+    policy = set_up(database(), own=rules(["funding.amortization_years"])).settings.funding
+    assert (policy.amortization_years, policy.layers) == (30, [])
+
+
+def test_one_odd_year_is_no_habit_and_a_states_payment_counts(database):
+    plans = database({(1, 2015): {"PercentReqContPaid": 1.9}, 2: {"contrib_other_tot": 3e5}})
+    assert [set_up(plans, n).settings.funding.employer_share for n in (1, 2)] == [0.8, 1]
+
+
+def test_a_column_that_is_empty_in_late_years_stops_nothing(database):
+    empty = {(plan, year): {"WageInflation": None} for plan in range(1, 7) for year in YEARS[1:]}
+    profile = rules().profiles(database(empty), 2015)["plan-1"]
+    assert profile.notes == [
+        ("Wage growth", "Missing", "Used 0.035, the median of all plans in 2010")
+    ]
+
+
+def test_the_latest_year_is_not_one_of_placeholders_or_of_few_reports(database):
+    late = {(plan, 2015): {"ActLiabilities_GASB": 0} for plan in range(1, 7)}
+    plans = database(late | {(1, 2014): {"MktAssets_net": None}})
+    assert chosen_year(plans, "latest") == 2013
+    assert chosen_year(plans, 2014) == 2014
+    with pytest.raises(PensionError, match=r"for 2015. Years with enough: 2010, .*2014"):
+        chosen_year(plans, 2015)
+
+
+def test_local_plans_run_only_if_asked_for(database):
+    plans = database({6: {"AdministeringGovt": 2}})
+    assert [rules(local=local).plans(plans).sizes["plan"] for local in (False, True)] == [5, 6]
+
+
+def test_a_backtest_knows_only_the_later_returns(database):
+    later = {
+        2: {"payroll": 4e6, "PercentReqContPaid": 0.1, "expense_TotBenefits": -2e6},
+        3: {"InvestmentReturn_1yr": 0.1},
+        4: {"InvestmentReturnAssumption_GASB": 0.065},
+        5: {"InvestmentReturn_1yr": None},
+    }
+    plans = database({(n, year): own for n, own in later.items() for year in YEARS[1:]})
+    rows = backtest(plans, 2015, [5, 10], rules(), people())
+    assert set(rows.years) == {5}
+    found = rows.pivot(index="case", columns="item", values="forecast")
+    same, richer, cautious = (found.loc[f"plan-{n}"] for n in (1, 3, 4))
+    pd.testing.assert_series_equal(found.loc["plan-2"], same, check_names=False)
+    assert "plan-5" not in found.index
+    assert richer.assets > 1.15 * same.assets
+    assert cautious.funding_ratio == same.funding_ratio == same.funding_ratio_at_later_rate
+    duration = same.funding_ratio / cautious.funding_ratio_at_later_rate - 1
+    assert 0.09 < duration < 0.15  # plans state 10 to 14% for a point
+    naive = rows.set_index(["case", "item"]).loc["plan-1", "assets"]
+    assert [naive.no_change, naive.reported] == pytest.approx([14 / 1.035**5, 14])
