@@ -25,11 +25,12 @@ FIRST = ["us-today"]
 try:
     given = workflow.config_settings
     overrides = without_guesses(config, given.configfiles, given.config_args)
-    graph = whole_graph(overrides, named_paths(sys.argv[1:]))
-    session = Session(graph, sys.argv[1:], logger)
+    plan = partial(whole_graph, overrides, named_paths(sys.argv[1:]))
+    session = Session(plan, sys.argv[1:], logger)
 except PensionError as error:
     sys.exit(f"Error: {error}")
 
+graph = session.graph
 RAW, RESULTS = graph.raw, graph.results
 jobs_in = partial(
     StepJobs,

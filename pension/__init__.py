@@ -1,3 +1,3 @@
 """Asset-liability management of public pension plans. The public API is `pension.api`."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

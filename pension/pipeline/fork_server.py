@@ -13,8 +13,8 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
@@ -22,24 +22,34 @@ from typing import NoReturn
 from pension.pipeline.job import read_order
 from pension.pipeline.job_client import ADDRESS_VARIABLE, MOST_STREAMS
 
-# What libraries import at first use, by the library.
-_LATER = {"xarray": ("dask.array", "dask.threaded")}
+# What nearly every job needs, some of it only at first use.
+_SHARED = ("pension.pipeline.job_process", "pension.store.netcdf", "dask.array", "dask.threaded")
 
 
-@contextmanager
-def serving(first_steps: Sequence[str]) -> Iterator[None]:
-    """Jobs that start meanwhile are forked, where that is safe. It imports those steps first."""
-    with tempfile.TemporaryDirectory(prefix="pension") as private:
-        server = _start(f"{private}/jobs", first_steps)
-        try:
-            yield
-        finally:
-            os.environ.pop(ADDRESS_VARIABLE, None)
-            if server:
-                server.communicate()  # which closes its input
+class ForkServer:
+    """It starts importing at once, while the run is planned. Until it is closed, jobs are forked
+    where that is safe."""
+
+    def __init__(self) -> None:
+        self._private = tempfile.TemporaryDirectory(prefix="pension")
+        self._process = _start(f"{self._private.name}/jobs")
+
+    def expect(self, steps: Iterable[str]) -> None:
+        """Call it once, with the modules to import while no job waits."""
+        if not (modules := " ".join(dict.fromkeys(steps))) and self._process:
+            self._process.kill()
+        elif self._process and self._process.stdin:
+            with suppress(OSError):  # jobs do without it
+                os.write(self._process.stdin.fileno(), modules.encode())
+
+    def close(self) -> None:
+        os.environ.pop(ADDRESS_VARIABLE, None)
+        if self._process:
+            self._process.communicate()  # which closes its input
+        self._private.cleanup()
 
 
-def _start(address: str, steps: Sequence[str]) -> subprocess.Popen[bytes] | None:
+def _start(address: str) -> subprocess.Popen[bytes] | None:
     if sys.platform != "linux":  # other systems' libraries do not survive a fork
         return None
     with socket.socket(socket.AF_UNIX) as listener:
@@ -50,39 +60,50 @@ def _start(address: str, steps: Sequence[str]) -> subprocess.Popen[bytes] | None
         listener.listen(socket.SOMAXCONN)
         os.environ[ADDRESS_VARIABLE] = address
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *steps],
+            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=[listener.fileno()],
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # a fork keeps no other thread
         )
 
 
-def _serve(listener: socket.socket, steps: list[str]) -> None:
+def _serve(listener: socket.socket) -> None:
     gc.disable()
-    for step in ("pension.pipeline.job_process", *steps):
-        _import(step)
-    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
-        with listener.accept()[0] as client:
-            _, streams, *_ = socket.recv_fds(client, 1, MOST_STREAMS)
-            with suppress(OSError, ValueError), client.makefile() as request:
-                arguments = json.loads(request.readline())
-                _import(read_order(Path(arguments[-1]).parent)["modules"][0])
-                if not os.fork():
-                    listener.close()
-                    _work_for(client, streams, arguments)
-            for stream in streams:
-                os.close(stream)
-        _reap(os.WNOHANG)
-    _reap(0)
+    for module in _SHARED:
+        _import(module)
+    expected: list[str] = []
+    while True:
+        ready = select.select([listener, sys.stdin], [], [], 0 if expected else None)[0]
+        if sys.stdin in ready:
+            if not (said := os.read(sys.stdin.fileno(), 2**16)):
+                return
+            expected += said.decode().split()
+        elif ready:
+            _fork(listener)
+            _reap(os.WNOHANG)
+        else:
+            _import(expected.pop(0))
+
+
+def _fork(listener: socket.socket) -> None:
+    with listener.accept()[0] as client:
+        _, streams, *_ = socket.recv_fds(client, 1, MOST_STREAMS)
+        with suppress(OSError, ValueError), client.makefile() as request:
+            arguments, environment = json.loads(request.readline())
+            _import(read_order(Path(arguments[-1]).parent)["modules"][0])
+            if not os.fork():
+                listener.close()
+                os.environ.update(environment)
+                _work_for(client, streams, arguments)
+        for stream in streams:
+            os.close(stream)
 
 
 def _import(module: str) -> None:
     with suppress(Exception):  # its job meets the same fault, and reports it
         import_module(module)
-        for library in _LATER.keys() & sys.modules.keys():
-            for later in _LATER[library]:
-                import_module(later)
     gc.freeze()  # modules live to the end, so the collector need not search them
 
 
@@ -113,5 +134,6 @@ def _work_for(client: socket.socket, streams: list[int], arguments: list[str]) -
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
+    _serve(socket.socket(fileno=int(sys.argv[1])))
+    _reap(0)
     os._exit(0)  # which spares the run the unloading of every library

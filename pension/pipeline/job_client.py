@@ -23,7 +23,7 @@ def main(arguments: list[str]) -> int:
         return job_process.main(arguments)
     try:
         socket.send_fds(server, [b" "], range(MOST_STREAMS))
-        server.sendall(f"{json.dumps(arguments)}\n".encode())
+        server.sendall(f"{json.dumps([arguments, dict(os.environ)])}\n".encode())
         (status,) = server.recv(1)
     except (OSError, ValueError):
         print("Its process was killed, perhaps for want of memory.", file=sys.stderr)

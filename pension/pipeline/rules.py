@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from pension.errors import PensionError
-from pension.pipeline import command_line, fork_server
+from pension.pipeline import command_line
+from pension.pipeline.fork_server import ForkServer
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import LOG, ORDER, RECORD, RUN_VARIABLE, Job, rule_name, run_file
 from pension.pipeline.job_client import ADDRESS_VARIABLE
@@ -24,17 +25,22 @@ from pension.pipeline.run import Run
 class Session:
     """One start of Snakemake: a run, a look at one, or a job of one on a cluster's node."""
 
-    def __init__(self, graph: Graph, arguments: Sequence[str], logger: logging.Logger) -> None:
-        self.graph, self.run = graph, Run(graph, logger.warning)
+    def __init__(
+        self, plan: Callable[[], Graph], arguments: Sequence[str], logger: logging.Logger
+    ) -> None:
+        self.on_node = bool(os.environ.setdefault(RUN_VARIABLE, ""))
+        os.environ.pop(ADDRESS_VARIABLE, None)  # a job must run on the node that it was given
+        if not (self.on_node or command_line.only_looks(arguments)):
+            server = ForkServer()
+        self.graph = graph = plan()
+        self.run = Run(graph, logger.warning)
         named = set(command_line.named_paths(arguments))
         self.targets = [path for path in graph.makers if path.resolve() in named]
         self.targets = self.targets or list(graph.makers)[-1:]
         self.goals = [graph.makers[path] for path in self.targets]
         self.checkpoints: list[Job] = []
         """Those that are due."""
-        self.on_node = bool(os.environ.setdefault(RUN_VARIABLE, ""))
         if self.on_node:
-            os.environ.pop(ADDRESS_VARIABLE, None)  # the job must run where it was scheduled
             if not run_file(graph.results, os.environ[RUN_VARIABLE]).exists():
                 raise PensionError("The run that this job belongs to is over.")
             return
@@ -46,8 +52,8 @@ class Session:
             rules, needed = command_line.until(arguments), graph.leading_to(self.goals)
             due = self.run.begin([job for job in needed if job.rule in rules] or self.goals)
             os.environ[RUN_VARIABLE] = self.run.id
-            if due:
-                self.run.enter_context(fork_server.serving([due[0].step.module]))
+            server.expect(job.step.module for job in due)
+            self.run.callback(server.close)
             atexit.register(self._end, Path.cwd())
             logger.info(f"{len(due)} jobs may be due.", extra={"last_word": self._last_word})
         self.checkpoints = [job for job in self.run.due(graph.jobs.values()) if job.step.checkpoint]
