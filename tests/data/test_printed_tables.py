@@ -207,6 +207,7 @@ FLAGGED = [
     ("refunds", "service,rate,Sex,Mean age\n0,1,n/a,31", "columns 'Sex', 'Mean age' of refunds"),
     ("disability", "age,rate\n30,0.02\n40,0.04", "at age 30 its rate is 2.0% a year"),
     ("withdrawal", "service,rate\n1,0.2\n2,0.1", "head the column 'year_of_service'"),
+    ("retirees", "age,count,benefit,female_share\n60,5,24000,55", "shares of women are not"),
     ("notes.txt", "Ask Pat.", "notes.txt"),
     ("retirees", "age,count,benefit,Spouse\n60,5,24000,1", "column 'Spouse' of retirees.csv"),
     ("retirees", "age,count,benefit,sex\n60,5,24000,2", "column 'sex' of retirees.csv"),

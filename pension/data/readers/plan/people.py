@@ -160,10 +160,9 @@ def _female_shares(table: PrintedTable, heads: Array) -> Array:
             return shares
     if (column := table.find("female_share")) is not None:
         shares = table.figures(column)
-        refuse(
-            table, column, (shares < 0) | (shares > 1), "is not a fraction from 0 to 1. Correct it."
-        )
-        return shares
+        if not ((shares < 0) | (shares > 1)).any():
+            return shares
+        table.doubt("its shares of women are not fractions from 0 to 1, and are left out.")
     return np.full(len(heads), np.nan)
 
 
