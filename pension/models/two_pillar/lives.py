@@ -65,14 +65,13 @@ def live(sizes: Array, times: Times, terms: Terms, rules: Segments) -> Lives:
     (years, ages, paths), groups = sizes.shape, terms.pay.shape[1]
     utility = np.zeros((terms.first_year + 1, groups, paths))
     lives = Lives(utility, *np.zeros((5, years, paths)))
-    _live(sizes, sizes.sum(axis=1), _first_rights(times, terms, ages), times, terms, rules, lives)
+    _live(sizes, _first_rights(times, terms, ages), times, terms, rules, lives)
     return lives
 
 
 @_compiled
 def _live(
     sizes: Array,
-    living: Array,
     rights: Array,
     times: Times,
     terms: Terms,
@@ -84,12 +83,15 @@ def _live(
     utility, unborn, span, consumed, saved, grown = lives
     # A cohort keeps its row for life, and leaves it to the entrants with no savings.
     savings = np.zeros((ages, groups, paths))
-    mean_savings, returns = np.zeros((2, ages, paths))
-    bequest, weight, cash, spent = np.zeros((4, paths))
+    # Each on its own: numba takes rows unpacked from one array for strided, and will not vectorise.
+    mean_savings, returns = np.zeros((ages, paths)), np.zeros((ages, paths))
+    bequest, living, weight = np.zeros(paths), np.zeros(paths), np.zeros(paths)
+    cash, spent, mean_spent = np.zeros(paths), np.zeros(paths), np.zeros(paths)
     buckets = np.empty(paths, np.int32)
 
     for year in range(years):
-        bequest[:] = 0
+        for p in range(paths):
+            bequest[p], living[p] = 0, sizes[year, 0, p]
         for age in range(1, ages if year else 0):
             stocks, housing = terms.stock_share[age - 1], terms.housing_share[age - 1]
             for p in range(paths):
@@ -102,9 +104,9 @@ def _live(
                 each = mean_savings[age - 1, p] * returns[age, p]
                 grown[year, p] += sizes[year - 1, age - 1, p] * each
                 bequest[p] += (sizes[year - 1, age - 1, p] - sizes[year, age, p]) * each
+                living[p] += sizes[year, age, p]
         for p in range(paths):
-            bequest[p] /= living[year, p]
-        mean_savings[:] = 0
+            bequest[p] /= living[p]
         rights[year % ages] = 0
 
         for age in range(ages):
@@ -115,6 +117,8 @@ def _live(
                 for p in range(paths):
                     weight[p] = discount * heads[p] / at_first[p]
                     span[entered, p] += weight[p]
+            mean_saved = mean_savings[age]
+            mean_saved[:], mean_spent[:] = 0, 0
             for group in range(groups):
                 own = savings[entered % ages, group]
                 _earn(times, terms, year, age, group, rights[entered % ages, group], cash)
@@ -123,13 +127,14 @@ def _live(
                 _consume(rules, age, group, cash, buckets, spent)
                 for p in range(paths):
                     own[p] = cash[p] - spent[p]
-                    mean_savings[age, p] += own[p] * (1 / groups)
-                    consumed[year, p] += heads[p] * spent[p] * (1 / groups)
+                    mean_saved[p] += own[p] * (1 / groups)
+                    mean_spent[p] += spent[p] * (1 / groups)
                 if counted:
                     total = utility[entered, group] if entered < len(utility) else unborn[entered]
                     _enjoy(spent, times.real_wage[year], weight, terms.risk_aversion, total)
             for p in range(paths):
-                saved[year, p] += heads[p] * mean_savings[age, p]
+                saved[year, p] += heads[p] * mean_saved[p]
+                consumed[year, p] += heads[p] * mean_spent[p]
 
 
 def _first_rights(times: Times, terms: Terms, ages: int) -> Array:

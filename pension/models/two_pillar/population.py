@@ -1,5 +1,7 @@
 """Cohort sizes, and what the fund expects to pay each cohort. Paths are the last axis."""
 
+from functools import cached_property
+
 import numpy as np
 from numba import njit
 
@@ -37,6 +39,17 @@ class Population:
     def survival(self, year: int, ahead: int = 0) -> Array:
         """The chance of living into this year, or as expected into a later one, by (age in the
         year before, path)."""
+        demography = self.demography
+        if year >= demography.first_year + demography.ageing_years:
+            return self._last_survival
+        return self._survival(year, ahead)
+
+    @cached_property
+    def _last_survival(self) -> Array:
+        """Once ageing has stopped, which is most of a path."""
+        return self._survival(self.demography.first_year + self.demography.ageing_years, 0)
+
+    def _survival(self, year: int, ahead: int) -> Array:
         rates = self._trend[year + ahead, :, None] * self._shock(year)
         return 1 - np.minimum(rates, HIGHEST_DEATH_RATE, out=rates)
 
