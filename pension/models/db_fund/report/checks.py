@@ -19,7 +19,7 @@ from pension.report.charts import (
     Fan,
     Panel,
 )
-from pension.report.words import number
+from pension.report.words import listing, number
 
 
 def section(findings: Findings, economy: EconomyReport) -> Section:
@@ -56,16 +56,21 @@ def _martingales(findings: Findings) -> list[Block]:
         "Valued on the pricing scenarios, any traded asset must be worth its price today. The "
         f"largest miss is {number(largest, 1)} standard errors; a miss of more than "
         f"{MAX_STANDARD_ERRORS:g} would have stopped the run.",
-        *(
-            Note(
-                f"From {findings.calendar.year(year)} the sampling error for "
-                f"{asset_in_words(asset)} is too large for this check to tell anything, and values "
-                "that rest on it that far off are imprecise."
-            )
-            for asset, year in inconclusive_from(findings.martingale).items()
-        ),
+        *_inconclusive(findings),
         _martingale_chart(findings),
     ]
+
+
+def _inconclusive(findings: Findings) -> list[Note]:
+    assets = [
+        f"{asset_in_words(asset).replace('_', ' ')} from {findings.calendar.year(year)}"
+        for asset, year in inconclusive_from(findings.martingale).items()
+    ]
+    text = (
+        f"Sampling error is too large for this check to tell anything of {listing(assets)}. Values "
+        "that rest on such an asset that far off are imprecise."
+    )
+    return [Note(text)] if assets else []
 
 
 def _martingale_chart(findings: Findings) -> Chart:

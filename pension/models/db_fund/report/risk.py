@@ -75,7 +75,7 @@ def fans(
     ]
     cut = ""
     if top and any(mark.high.max() > top for mark in marks):
-        cut = f" The axis stops at {percent(top)}."
+        cut = f" The axis goes no higher than {percent(top)}."
     rate = Axis(y_label, "percent", decimals=1, reach=[0], top=top)
     caption = f"{FundWording.names[metric]}, with its median as a line. {caption}{cut}"
     return Chart(caption, [Panel("", marks, findings.calendar.axis, rate)], shown=2)

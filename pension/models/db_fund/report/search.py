@@ -159,7 +159,7 @@ class SearchReport:
             caption += f" The worst case is its mean in the costliest {tail} of scenarios."
         if any(name.startswith("largest_loss") for name in self.search.metrics):
             caption += " A loss is a share of the pay and pensions of ten birth years."
-        return Table(caption, ["Figure", "Aim", "Today", self.best_name], rows, text_columns=2)
+        return Table(caption, ["Figure", "Aim", "Today", self.best_name], rows, 2, cards=True)
 
     def _cell(self, row: pd.Series, metric: str) -> str:
         return self.words(metric).show(row[metric], row[f"{metric}_std_error"])
