@@ -81,7 +81,8 @@ def _write_summary(sheet: Any, summary: pd.DataFrame, heading: Any) -> None:
     for column, (name, values) in enumerate(summary.items()):
         sheet.write_string(0, column, name, heading)
         write = sheet.write_number if pd.api.types.is_numeric_dtype(values) else sheet.write_string
-        for row, value in values.dropna().items():
+        present = values.dropna()
+        for row, value in zip(present.index.tolist(), present.tolist(), strict=True):
             write(row + 1, column, value)
     sheet.set_column(1, 1, _TEXT_WIDTH)
     sheet.freeze_panes(1, 0)
