@@ -22,6 +22,9 @@ def test_the_documented_later_study_runs_on_downloads_which_then_stay_put(server
     }
     for name, path in (shared_files() | later).items():
         server.serve(project().sources[name].filename, Reply(path.read_bytes()))
+    for served, held in ((2019, 2019), (2025, 2024)):
+        body = (SHARED / f"people/nc-est{held}-agesex-res.csv").read_bytes()
+        server.serve(f"nc-est{served}-agesex-res.csv", Reply(body))
     (tmp_path / "config/studies").mkdir(parents=True)
     smaller = "scenarios: {paths: 200}\ninherit_cases: false\ncases: {base: {}}\n"
     (tmp_path / "config/studies/us-2019.yaml").write_text(docs_example() + smaller)
@@ -43,7 +46,7 @@ def test_the_documented_later_study_runs_on_downloads_which_then_stay_put(server
     assert f"from {server.url}/CPIAUCNS.csv" in page
     assert "Stand-in" not in page
 
-    assert pension("refresh").count("unchanged") == 10
+    assert pension("refresh").count("unchanged") == 11
     server.requests.clear()
     assert "Nothing to be done" in pension("run")
     assert not server.requests
