@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 from pension import __version__
@@ -107,7 +108,13 @@ def _init(options: argparse.Namespace) -> None:
 
 def _run(arguments: list[str]) -> int:
     folder = directory(arguments)
-    if not (folder / "config" / "studies").is_dir():
+    studies = folder / "config" / "studies"
+    for target in takewhile(lambda word: not word.startswith("-"), arguments):
+        for file in studies.glob("*.y*ml"):
+            if target != "all" and (target == file.stem or folder / target == file):
+                report = f"results/{file.stem}/report.html"
+                raise PensionError(f"To run one study, name its report: pension run {report}")
+    if not studies.is_dir():
         place = "here" if folder == Path() else f"in {folder}"
         print(f"There is no config/studies {place}, so the shipped studies run.", file=sys.stderr)
     # The user's options come last, and so win. Snakemake finds other profiles beside the Snakefile.
@@ -143,9 +150,12 @@ def _plan_from_database(options: argparse.Namespace) -> None:
 
 def _export(options: argparse.Namespace) -> None:
     from pension.api import export_scenarios
+    from pension.data.scenario_csv import curves_file
+    from pension.store.results import study_folder
 
-    export_scenarios(options.folder, options.measure, options.file)
-    print(f"Wrote {options.file}.")
+    export_scenarios(study_folder(options.folder), options.measure, file := options.file)
+    curves = f", and {curves_file(file)}, which goes with it" * (file.suffix.lower() == ".csv")
+    print(f"Wrote {file}{curves}.")
 
 
 def _compare(options: argparse.Namespace) -> None:

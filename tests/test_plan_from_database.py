@@ -37,6 +37,8 @@ def test_the_study_runs_without_the_database():
     assert [figures.initial_accrued_liability, figures.initial_assets] == pytest.approx([20, 14])
     study = read_study(Path("config/studies/ohio-teachers.yaml")).study
     assert (str(study.valuation_date), study.fund.funding.employer_share) == ("2015-08-31", 0.8)
+    owed = results.summary().query("metric == 'initial_accrued_liability'").set_index("case").value
+    assert owed["half-indexation"] < owed["current"]
 
 
 def test_what_was_mended_is_in_the_file():

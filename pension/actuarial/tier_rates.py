@@ -107,7 +107,8 @@ def check_tables(tables: xr.Dataset, fund: Fund) -> None:
     if unknown := sorted(set(tables.tier.values) - {"", *map(str.lower, tiers)}):
         raise PensionError(
             f"{place} has rates for a tier '{unknown[0]}'. The study's are: "
-            f"{', '.join(tiers)}. Rename it, or add it under fund.tiers."
+            f"{', '.join(tiers)}. Rename it, or add it under fund.tiers. The plan's own rules are "
+            "the tier 'first'."
         )
     rules = [tier.benefits.leaving for tier in tiers.values()]
     for name, used, fix in (

@@ -168,7 +168,7 @@ def _cases(fund: Fund) -> dict[str, Any]:
         },
         "half-indexation": {
             "label": "Half indexation",
-            "fund": {"indexation": {"share": 0.5, "cap": 0.01}},
+            "fund": {"indexation": {"share": 0.5, "cap": 0.01, "assumed": 0.008}},
         },
         "safer": {"label": "40% in stocks, the rest in bonds", "fund": {"equity_weight": 0.4}},
     }

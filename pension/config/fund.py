@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from pension.config.asset_classes import CASH
-from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
+from pension.config.base import MOST_BILLIONS, CalendarYear, Conflict, Rate, Settings, Share
 from pension.config.benefits import Benefits, Indexation, Rules, Tier
 from pension.config.closure import Closure
 from pension.config.funding_policy import FundingPolicy
@@ -30,7 +30,7 @@ PayScale = Annotated[
 
 
 class Reported(Settings):
-    value: float | None = Field(None, ge=0, le=100_000)
+    value: float | None = Field(None, ge=0, le=MOST_BILLIONS)
     """The present value of such benefits for today's workers, in billions."""
     normal_cost_rate: Share | None = None
     """Their normal cost over payroll."""
@@ -39,28 +39,28 @@ class Reported(Settings):
 class Initial(Settings):
     members: float = Field(26e6, ge=1)
     """Workers and retirees of a fund without `tables`. It sets average pay, but no total."""
-    liability: float = Field(3900, gt=0, le=100_000)
+    liability: float = Field(3900, gt=0, le=MOST_BILLIONS)
     """The baseline's actuarial liability in billions, to which the fund is
     [calibrated](own-plan.md#calibration). In a fund with neither `tables` nor `payroll` it sets
     the level of pay."""
-    workers_liability: float | None = Field(None, gt=0, le=100_000)
+    workers_liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
     """With `tables`: the part of it for members at work."""
-    retirees_liability: float | None = Field(None, gt=0, le=100_000)
+    retirees_liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
     """With `tables`: the part for retirees and survivors."""
-    former_liability: float | None = Field(None, gt=0, le=100_000)
+    former_liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
     """With `tables`: the part for former members who draw no pension yet."""
     by_benefit: dict[Benefit, Reported] = {}
     """With `tables`: reported figures by kind of benefit, which the report sets beside ours."""
-    payroll: float | None = Field(None, gt=0, le=100_000)
+    payroll: float | None = Field(None, gt=0, le=MOST_BILLIONS)
     """Yearly pay of all members, in billions. Pay is scaled to match it."""
-    contribution_payroll: float | None = Field(None, gt=0, le=100_000)
+    contribution_payroll: float | None = Field(None, gt=0, le=MOST_BILLIONS)
     """With `tables`: the payroll on which contributions are paid, in billions, where it is not the
     members' pay. It bears the normal cost too, and earns later benefits. It changes no one's
     pay, and no liability."""
     normal_cost_rate: float | None = Field(None, gt=0, le=1)
     """The baseline's normal cost over payroll, members' part included. Workers' benefits are then
     scaled to match it. It leaves out `funding.expense_rate`."""
-    pensions: float | None = Field(None, gt=0, le=100_000)
+    pensions: float | None = Field(None, gt=0, le=MOST_BILLIONS)
     """The first year's pensions of a fund without `tables`, in billions. Its members' ages are then
     [fitted](state-plans.md#members) to this and the three above, and are not the population's."""
     retirees_per_worker: float | None = Field(None, ge=0.02, le=100)
@@ -221,6 +221,10 @@ class Fund(Settings):
     @property
     def mix(self) -> float | dict[str, float]:
         return self.equity_weight if self.weights is None else self.weights
+
+    @property
+    def has_cash_balance(self) -> bool:
+        return self.closure is not None and self.closure.successor == "cash_balance"
 
     @property
     def all_tiers(self) -> dict[str, Tier]:

@@ -4,11 +4,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension.config.base import Conflict, Rate, Settings, Share
+from pension.config.base import MOST_BILLIONS, Conflict, Rate, Settings, Share
 
 
 class Layer(Settings):
-    balance: float = Field(ge=-100_000, le=100_000)
+    balance: float = Field(ge=-MOST_BILLIONS, le=MOST_BILLIONS)
     """What is left of it at the valuation date, in billions; negative for a gain."""
     years: int = Field(ge=1, le=100)
     """The payments that are left."""

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from pension.config.base import Conflict
+from pension.config.base import MOST_BILLIONS, Conflict
 from pension.config.merging import merge
 from pension.config.yaml_file import Document, Key
 from pension.errors import PensionError, suggest
@@ -128,15 +128,17 @@ def _describe(
         if other is not error and other["type"] == "literal_error" and other["input"] is value:
             rule += f" or {other['ctx']['expected']}"
     shown = f"'{value[:60]}'" if isinstance(value, str) else "the value"
-    return f"{shown} is not allowed: {rule}.{_hint(kind, str(value), context)}"
+    return f"{shown} is not allowed: {rule}.{_hint(kind, key, str(value), context)}"
 
 
-def _hint(kind: str, text: str, context: dict[str, Any]) -> str:
+def _hint(kind: str, key: Key, text: str, context: dict[str, Any]) -> str:
     bound = context.get("le", context.get("ge"))
     if kind in ("less_than_equal", "greater_than_equal") and isinstance(bound, float):
         fraction = float(text) / 100
         if abs(fraction) <= abs(bound) <= 3:
             return f" Rates and shares are fractions: write {fraction:g} for {text}%."
+        if abs(bound) == MOST_BILLIONS and "fund" in key:
+            return " Amounts are in billions of dollars: write 0.4 for $400 million."
     if kind.endswith("_parsing") and "%" in text:
         return " Rates and shares are fractions: write 0.05 for 5%."
     if kind.endswith("_parsing") and "," in text:

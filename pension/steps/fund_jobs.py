@@ -35,8 +35,9 @@ def add_economy(
     """The sample, the calibration, a cube for each measure, and the martingale check."""
     settings, series = study.economy.plain(), cleaned(graph, study.economy.sources)
     series |= cleaned(graph, ["plans"] if study.dated_by_database else [])
-    sample = graph.add(SAMPLE, f"Building the sample of {name}", dated_economy(study), series)
-    model = graph.add(CALIBRATE, f"Calibrating the economy of {name}", settings, sample)
+    # Studies share these two jobs, so their labels name none.
+    sample = graph.add(SAMPLE, "Building the economy's sample", dated_economy(study), series)
+    model = graph.add(CALIBRATE, "Calibrating the economy", settings, sample)
     cubes = add_scenarios(graph, name, study, study.scenarios, model["calibration"], keep)
     return sample | model | cubes
 

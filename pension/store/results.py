@@ -92,3 +92,10 @@ def _choose(kind: str, name: str, entries: dict[str, Any]) -> Any:
     if name not in entries:
         raise PensionError(f"There is no {kind} {name!r}. {suggest(str(name), entries)}")
     return entries[name]
+
+
+def study_folder(given: Path) -> Path:
+    """From a study's folder, any file in it, or its name under `results`."""
+    folder = given.parent if given.is_file() else given
+    named = Path("results") / given
+    return named if not folder.exists() and named.is_dir() else folder

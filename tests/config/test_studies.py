@@ -77,6 +77,7 @@ CLOSURE = "cases: {x: {fund: {closure: {%s}}}}"
         ("Fund: {equity_weight: 0.5}", "Did you mean 'fund'"),
         ("equity_weight: 0.5", "belongs at 'fund.equity_weight'"),
         ("fund: {equity_weight: 50}", "write 0.5 for 50%"),
+        ("fund: {initial: {liability: 432500000}}", "in billions of dollars: write 0.4 for"),
         ("fund: {equity_weight: 50%}", "fractions"),
         ("fund: {equity_weight: '0,5'}", "decimal point"),
         ("fund: {equity_weight: yes}", "valid number"),

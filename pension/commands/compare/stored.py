@@ -16,6 +16,7 @@ from pension.report.front_page import Entry
 from pension.report.main_figures import MainFigure
 from pension.store import tables
 from pension.store.files import read_json
+from pension.store.results import study_folder
 
 KEYS = ["case", "metric", "year", "statistic"]
 _DAMAGED = "it is not as a run wrote it. Run the study again, or restore the file."
@@ -57,10 +58,7 @@ class Stored:
 
 
 def read_stored(given: Path) -> Stored:
-    """From a study's folder, any file in it, or its name under `results`."""
-    folder = given.parent if given.is_file() else given
-    if not folder.exists() and (Path("results") / given).is_dir():
-        folder = Path("results") / given
+    folder = study_folder(given)
     if not (folder / "summary.csv").is_file():
         near = (folder, folder.parent, Path("results"))
         known = sorted({str(one.parent) for place in near for one in place.glob("*/summary.csv")})

@@ -52,14 +52,16 @@ def read_plan_tables(
     }
     with_tiers = [table for name in RATE_TABLES for table in parts.get(name, [])]
     tiers = sorted({"", *(tier for table in with_tiers for tier in tiers_in(table))})
-    titles = [title for own in parts.values() for table in own for title in table.titles]
+    printed = [table for own in parts.values() for table in own]
+    invented = [table.label for table in printed if "invented" in " ".join(table.titles).lower()]
     dataset = xr.Dataset(
         _members(parts, settings) | _rates(parts, settings, tiers) | _mortality(parts),
         {"tier": tiers, "sex": list(SEX_NAMES), "age": AGES, "service": SERVICE}
         | {"payout_years": PAYOUT_YEARS},
         {
             "file": settings.path,
-            "invented": int(any("invented" in title.lower() for title in titles)),
+            "invented": int(bool(invented)),
+            "invented_among_own": "; ".join(invented) if len(invented) < len(printed) else "",
             "tables": ", ".join(name.replace("_", " ") for name in parts),
         },
     )

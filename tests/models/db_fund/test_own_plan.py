@@ -12,6 +12,7 @@ from pension.config.fund import Tables
 from pension.data.plan_files import plan_files
 from pension.data.readers.plan_tables import read_plan_tables
 from pension.models.db_fund.report.overridden import unreached_tiers
+from pension.models.db_fund.report.search_words import lever_today
 from pension.studies import read_study
 from tests.support import snapshot
 
@@ -53,7 +54,7 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     page = (results.folder / "report.html").read_text("utf-8")
     assert HOSTILE[1] not in page
     assert "&lt;script&gt;" in page
-    assert "This plan is invented" in page
+    assert "Some tables are invented, as their title lines say: actives.csv; " in page
     top = page.partition("Where does the plan stand")[0]
     assert all(name in top for name in ("Retiree mortality.csv", "of refunds.csv", "prices.csv"))
     book = openpyxl.load_workbook(results.folder / "tables.xlsx")
@@ -71,3 +72,45 @@ def test_a_users_names_stay_text_in_the_page_and_the_workbook():
     assert read["Actives"] == (20_000, 1_116_200_000, 55_810)
     figures = [row[4] for row in book["All figures"].iter_rows(min_row=2, values_only=True)]
     assert figures == pytest.approx(list(results.summary().value))
+
+
+def test_the_report_says_what_a_statutory_rate_and_the_papers_default_do(capsys):
+    main(["plan", "mine"])
+    cash = {"to": "new_accrual", "successor": "cash_balance", "floor": 0.04}
+    cases = {
+        "law": {},
+        "required": {"fund": {"funding": {"statutory_rate": None}}},
+        "cash": {"fund": {"closure": cash}},
+    }
+    study = {
+        "extends": "mine",
+        "scenarios": {"paths": 200, "years": 30},
+        "uncertainty": {"default_sweeps": False},
+        "fund": {"funding": {"statutory_rate": 0.2, "amortization_share": 0.5}},
+        "inherit_cases": False,
+        "cases": cases,
+    }
+    page = (run_study("small", study).folder / "report.html").read_text("utf-8")
+    assert "This plan is invented" in page
+    assert "In “required” and “cash”, only 50% of the required amortization is paid" in page
+    assert "A cash balance plan also runs out" in page
+    assert "fixed contribution, share of pay" in page
+    assert "Share of required amortization paid" not in page
+
+    assert main(["export", "small", "real_world", "paths.csv"]) == 0
+    assert "and paths.curves.csv" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("target", ["mine", "config/studies/mine.yaml"])
+def test_a_study_named_in_place_of_its_report_gets_the_command(target, capsys):
+    main(["plan", "mine"])
+    assert main(["run", target]) == 1
+    assert "pension run results/mine/report.html" in capsys.readouterr().err
+
+
+def test_a_lever_on_every_tier_has_one_value_today_only_if_the_tiers_agree():
+    main(["plan", "mine"])
+    fund = read_study(Path("config/studies/mine.yaml")).study.fund
+    assert lever_today("indexation.fixed", fund) == "2%"
+    assert lever_today("every_tier.indexation.fixed", fund) == "differs by tier"
+    assert lever_today("every_tier.benefits.leaving.vesting_years", fund) == "5"

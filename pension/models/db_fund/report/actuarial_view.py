@@ -1,11 +1,12 @@
 """The plan as its actuary sees it: liabilities, maturity and, for a real plan, its tables."""
 
 from pension.config.dates import in_words
+from pension.config.funding_policy import FundingPolicy
 from pension.models.db_fund.report.findings import Findings
 from pension.report import charts
 from pension.report.blocks import Block, Section, Table
 from pension.report.charts import Axis, Chart, Line, Panel
-from pension.report.words import number, percent
+from pension.report.words import listing, number, percent
 
 # Further from 1 than this, a factor says that the tables or the rules miss something large.
 _CLOSE = 0.15
@@ -42,6 +43,7 @@ def caveats(findings: Findings) -> list[str]:
             f"To match the reported figures, the model had to scale {'; '.join(scaled)}. Its "
             "members or rules miss something, and the projections share that gap."
         )
+    notes += _part_payment(findings)
     cases = findings.study.cases.values()
     valuation = findings.study.valuation
     charged = valuation.deducted(bool(findings.fund.tables)) != "unearned"
@@ -54,6 +56,25 @@ def caveats(findings: Findings) -> list[str]:
             "taxpayers, though no pension changes."
         )
     return notes
+
+
+def _part_payment(findings: Findings) -> list[str]:
+    """The defaults are a paper's, and a real plan gets them by leaving two lines out."""
+    papers = FundingPolicy()
+    names = [
+        f"“{findings.label(name)}”"
+        for name, case in findings.study.cases.items()
+        if case.fund.tables
+        and (case.fund.funding.statutory_rate is None or case.fund.has_cash_balance)
+        and case.fund.funding.amortization_share == papers.amortization_share
+    ]
+    if not names:
+        return []
+    return [
+        f"In {listing(names)}, only {percent(papers.amortization_share)} of the required "
+        "amortization is paid, which is the default. To pay it all, set "
+        "fund.funding.amortization_share to 1."
+    ]
 
 
 def _factors(findings: Findings) -> dict[str, str]:

@@ -167,19 +167,26 @@ def _worth(findings: Findings, metric: str) -> str:
 
 
 def notices(findings: Findings) -> list[str]:
-    if findings.tables is not None and findings.tables.invented:
+    if findings.tables is None or not findings.tables.invented:
+        return []
+    if some := findings.tables.attrs.get("invented_among_own"):
         return [
-            "This plan is invented: a title line in its tables says so. The figures describe no "
-            "real plan."
+            f"Some tables are invented, as their title lines say: {some}. Replace or delete "
+            "them: until then, the figures describe no real plan."
         ]
-    return []
+    return [
+        "This plan is invented: a title line in its tables says so. The figures describe no "
+        "real plan."
+    ]
 
 
 def caveats(findings: Findings, economy: EconomyReport) -> list[str]:
     basis, *others = economy.caveats()
     notes = [*actuarial_view.caveats(findings), basis + stand_in_note(findings.sources), *others]
     if findings.tables is None:
-        notes[0] = f"This is a stylised fund, not any one plan. {notes[0]}"
+        notes[0] = (
+            f"This is a stylised fund: everyone joins at one age and retires at another. {notes[0]}"
+        )
     for measure, file in findings.study.scenarios.files.plain().items():
         figures = "Odds and percentiles" if measure == "real_world" else "Market values"
         if file:

@@ -178,7 +178,8 @@ def _by_career(findings: Findings) -> list[Block]:
         "Pension over last pay, at the same prices, of someone hired once the design has begun: "
         "median, with the 5th to 95th percentile. After a short career the pension waits for the "
         "same age, and no refund is taken. A dash marks a year past the horizon. The cost is for "
-        "all members, with the deficit at the end."
+        "all members, plus any deficit at the end and less any surplus, so it can be far from "
+        "the rate that employers pay, and below zero."
     )
     columns["employer_cost_rate"] = "Employers' cost, share of pay"
     return [findings.case_table(caption, "Variant", columns, cell)]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pension.actuarial.pay import relative_pay
+from pension.config.funding_policy import FundingPolicy
 from pension.models.db_fund.database_totals import database_totals
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import Findings
@@ -74,17 +75,28 @@ def _database_totals(facts: dict[str, dict[str, float]], year: int) -> Table:
     return Table(caption, ["Figure", "Value", "Plans reporting"], rows)
 
 
+def _employer_rules(funding: FundingPolicy) -> list[list[str]]:
+    if funding.statutory_rate is not None:
+        return [["Employer's fixed contribution, share of pay", percent(funding.statutory_rate, 1)]]
+    method = f"{funding.amortization_method}, {funding.amortization_period}".replace("_", " ")
+    rows = [
+        ["Amortization", f"{method.capitalize()}, {funding.amortization_years} years"],
+        ["Share of required amortization paid", percent(funding.amortization_share)],
+    ]
+    if funding.employer_rate_cap is not None:
+        rows.append(["Cap on the employer's share of pay", percent(funding.employer_rate_cap, 1)])
+    return rows
+
+
 def settings_section(findings: Findings) -> Section:
     fund = findings.fund
     funding = fund.funding
-    method = f"{funding.amortization_method}, {funding.amortization_period}".replace("_", " ")
     rows = [
         ["Cost method", fund.assumptions.cost_method.replace("_", " ").capitalize()],
         ["Actuary's discount rate", percent(fund.assumptions.discount_rate, 2)],
         ["Pension for each year of service, share of pay", percent(fund.benefits.accrual_rate, 2)],
         ["Members' contribution, share of pay", percent(funding.member_contribution_rate, 1)],
-        ["Amortization", f"{method.capitalize()}, {funding.amortization_years} years"],
-        ["Share of required amortization paid", percent(funding.amortization_share)],
+        *_employer_rules(funding),
         *(
             [f"Assets in {name.replace('_', ' ')}", percent(weight)]
             for name, weight in (fund.weights or {"stocks": fund.equity_weight}).items()

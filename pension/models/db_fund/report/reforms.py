@@ -20,12 +20,17 @@ def blocks(findings: Findings) -> list[Block]:
     rows = [_row(findings, case) for case in findings.cases]
     young, old = (findings.groups[f"value_participants_{age}"].lower() for age in ("young", "old"))
     apart = " “Who pays” shows that part by itself." * ("value_residual" in findings.groups)
+    accounts = (
+        " A cash balance plan also runs out if the accounts' own fund does, which its funding "
+        "ratio leaves out."
+    ) * any(case.fund.has_cash_balance for case in findings.study.cases.values())
     return [
         Table("Each reform beside the baseline, which is first.", header, rows, cards=True),
         "The share in a bad year is passed in one scenario in twenty, in the year in which it is "
         "highest. Taxpayers' cost counts what is owed at the end, so merely paying later does "
         f"not lower it.{apart} {young.capitalize()} and young taxpayers were born after "
-        f"{findings.young_after}, or are unborn; {old} and older taxpayers are the rest.",
+        f"{findings.young_after}, or are unborn; {old} and older taxpayers are the rest."
+        f"{accounts}",
     ]
 
 

@@ -10,12 +10,18 @@ import pandas as pd
 import yaml
 
 from pension.config.merging import value_at
+from pension.models.db_fund.employer_cost import COST
 from pension.models.db_fund.report.findings import Findings
-from pension.models.db_fund.report.search_words import MetricWords, lever_name, lever_value
+from pension.models.db_fund.report.search_words import (
+    MetricWords,
+    lever_name,
+    lever_today,
+    lever_value,
+)
 from pension.models.db_fund.report.values import cohort_marks
 from pension.models.db_fund.search import candidates
 from pension.models.db_fund.search.candidates import TODAY
-from pension.models.db_fund.search.levers import in_fund, value_today
+from pension.models.db_fund.search.levers import in_fund
 from pension.models.db_fund.search.settings import Search
 from pension.report import charts
 from pension.report.blocks import Block, Code, Folded, Section, Table
@@ -67,7 +73,14 @@ class SearchReport:
         blocks: list[Block] = [" ".join([self.finding(), *self._limits_in_words()])]
         if self.best.name != TODAY:
             blocks.append(self._changes())
-        return Section("Which reform is best?", [*blocks, self._figures()])
+        blocks.append(self._figures())
+        if COST in self.search.objectives:
+            blocks.append(
+                "Expected cost is not the rate that employers pay. It counts the fund's expected "
+                "return above Treasury yields as a saving, whatever the risk. So it falls when "
+                "more is paid in or held in stocks, and it can be below zero."
+            )
+        return Section("Which reform is best?", blocks)
 
     def section(self) -> Section:
         study = self.findings.study
@@ -132,13 +145,10 @@ class SearchReport:
         ]
 
     def _changes(self) -> Table:
-        today, best = self.findings.fund.plain(), json.loads(self.best.changes)
-        rows = []
+        best, rows = json.loads(self.best.changes), []
         for key in self.search.levers:
-            before, after = (
-                lever_value(key, value)
-                for value in (value_today(today, key), value_at(best, in_fund(key)))
-            )
+            before = lever_today(key, self.findings.fund)
+            after = lever_value(key, value_at(best, in_fund(key)))
             rows.append([lever_name(key), before, "unchanged" if after == before else after])
         return Table("What it changes.", ["Lever", "Today", self.best_name], rows)
 
@@ -154,7 +164,7 @@ class SearchReport:
         caption = "What that does, ± one standard error of sampling."
         tail = f"{100 * self.findings.study.valuation.risk_limits.tail:g}%"
         if any(name.startswith("employer_cost_rate") for name in self.search.metrics):
-            caption += " Cost counts the deficit at the end, at market prices."
+            caption += " Cost counts any deficit at the end, less any surplus, at market prices."
         if "employer_cost_rate_cvar" in self.search.metrics:
             caption += f" The worst case is its mean in the costliest {tail} of scenarios."
         if any(name.startswith("largest_loss") for name in self.search.metrics):

@@ -5,9 +5,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from pension.config.fund import Fund
 from pension.config.merging import resolved_key
 from pension.models.db_fund.report.findings import Findings, FundWording
-from pension.models.db_fund.search.levers import in_fund
+from pension.models.db_fund.search.levers import in_fund, value_today
 from pension.models.db_fund.search.metrics import Metric
 from pension.models.db_fund.search.settings import Limit
 from pension.report.charts import Axis
@@ -100,6 +101,15 @@ def lever_name(key: str) -> str:
     setting = resolved_key(in_fund(key))
     name = _LEVERS.get(setting) or _plain(setting.replace(".", ": "))
     return name if setting == in_fund(key) else f"{name}, in every tier"
+
+
+def lever_today(key: str, fund: Fund) -> str:
+    own = value_today(fund.plain(), key)
+    if resolved_key(in_fund(key)) != in_fund(key) and any(
+        value_today(tier.plain(), key) != own for tier in fund.tiers.values()
+    ):
+        return "differs by tier"
+    return lever_value(key, own)
 
 
 def lever_value(key: str, value: Any) -> str:
