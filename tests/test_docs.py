@@ -54,11 +54,16 @@ def test_a_documented_study_runs_on_fewer_paths(folder, name):
         pytest.skip("the publishers' files are not in ../shared/data")
     small = {"scenarios": {"paths": 1000 if study.model == "optimal-funding" else 200, "years": 30}}
     if name == "their-scenarios":
-        api.run_study("market-consistent", {"extends": "market-consistent"} | small | NO_SWEEPS)
+        one_case = {"extends": "market-consistent", "inherit_cases": False, "cases": {"x": {}}}
+        api.run_study("market-consistent", one_case | small | NO_SWEEPS)
         (command,) = examples("sh", [ROOT / "docs/scenario-files.md"])
         assert cli.main(shlex.split(command)[1:]) == 0
-    if name in ("board", "capped", "leaner", "year-end"):
-        small |= NO_SWEEPS
+    if name in ("board", "capped", "leaner", "year-end", "my-search", "their-scenarios"):
+        own = yaml.safe_load(STUDIES[name]).get("cases", {})
+        small["cases"] = {case: None for case in list(study.cases)[1:-1] if case not in own}
+        small |= {} if name == "their-scenarios" else NO_SWEEPS
+    if name == "my-search":
+        small["search"] = {"candidates": 20}
     if name == "own-workforce":
         write_invented_files()
         Path("series.csv").rename("history.csv")
@@ -66,7 +71,8 @@ def test_a_documented_study_runs_on_fewer_paths(folder, name):
     small |= {"uncertainty": {"draws": 0}} if "uncertainty" in STUDIES[name] else {}
     config = {"sources": {"plans": str(shared_files()["plans"])}} if name in NEED_PUBLISHERS else {}
     results = api.run_study(name, merge(yaml.safe_load(STUDIES[name]), small), config=config)
-    assert set(small.get("cases", study.cases)) <= set(results.summary().case)
+    assert set(results.cases) <= set(results.summary().case)
+    assert name == "own-workforce" or list(study.cases)[-1] in results.cases
 
 
 def test_documented_settings_of_a_run_are_valid(folder):

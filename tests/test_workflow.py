@@ -1,3 +1,4 @@
+import shutil
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pension.config.load_project import read_project
 from pension.errors import PensionError
 from pension.pipeline.fingerprint import source_files
 from pension.shipped_files import PACKAGE
+from pension.studies import SHIPPED_STUDIES
 from pension.workflow import whole_graph
 
 STEPS = sorted({job.step.module for job in whole_graph({"data": "publishers"}).jobs.values()})
@@ -28,10 +30,10 @@ def manifest(graph, study):
 
 
 def test_studies_with_the_same_economy_share_scenarios_and_equal_cases():
+    shutil.copytree(SHIPPED_STUDIES, "config/studies")
+    Path("config/studies/mine.yaml").write_text("extends: transitions")  # which keeps all paths
     graph = whole_graph({})
-    us, transitions, longer = (
-        manifest(graph, s) for s in ("us-2015", "transitions", "us-2015-100y")
-    )
+    us, transitions, longer = (manifest(graph, s) for s in ("us-2015", "mine", "us-2015-100y"))
     assert us["scenarios"] == transitions["scenarios"] != longer["scenarios"]
     assert us["calibration"] == longer["calibration"]
     assert us["cases"]["0"] == transitions["cases"]["0"]

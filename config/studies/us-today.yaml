@@ -70,7 +70,7 @@ cases:
     fund: {funding: {member_contribution_rate: 0.12}}
   half-indexation:
     label: Half indexation
-    fund: {indexation: {share: 0.5, cap: 0.01}}
+    fund: {indexation: {share: 0.5, cap: 0.01, assumed: 0.008}}
   conditional:
     label: Conditional indexation
     fund: {indexation: {conditional: {none_at: 0.5, full_at: 1}}}

@@ -122,9 +122,12 @@ class StepJobs:
         self.resources = {"mem_mb": self._memory, "runtime": self._minutes}
 
     def order(self, wildcards: Any) -> str:
-        """The job's settings. After a checkpoint that is due, a job that seems current waits."""
+        """The job's settings. After a checkpoint that is due, a job that seems current waits.
+
+        So does any job after that one, or Snakemake would start it on the files of the last run.
+        """
         job, run = self._job(wildcards), self._session.run
-        if self._session.checkpoints and job not in run.stale:
+        if self._session.checkpoints and not run.stale.issuperset([job, *run.due([job])]):
             for earlier in self._graph.leading_to(self._graph.before(job)):
                 if earlier in self._session.checkpoints:
                     getattr(self._checkpoints, earlier.rule).get(key=earlier.key)

@@ -66,7 +66,7 @@ def test_a_study_has_the_same_summary_and_workers_read_its_blocks(cluster, tmp_p
             return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
         before = blocks_done()
-        here.delattr("pension.store.netcdf.Cube.block")
+        here.delattr("pension.store.netcdf.Cube._read")
         run_study("tiny", config={"dask": {"scheduler": cluster.scheduler_address}})
         assert blocks_done() - before >= 8 * 3  # sets of paths, and their blocks
     assert has_expected_summary(tmp_path)

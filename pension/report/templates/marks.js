@@ -101,7 +101,9 @@ function mapFrame({ x, y }, width) {
 function bottomAxis(axis, domain, room) {
   const widest = d3.max(ticksOf(axis, domain, 5), (tick) => widthOf(tickText(axis, tick))) ?? 30;
   // d3 may give up to 1.6 times the ticks that it is asked for.
-  const ticks = ticksOf(axis, domain, Math.max(3, Math.min(8, Math.floor(room / (1.6 * (widest + 8))))));
+  const offered = ticksOf(axis, domain, Math.max(3, Math.min(8, Math.floor(room / (1.6 * (widest + 8))))));
+  const apart = (room * Math.abs(offered[1] - offered[0])) / Math.abs(domain[1] - domain[0]);
+  const ticks = apart < widest + 4 ? offered.filter((_, place) => place % 2 === 0) : offered;
   return { ticks, mark: Plot.axisX(ticks, { tickFormat: (tick) => tickText(axis, tick), tickSize: 4, label: null }) };
 }
 

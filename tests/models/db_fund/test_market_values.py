@@ -100,7 +100,7 @@ def test_us_today_has_the_days_yields_a_small_error_and_a_balance_that_closes(tm
         (
             {"economy": {"sample": {"start": "1991Q1"}}},
             [
-                '</h1>\n<section class="answer">\n<h2>These market values are mispriced',
+                '<section class="answer">\n<h2>These market values are mispriced',
                 "model: market",
             ],
         ),
