@@ -7,14 +7,15 @@ import subprocess
 import sys
 from itertools import takewhile
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pension import __version__
-from pension.config.economy import MEASURES
-from pension.config.load_project import SHIPPED_CONFIG, as_typed, read_project
-from pension.config.project import Project
 from pension.errors import PensionError
 from pension.pipeline.command_line import directory
 from pension.shipped_files import SHIPPED
+
+if TYPE_CHECKING:
+    from pension.config.project import Project
 
 # Each command imports what it alone needs, so that all start fast.
 
@@ -41,6 +42,8 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
+    from pension.config.economy import MEASURES
+
     parser = argparse.ArgumentParser(
         prog="pension", description="Asset-liability management of public pension plans."
     )
@@ -97,6 +100,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _init(options: argparse.Namespace) -> None:
+    from pension.config.load_project import SHIPPED_CONFIG
+
     config = options.folder / "config"
     if config.exists():
         raise PensionError(f"{config} exists already, and is left as it is. Choose a new folder.")
@@ -182,5 +187,7 @@ def _prune(options: argparse.Namespace) -> None:
     prune(studies_graph(_project(options), read_studies()), print, dry_run=options.dry_run)
 
 
-def _project(options: argparse.Namespace) -> Project:
+def _project(options: argparse.Namespace) -> "Project":
+    from pension.config.load_project import as_typed, read_project
+
     return read_project(as_typed(options.config), options.configfile)

@@ -1,6 +1,7 @@
 """Payments on the unfunded liability. They fall at mid-year, and a surplus is not handed back."""
 
 from collections import deque
+from functools import cached_property
 
 import numpy as np
 
@@ -63,8 +64,16 @@ class Amortization:
 
     def _add_layer(self, unfunded: Array) -> Array:
         """The new layer is what the earlier ones leave. A surplus clears them all."""
-        covered = self.interest ** -(np.arange(len(self.schedule)) + 0.5) @ self.schedule
-        new = np.outer(self._layer(self.policy.amortization_years, self.growth), unfunded - covered)
-        schedule = (self.schedule + new) * (unfunded > 0)
-        self.schedule[:-1], self.schedule[-1] = schedule[1:], 0
-        return np.maximum(schedule[0], 0)
+        discount, layer = self._new_layer
+        schedule = np.outer(layer, unfunded - discount @ self.schedule)
+        schedule += self.schedule
+        owing = unfunded > 0
+        np.multiply(schedule[1:], owing, out=self.schedule[:-1])
+        self.schedule[-1] = 0
+        return np.maximum(schedule[0] * owing, 0)
+
+    @cached_property
+    def _new_layer(self) -> tuple[Array, Array]:
+        """Discount factors and its payments on a debt of 1, by years ahead."""
+        discount = self.interest ** -(np.arange(len(self.schedule)) + 0.5)
+        return discount, self._layer(self.policy.amortization_years, self.growth)

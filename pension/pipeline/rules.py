@@ -1,6 +1,7 @@
 """What the Snakefile and its rules ask of the graph of jobs."""
 
 import atexit
+import gc
 import logging
 import os
 import re
@@ -32,7 +33,9 @@ class Session:
         os.environ.pop(ADDRESS_VARIABLE, None)  # a job must run on the node that it was given
         if not (self.on_node or command_line.only_looks(arguments)):
             server = ForkServer()
+        gc.freeze()  # Snakemake's modules live to the end, so the collector need not search them
         self.graph = graph = plan()
+        gc.freeze()
         self.run = Run(graph, logger.warning)
         named = set(command_line.named_paths(arguments))
         self.targets = [path for path in graph.makers if path.resolve() in named]

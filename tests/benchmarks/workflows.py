@@ -70,5 +70,5 @@ def run_rows():
 def scale_rows():
     cases = "inherit_cases: false\ncases: {a: {}, b: {fund: {funding: {amortization_share: 1}}}}"
     for paths in (100_000, 10_000_000):
-        run = one_study(f"scenarios: {{paths: {paths}}}\nkeep_paths: 2000\n{cases}")
-        yield f"Two cases of `us-2015`, {paths:,} paths of which 2,000 are kept", run
+        run = one_study(f"scenarios: {{paths: {paths}, years: 25}}\nkeep_paths: 2000\n{cases}")
+        yield f"Two cases of `us-2015` over 25 years, {paths:,} paths of which 2,000 are kept", run

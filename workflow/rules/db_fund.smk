@@ -43,7 +43,7 @@ rule db_fund_parameter_draws:
 
 step = jobs_in("pension.models.db_fund.steps.sweep")
 rule db_fund_sweep:
-    """Revalue one case on a few paths, under each other value of the swept settings."""
+    """Revalue cases on a few paths, under each other value of the swept settings."""
     input:
         order=step.order,
         data=step.reads(rules.clean.output.table, rules.clean_tables.output.tables),

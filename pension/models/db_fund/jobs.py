@@ -145,7 +145,7 @@ def _add_draws(graph: Graph, file: File, inputs: dict[str, Path]) -> dict[str, P
 
 
 def _add_sweeps(graph: Graph, file: File, people: dict[str, Path]) -> dict[str, Path]:
-    """A job for each case, which has the baseline beside it."""
+    """A plan with tables is slow to value, so each case has a job, with the baseline beside it."""
     study, sources, runs = file.study, dict.fromkeys(file.study.economy.sources), []
     for sweep in study.sweeps.values():
         for value, variant in _variants(graph, file, sweep).items():
@@ -153,14 +153,17 @@ def _add_sweeps(graph: Graph, file: File, people: dict[str, Path]) -> dict[str, 
             swept = {"setting": sweep.setting, "value": value}
             runs.append(swept | _small_run(file, variant, sweep.setting))
     inputs, shifts = people | grouped("source", cleaned(graph, list(sources))), {}
-    for case in study.cases if runs else ():
+    groups = [[case] for case in study.cases] if study.fund.tables else [list(study.cases)]
+    for cases in groups if runs else ():
         reference, *variants = (
-            run | {"cases": {name: run["cases"][name] for name in (study.baseline, case)}}
+            run | {"cases": {name: run["cases"][name] for name in (study.baseline, *cases)}}
             for run in (_small_run(file, study), *runs)
         )
-        settings = _shared_settings(file) | reference | {"variants": variants}
-        label = f"Sweeping the settings of {file.name} for case {case}"
-        shifts[f"sensitivity/{case}"] = graph.add(SWEEP, label, settings, inputs)["shifts"]
+        settings = _shared_settings(file) | reference | {"variants": variants, "reported": cases}
+        label = f"Sweeping the settings of {file.name}" + f" for case {cases[0]}" * (
+            len(groups) > 1
+        )
+        shifts[f"sensitivity/{cases[0]}"] = graph.add(SWEEP, label, settings, inputs)["shifts"]
     return shifts
 
 

@@ -1,4 +1,4 @@
-"""Other values of some settings into their effects on one case's headline figures."""
+"""Other values of some settings into their effects on the headline figures."""
 
 import json
 from datetime import date
@@ -47,4 +47,4 @@ def run(task: Task) -> None:
                 f"In the sweep of {setting}, with the value {value}: {error}"
             ) from error
     rows = pd.concat(shifts, names=["setting", "setting_value"]).reset_index(name="shift")
-    tables.write(task.outputs["shifts"], rows[rows.case == list(task.settings["cases"])[-1]])
+    tables.write(task.outputs["shifts"], rows[rows.case.isin(task.settings["reported"])])
