@@ -67,6 +67,7 @@ class SearchReport:
             return f"{tried}, none{among} does better than today's."
         words = self.words(aim := next(iter(self.search.objectives)))
         before, after = (words.show(row[aim]) for row in (self.confirmed.loc[TODAY], self.best))
+        after += " of pay" * words.name.endswith("share of pay")
         return f"{tried}, the best{among} takes {words.in_a_sentence} from {before} to {after}."
 
     def answer(self) -> Section:
