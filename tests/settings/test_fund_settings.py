@@ -22,7 +22,6 @@ REAL = {
     "extends": "example-plan",
     "scenarios.years": 2,
     "stress_tests": {"low-return": None, "crash": None},
-    "uncertainty.default_sweeps": False,
 }
 NDC = {
     "fund.closure": {
