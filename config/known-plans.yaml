@@ -1,4 +1,4 @@
-# What the Public Plans Database does not say of a plan, by its ppd_id: see docs/state-plans.md.
+# What the Public Plans Database does not say of a plan, by its ppd_id: see docs/analyst/state-plans.md.
 #
 # Every entry here is model-labelled: a language model wrote it, and no actuary or lawyer has checked
 # it. `read: true` says that the model read the passage cited; the others are from its memory. A rule

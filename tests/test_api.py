@@ -18,7 +18,7 @@ def examples(page, language):
 
 def test_the_documented_example_runs():
     names = {}
-    for example in examples("docs/python.md", "python"):
+    for example in examples("docs/reference/python.md", "python"):
         exec(example, names)
     summary, saved = names["summary"].set_index("metric").value, names["saved"]
     assert summary["initial_accrued_liability"] == pytest.approx(names["plan"].value().aal)

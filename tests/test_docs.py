@@ -17,7 +17,7 @@ from tests.catalogue import uncatalogued
 from tests.settings.test_other_settings import write_invented_files
 from tests.support import ROOT, SHARED, run, shared_files
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):
@@ -59,7 +59,7 @@ def test_a_documented_study_runs_on_fewer_paths(folder, name):
     if name == "their-scenarios":
         one_case = {"extends": "market-consistent", "inherit_cases": False, "cases": {"x": {}}}
         api.run_study("market-consistent", one_case | small | NO_SWEEPS)
-        (command,) = examples("sh", [ROOT / "docs/scenario-files.md"])
+        (command,) = examples("sh", [ROOT / "docs/reference/scenario-files.md"])
         assert cli.main(shlex.split(command)[1:]) == 0
     if name in ("board", "capped", "fall", "leaner", "year-end", "my-search", "their-scenarios"):
         own = yaml.safe_load(STUDIES[name]).get("cases", {})
@@ -90,7 +90,9 @@ def test_documented_settings_of_a_run_are_valid(folder):
 
 
 def test_the_steps_to_a_report_of_ones_own_plan(tmp_path):
-    first, last = (shlex.split(line) for line in examples("sh", [ROOT / "docs/own-plan.md"]))
+    first, last = (
+        shlex.split(line) for line in examples("sh", [ROOT / "docs/actuary/own-plan.md"])
+    )
     run(tmp_path, *first[1:], module=first[0])
     study = tmp_path / "config/studies/teachers.yaml"
     settings, _, _ = (
@@ -124,14 +126,18 @@ def test_the_architecture_page_matches_the_code():
 
 def test_every_page_study_command_and_public_name_is_listed():
     readme = PAGES[0].read_text("utf-8")
-    assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
+    assert not [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme]
     assert not [
-        name for name in study_paths(SHIPPED_STUDIES) if f"`{name}`" not in text("studies.md")
+        name
+        for name in study_paths(SHIPPED_STUDIES)
+        if f"`{name}`" not in text("analyst/studies.md")
     ]
     methods = [name for name in vars(api.Results) if not name.startswith("_")]
-    assert not [name for name in (*api.__all__, *methods) if f"`{name}" not in text("python.md")]
+    assert not [
+        name for name in (*api.__all__, *methods) if f"`{name}" not in text("reference/python.md")
+    ]
     commands = re.findall(r'add_parser\("(\w+)"', Path(cli.__file__).read_text("utf-8"))
-    assert not [name for name in commands if f"`pension {name}" not in text("studies.md")]
+    assert not [name for name in commands if f"`pension {name}" not in text("analyst/studies.md")]
 
 
 def test_the_citation_names_this_version():

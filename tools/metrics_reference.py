@@ -1,11 +1,11 @@
-"""Write the tables of metrics in docs/results.md from the catalogue."""
+"""Write the tables of metrics in docs/reference/results.md from the catalogue."""
 
 import re
 from pathlib import Path
 
 from pension.report.metrics import BY_MODEL, WORDS
 
-PAGE = Path(__file__).parents[1] / "docs" / "results.md"
+PAGE = Path(__file__).parents[1] / "docs/reference/results.md"
 
 
 def renewed(page: str) -> str:

@@ -1,11 +1,13 @@
-"""The option reference, written from the settings models, for docs/settings.md."""
+"""The option reference, written from the settings models, for docs/reference/settings.md."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 from operator import attrgetter
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -19,14 +21,15 @@ from pension.models.registry import MODELS, jobs_of
 from pension.plan.fund_study import FundsOnScenarios
 
 PROJECT = "config.yaml"
+DOCS = Path(__file__).parents[1] / "docs"
 
 _INTRODUCTION = """\
 # Settings
 
 <!-- Written by `make docs` from the settings in the code. Edit those. -->
 
-Rates and shares are fractions (0.05 for 5%), and money is in billions. [Studies](studies.md)
-explains `extends` and `inherit_cases`, and how settings merge.
+Rates and shares are fractions (0.05 for 5%), and money is in billions.
+[Studies](../analyst/studies.md) explains `extends` and `inherit_cases`, and how settings merge.
 """
 _WORDS = {
     int: "whole number",
@@ -98,7 +101,13 @@ def reference() -> str:
         parts.append(f"### `{group}`{which}\n" if group else f"## {title}\n")
         rows = "".join(map(_row, settings))
         parts.append(f"| Key | Values | Default | Meaning |\n|---|---|---|---|\n{rows}")
-    return "\n".join(parts)
+    return re.sub(r"(?<=\]\()[\w-]+\.md", _in_its_folder, "\n".join(parts))
+
+
+def _in_its_folder(link: re.Match[str]) -> str:
+    """A setting's description names a page of the docs without its folder."""
+    (page,) = DOCS.rglob(link[0])
+    return f"../{page.relative_to(DOCS).as_posix()}"
 
 
 def _row(setting: Setting) -> str:

@@ -1,4 +1,4 @@
-# The main findings of Bucciol and Beetsma (2009), in our words. See docs/replication.md.
+# The main findings of Bucciol and Beetsma (2009), in our words. See docs/methods/replication.md.
 findings:
   - finding: >-
       The working paper's main result: discounting at a smoothed or constant rate, in place of the

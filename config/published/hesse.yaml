@@ -1,4 +1,4 @@
-# The main findings of Maurer, Mitchell and Rogalla (2008), in our words. See docs/replication.md.
+# The main findings of Maurer, Mitchell and Rogalla (2008), in our words. See docs/methods/replication.md.
 findings:
   - finding: A funded plan can keep its worst-case cost within what the pensions would cost without risk.
     test: at_most

@@ -1,4 +1,4 @@
-# The main findings of Lekniūtė (2020), chapter 2, in our words. See docs/replication.md.
+# The main findings of Lekniūtė (2020), chapter 2, in our words. See docs/methods/replication.md.
 findings:
   - finding: Since the financial crisis, both bonded debt and pension debt raise a state's cost of borrowing.
     test: sign

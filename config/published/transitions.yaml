@@ -1,4 +1,4 @@
-# The main findings of Lekniūtė (2020), chapter 4, in our words. See docs/replication.md.
+# The main findings of Lekniūtė (2020), chapter 4, in our words. See docs/methods/replication.md.
 findings:
   - finding: Every way of closing the DB plan lowers its value to members.
     test: sign

@@ -1,4 +1,4 @@
-# The main findings of Lekniūtė, Beetsma and Ponds (2014), in our words. See docs/replication.md.
+# The main findings of Lekniūtė, Beetsma and Ponds (2014), in our words. See docs/methods/replication.md.
 findings:
   - finding: Under unchanged policy, the fund runs out of assets within 75 years with a chance of 9%.
     test: size

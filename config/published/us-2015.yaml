@@ -1,4 +1,4 @@
-# The main findings of Lekniūtė (2020), chapter 3, in our words. See docs/replication.md.
+# The main findings of Lekniūtė (2020), chapter 3, in our words. See docs/methods/replication.md.
 findings:
   - finding: Under unchanged policy, the fund almost surely runs out of assets within 75 years.
     test: size

@@ -7,7 +7,7 @@ description: >-
   far their last band of ages reaches; their forms of payment and their service before 2011; how
   long members have been in the DROP; when in a year members leave; the asset mix; and the markets.
 
-# Pages count from the PDF's first. docs/validation.md gives the reason for each figure that is ours.
+# Pages count from the PDF's first. docs/actuary/validation.md gives the reason for each figure that is ours.
 
 valuation_date: 2022-06-30
 economy: {model: market, break_even: 0.024}  # ours: the actuary's inflation

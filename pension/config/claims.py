@@ -15,7 +15,7 @@ class Claim(Settings):
     finding: _Sentence
     """What the paper finds, in words."""
     test: Literal["size", "sign", "opposite_sign", "order", "at_most"]
-    """What our figures must do for it to count as reproduced. See docs/replication.md."""
+    """What our figures must do for it to count as reproduced. See docs/methods/replication.md."""
     metrics: list[str] = Field(min_length=1)
     cases: list[str] = []
     """By default, all for which the paper prints those metrics."""

@@ -1,5 +1,5 @@
 """Settings of the market model, and of its asset classes, which follow a board's capital market
-assumptions: see docs/market-model.md.
+assumptions: see docs/methods/market-model.md.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""A user's scenarios, from NetCDF or CSV, checked block by block: see docs/scenario-files.md."""
+"""Economic scenarios in a file, by path and year. See docs/reference/scenario-files.md."""
 
 import re
 from collections.abc import Iterator

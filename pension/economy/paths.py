@@ -1,5 +1,5 @@
 """Scenarios, wherever they come from: the layout of their cube, a block as plans use it, and the
-layout in which they come and go (see docs/scenario-files.md).
+layout in which they come and go (see docs/reference/scenario-files.md).
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,6 +1,6 @@
 """The catalogue of metrics: the name, label, unit and meaning of every row of `summary.csv`.
 
-To add a metric, add its line and run `make docs`, which writes the tables of docs/results.md.
+To add a metric, add its line and run `make docs`, which writes the tables of docs/reference/results.md.
 A name with a part in angle brackets stands for a family of metrics:
 
 - `<metric>` and `<other>` stand for any single metric of the same model;

@@ -1,4 +1,4 @@
-"""`make bench`: the tables of docs/performance.md. It needs Linux, and 2 idle cores."""
+"""`make bench`: the tables of docs/maintainer/performance.md. It needs Linux, and 2 idle cores."""
 
 import argparse
 

@@ -28,7 +28,9 @@ def test_shipped_studies_are_valid(path):
 
 
 def test_the_option_reference_is_current():
-    assert (ROOT / "docs" / "settings.md").read_text("utf-8") == reference(), "run `make docs`"
+    assert (ROOT / "docs/reference/settings.md").read_text("utf-8") == reference(), (
+        "run `make docs`"
+    )
 
 
 def test_a_study_inherits_settings_and_cases_but_not_its_heading(load):

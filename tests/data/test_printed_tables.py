@@ -298,7 +298,12 @@ def test_a_file_past_the_limit_is_refused_before_its_rows_are_read(folder, monke
 
 
 def test_the_manuals_three_layouts_give_the_same_members(folder):
-    block = (ROOT / "docs/plan-tables.md").read_text("utf-8").split("```")[1].removeprefix("text\n")
+    block = (
+        (ROOT / "docs/actuary/plan-tables.md")
+        .read_text("utf-8")
+        .split("```")[1]
+        .removeprefix("text\n")
+    )
     beside, below = block.split("\n\n")
     texts = [*map("\n".join, zip(*map(str.split, beside.splitlines()), strict=True)), below]
     first, *others = (read(folder, {"actives": text}) for text in texts)

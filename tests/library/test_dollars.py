@@ -288,7 +288,7 @@ def test_a_case_cannot_raise_the_pensions_to_which_the_members_are_fitted():
 def test_chicagos_payments_are_those_of_its_actuaries(name):
     settings = validate.chicago_settings(name)
     assert max(settings["fund"]["funding"]["schedule"]["amounts"]) == 2027
-    page = (ROOT / "docs/validation.md").read_text("utf-8")
+    page = (ROOT / "docs/actuary/validation.md").read_text("utf-8")
     for check in validate.chicago_checks(name, load(settings).stress_tests()):
         assert check.passes, check
         assert check.row in page

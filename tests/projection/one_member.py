@@ -1,4 +1,4 @@
-"""One member's benefits, year by year and in dollars, straight from docs/plan-rules.md.
+"""One member's benefits, year by year and in dollars, straight from docs/actuary/plan-rules.md.
 
 It shares no code with the engine. Rules are the plain mappings of a study, and rates are functions.
 """

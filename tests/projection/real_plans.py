@@ -1,7 +1,7 @@
 """Five real plans, from the tables of Lenney, Lutz, Schuele and Sheiner (2021), in our layout.
 
 Those tables have no codebook, so the readings below are ours. Run this file for the table in
-docs/validation.md.
+docs/actuary/validation.md.
 """
 
 import tempfile

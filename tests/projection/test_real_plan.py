@@ -244,4 +244,6 @@ def test_the_appraisal_revalues_and_stresses():
 def test_the_docs_show_how_near_five_real_plans_come(plan, tmp_path):
     valued = real_plans.set_up(plan, tmp_path)
     assert valued.valuation.liability() == pytest.approx(real_plans.reported(plan).liability / 1e6)
-    assert real_plans.docs_row(plan, valued) in (ROOT / "docs/validation.md").read_text("utf-8")
+    assert real_plans.docs_row(plan, valued) in (ROOT / "docs/actuary/validation.md").read_text(
+        "utf-8"
+    )

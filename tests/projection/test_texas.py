@@ -46,7 +46,7 @@ def figures_of(fund, members):
 
 
 def test_it_comes_as_near_as_the_docs_say():
-    page = (ROOT / "docs/validation.md").read_text("utf-8")
+    page = (ROOT / "docs/actuary/validation.md").read_text("utf-8")
     for check in validate.checks(figures_of(*texas())):
         assert check.passes, check
         assert check.row in page
@@ -73,7 +73,7 @@ def test_its_death_rates_are_those_that_the_valuation_prints():
 
 
 def test_the_docs_give_the_effect_of_death_rates_at_every_tenth_age():
-    page = (ROOT / "docs/validation.md").read_text("utf-8")
+    page = (ROOT / "docs/actuary/validation.md").read_text("utf-8")
     both = figures_of(*texas()), figures_of(*with_estimated_deaths())
     for name, metric in {"Actives": "liability_workers", "Retirees": "liability_retirees"}.items():
         ours, theirs = (one.value(one.baseline, f"uncalibrated_{metric}") for one in both)
@@ -84,7 +84,7 @@ def test_its_smoothed_funded_ratios_answer_to_returns_as_the_actuarys_do():
     study, (fund, members) = read_study(validate.STUDY).study, texas()
     fund = changed(fund, initial=study.cases["market-assets"].fund.initial.plain())
     figures = stress_figures(valued_fund(fund, members, 4), study.all_stress_tests)
-    page = (ROOT / "docs/validation.md").read_text("utf-8")
+    page = (ROOT / "docs/actuary/validation.md").read_text("utf-8")
     for check in validate.smoothing_checks(Summary(as_table(figures).assign(case="market-assets"))):
         assert check.passes, check
         assert check.row in page

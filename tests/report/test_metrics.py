@@ -53,7 +53,7 @@ def test_the_docs_list_the_catalogue():
 
 
 def test_the_glossary_names_keys_and_metrics_that_exist():
-    page = (ROOT / "docs/glossary.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/glossary.md").read_text("utf-8")
     rows = [line.split("|")[3:5] for line in page.splitlines() if line.startswith("|")]
     keys, names = (re.findall("`(.*?)`", " ".join(column)) for column in zip(*rows, strict=True))
     assert names

@@ -14,7 +14,7 @@ def test_the_documented_model_needs_one_folder_one_rule_file_and_one_line(tmp_pa
     for name in ("pension", "workflow", "config", "data/snapshot", "profiles"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("studies"))
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    page = (ROOT / "docs/adding-a-study.md").read_text("utf-8")
+    page = (ROOT / "docs/maintainer/adding-a-study.md").read_text("utf-8")
     files = dict(re.findall(r"(?s)```\w+\n# (\S+)\n(.*?)```", page))
     files |= {f"pension/models/annuity/{folder}__init__.py": "" for folder in ("", "steps/")}
     registry = (ROOT / "pension/models/registry.py").read_text()

@@ -10,7 +10,7 @@ from tests.support import ROOT, SHARED, needs_shared, project, run, shared_files
 
 
 def docs_example():
-    page = (ROOT / "docs/data.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/data.md").read_text("utf-8")
     return re.search(r"```yaml\n(# config/studies/us-2019.yaml\n.*?)```", page, re.DOTALL)[1]
 
 

@@ -121,7 +121,7 @@ def test_the_docs_the_report_and_the_front_page_give_the_same_counts(folder, nam
     counts = [len(cells), f"{matched} ({matched / len(cells):.0%})"]
     counts += [(cells.cause == cause).sum() for cause in CAUSES]
     row = " | ".join(map(str, [f"`{name}`", reproduced, *counts]))
-    assert f"| {row} |" in (ROOT / "docs/replication.md").read_text("utf-8")
+    assert f"| {row} |" in (ROOT / "docs/methods/replication.md").read_text("utf-8")
 
 
 def test_hesse(folder):

@@ -1,6 +1,6 @@
 """How often the parameter intervals hold the truth, on histories drawn from known parameters.
 
-`make coverage` prints the table in docs/uncertainty.md.
+`make coverage` prints the table in docs/methods/uncertainty.md.
 """
 
 from functools import cache

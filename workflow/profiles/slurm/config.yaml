@@ -1,4 +1,4 @@
-# `--workflow-profile slurm`. docs/cluster.md explains it.
+# `--workflow-profile slurm`. docs/maintainer/cluster.md explains it.
 # Each job's threads, memory and time follow from the `Cost` of its step.
 executor: slurm
 jobs: 100  # in the queue at once
