@@ -105,17 +105,27 @@ def test_the_steps_to_a_report_of_ones_own_plan(tmp_path):
     assert summary.value["initial_accrued_liability"] == pytest.approx(7)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def links(page):
+    """The file and the heading, if any, of each link that stays within the project."""
+    found = re.findall(r"\]\((?!http)([^#)]*)#?([^)]*)\)", page.read_text("utf-8"))
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    for file, _, anchor in re.findall(
-        r"\]\((?!http)([^#)]*)(#([^)]*))?\)", page.read_text("utf-8")
-    ):
-        target = page.parent / file if file else page
-        assert target.exists(), file
+    for target, anchor in links(page):
+        assert target.exists(), target
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
         ]
+
+
+def test_links_lead_from_the_readme_to_every_page():
+    reached = [ROOT / "README.md"]
+    for page in reached:  # the list grows as it is read
+        reached += {target for target, _ in links(page) if target in PAGES} - {*reached}
+    assert not {*PAGES} - {*reached}
 
 
 def test_the_architecture_page_matches_the_code():
@@ -124,9 +134,7 @@ def test_the_architecture_page_matches_the_code():
     assert not [name for name in parts if not re.search(rf"\b{name}\b", page)]
 
 
-def test_every_page_study_command_and_public_name_is_listed():
-    readme = PAGES[0].read_text("utf-8")
-    assert not [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme]
+def test_every_study_command_and_public_name_is_listed():
     assert not [
         name
         for name in study_paths(SHIPPED_STUDIES)
