@@ -16,11 +16,11 @@ from pension.config.economy import MEASURES, Measure, Scenarios
 from pension.config.merging import value_at
 from pension.config.project import Project
 from pension.config.study import StudyFile
-from pension.data.cleaning import clean, clean_parts
-from pension.data.readers.census.read import read_census
-from pension.data.readers.plan_tables import read_plan_tables
-from pension.data.readers.printed_projection import read_printed_projection
+from pension.data.census.read import read_census
+from pension.data.plan_tables.read import read_plan_tables
+from pension.data.printed_projection import read_printed_projection
 from pension.data.scenario_file import scenario_blocks
+from pension.data.sources.cleaning import clean, clean_parts
 from pension.database.selection import left_to_database
 from pension.economy import models
 from pension.economy.paths import from_exchange

@@ -250,9 +250,7 @@ def _with_tables(layer: Document, unread: list[str]) -> Document:
             if not Path(path).is_file():
                 problem = f"{name}: there is no file '{path}'. Check the path."
                 raise layer.error((*group, name), problem)
-            table = resolve_name(f"pension.data.readers.setting_tables:{reader}")(
-                Path(path), unread
-            )
+            table = resolve_name(f"pension.data.setting_tables:{reader}")(Path(path), unread)
             layer = Document(layer.origin, merge(layer.values, nested(key, table)), layer.lines)
     return layer
 

@@ -7,7 +7,7 @@ from typing import Any
 from pension.config.claims import read_claims
 from pension.config.project import Project, config_file, config_folder, read_papers, read_project
 from pension.config.study import StudyFile
-from pension.data.containers import MAX_FILE_BYTES
+from pension.data.files.containers import MAX_FILE_BYTES
 from pension.errors import PensionError, file_error, suggest
 from pension.models.registry import folder_of, jobs_of
 from pension.pipeline.graph import Graph

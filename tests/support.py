@@ -16,10 +16,10 @@ from pension.actuarial.basis import Basis, BenefitFactors, MemberData, Past, Sca
 from pension.actuarial.mortality import LifeTable
 from pension.config.merging import merge
 from pension.config.project import read_project
-from pension.data.cleaning import clean, clean_parts, tables_in
-from pension.data.plan_files import plan_files
-from pension.data.readers.plan_tables import read_plan_tables
-from pension.data.sample import build_sample
+from pension.data.plan_tables.files import plan_files
+from pension.data.plan_tables.read import read_plan_tables
+from pension.data.sources.cleaning import clean, clean_parts, tables_in
+from pension.data.sources.sample import build_sample
 from pension.data.standard_mortality import standard_table
 from pension.economy.calibration import calibrate
 from pension.economy.model import EconomicModel, ScenarioGenerator

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from pension.config.project import SHIPPED_CONFIG, read_project
-from pension.data.cleaning import clean
+from pension.data.sources.cleaning import clean
 from pension.errors import PensionError
 from pension.models.two_pillar.settings import (
     BOND_SOURCES,

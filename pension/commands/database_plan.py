@@ -14,8 +14,8 @@ from pydantic import TypeAdapter, ValidationError
 from pension.actuarial.basis import MemberData
 from pension.config.base import NAME_PATTERN, NAME_RULE
 from pension.config.project import Project, read_project
-from pension.data.cleaning import clean, clean_parts
-from pension.data.download import download
+from pension.data.sources.cleaning import clean, clean_parts
+from pension.data.sources.download import download
 from pension.database.backtest import backtest, misses
 from pension.database.book import as_written
 from pension.database.funds import first_year

@@ -8,7 +8,7 @@ from pathlib import Path
 from xlsxwriter import Workbook
 
 from pension.config.base import NAME_PATTERN, NAME_RULE
-from pension.data.plan_files import plan_files
+from pension.data.plan_tables.files import plan_files
 from pension.errors import PensionError
 from pension.shipped_files import EXAMPLE_TABLES, SHIPPED
 from pension.store.files import write_text

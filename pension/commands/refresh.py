@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pension.config.project import Project
 from pension.config.sources import Source
-from pension.data.changes import describe_changes
-from pension.data.cleaning import clean
-from pension.data.download import download, readable
+from pension.data.sources.changes import describe_changes
+from pension.data.sources.cleaning import clean
+from pension.data.sources.download import download, readable
 from pension.errors import PensionError, suggest
 from pension.studies import read_studies
 

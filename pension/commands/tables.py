@@ -9,16 +9,16 @@ from typing import Any
 import yaml
 from tqdm import tqdm
 
-from pension.data.containers import unpack
+from pension.data.files.containers import unpack
+from pension.data.files.sheets import Sheet, as_shown, sheets_of
 from pension.data.pdf.document import is_pdf, read_pages
 from pension.data.pdf.sheets import SCANNED, Pdf, goes_on
 from pension.data.pdf.tables import PageTable
-from pension.data.printed.outline import Outline
-from pension.data.readers.plan.choice import Candidate, are_men_and_women
-from pension.data.readers.plan.kinds import whose_deaths
-from pension.data.readers.plan.layout import VALUES
-from pension.data.readers.plan.vocabulary import MERIT, column_of, names_an_axis, without_sex
-from pension.data.sheets import Sheet, as_shown, sheets_of
+from pension.data.plan_tables.choice import Candidate, are_men_and_women
+from pension.data.plan_tables.kinds import whose_deaths
+from pension.data.plan_tables.layout import VALUES
+from pension.data.plan_tables.vocabulary import MERIT, column_of, names_an_axis, without_sex
+from pension.data.tables.outline import Outline
 from pension.errors import PensionError, file_error
 from pension.plan.plan_tables import MEMBER_TABLES, REQUIRED_TABLES, TABLES, TablePart
 from pension.store.files import sha256

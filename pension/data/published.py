@@ -7,8 +7,8 @@ import pandas as pd
 
 from pension.config.sources import Spelling
 from pension.config.study import CAUSES
-from pension.data.numbers import complete, numbers, refuse
-from pension.data.table import read_table
+from pension.data.tables.numbers import complete, numbers, refuse
+from pension.data.tables.table import read_table
 
 _TEXT = ("table", "case", "metric", "statistic")
 

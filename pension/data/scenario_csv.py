@@ -12,8 +12,8 @@ import xarray as xr
 from pension.arrays import Array
 from pension.blocks import split_paths
 from pension.config.sources import Spelling
-from pension.data.numbers import choices, complete
-from pension.data.table import Table, find_table, read_table
+from pension.data.tables.numbers import choices, complete
+from pension.data.tables.table import FileTable, find_table, read_table
 from pension.errors import file_error
 from pension.store.files import replacing, write_text
 from pension.text import MEGABYTE, decode, read_bytes
@@ -61,7 +61,7 @@ def read_scenario_csv(path: Path) -> xr.Dataset:
     return table.assign(_curves(curves_file(path), states, years)) if states else table
 
 
-def _rows(path: Path, content: io.BytesIO, head: Table) -> pd.DataFrame:
+def _rows(path: Path, content: io.BytesIO, head: FileTable) -> pd.DataFrame:
     """By line number. pandas reads the numbers, since these files are long."""
     names = {head.column(name): name for name in head.header if _READ.fullmatch(name)}
     commas = head.separator != "," and any("," in cell for _, row in head.rows for cell in row)
@@ -101,7 +101,7 @@ def _rows(path: Path, content: io.BytesIO, head: Table) -> pd.DataFrame:
 def _curves(path: Path, states: int, years: Array) -> xr.Dataset:
     table = read_table(path, {"curve", "term"}.issubset, "'curve' and 'term'", Spelling())
 
-    def columns(own: Table, names: list[str]) -> Array:
+    def columns(own: FileTable, names: list[str]) -> Array:
         return np.array([complete(own, own.column(n), -1e6, 1e6, "a number") for n in names])
 
     codes = {name: code for code, name in enumerate(CURVES)}

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pension.config.sources import Source
-from pension.data.cleaning import clean, clean_parts, describe_download
+from pension.data.sources.cleaning import clean, clean_parts, describe_download
 from pension.pipeline.task import Task
 from pension.store import netcdf
 

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from pension.data.readers.census.read import read_census
+from pension.data.census.read import read_census
 from pension.pipeline.task import Task
 from pension.plan.census import CensusSettings
 from pension.store import netcdf, tables

@@ -1,7 +1,7 @@
 """A plan's own tables into one file, by single years of age and service; or its projection."""
 
-from pension.data.readers.plan_tables import read_plan_tables
-from pension.data.readers.printed_projection import read_printed_projection
+from pension.data.plan_tables.read import read_plan_tables
+from pension.data.printed_projection import read_printed_projection
 from pension.pipeline.task import Task
 from pension.plan.plan_tables import Tables
 from pension.plan.printed import PrintedTable

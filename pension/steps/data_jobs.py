@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 from pension.config.project import Project
 from pension.config.sources import OwnFile
 from pension.config.study import StudyFile
-from pension.data.cleaning import reader_module, tables_in
-from pension.data.containers import MAX_FILE_BYTES
+from pension.data.files.containers import MAX_FILE_BYTES
+from pension.data.sources.cleaning import reader_module, tables_in
 from pension.errors import PensionError, file_error
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import KEPT, Cost, Step

@@ -1,7 +1,7 @@
 """A publisher's file into the raw folder."""
 
 from pension.config.project import Project
-from pension.data.download import download, download_tables
+from pension.data.sources.download import download, download_tables
 from pension.pipeline.task import Task
 from pension.plan.plan_tables import Tables
 

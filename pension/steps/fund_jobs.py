@@ -8,8 +8,8 @@ from typing import Any
 
 from pension.config.economy import ScenarioFiles, Scenarios
 from pension.config.yaml_file import read_yaml, validate
-from pension.data.containers import MAX_FILE_BYTES
-from pension.data.plan_files import plan_files, unread_files
+from pension.data.files.containers import MAX_FILE_BYTES
+from pension.data.plan_tables.files import plan_files, unread_files
 from pension.database.book import Book
 from pension.errors import file_error
 from pension.pipeline.graph import Graph

@@ -7,7 +7,7 @@ import xarray as xr
 
 from pension.config.economy import AnyEconomy, read_economy
 from pension.config.market import MarketEconomy
-from pension.data.sample import build_market_sample, build_sample
+from pension.data.sources.sample import build_market_sample, build_sample
 from pension.database.selection import plans_of, priced_year, year_end
 from pension.pipeline.task import Task
 from pension.store import netcdf

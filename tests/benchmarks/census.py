@@ -9,7 +9,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from pension.api import load_plan
-from pension.data.readers.census.read import read_census
+from pension.data.census.read import read_census
 from pension.plan.census import CensusSettings
 from tests.census import TODAY, invented_census, write_study
 

@@ -2,8 +2,8 @@
 
 import shutil
 
-from pension.data.plan_files import plan_files, unread_files
-from pension.data.readers.plan_tables import read_plan_tables
+from pension.data.plan_tables.files import plan_files, unread_files
+from pension.data.plan_tables.read import read_plan_tables
 from pension.plan.plan_reading import Reading
 from pension.plan.plan_tables import Tables
 from tests.support import ROOT

@@ -3,7 +3,7 @@
 import pytest
 
 from pension.config.market import MarketEconomy
-from pension.data.readers.setting_tables import read_asset_classes
+from pension.data.setting_tables import read_asset_classes
 from pension.errors import PensionError
 from pension.studies import read_study
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pension.data.readers.census.read import read_census
-from pension.data.readers.census.words import column_named, form_named
+from pension.data.census.read import read_census
+from pension.data.census.words import column_named, form_named
 from pension.errors import PensionError
 from pension.plan.census import CensusSettings
 from tests.census import TODAY, invented_census

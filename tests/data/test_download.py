@@ -7,8 +7,8 @@ import pytest
 
 from pension.cli import main
 from pension.config.project import read_project
-from pension.data.cleaning import describe_download
-from pension.data.download import download
+from pension.data.sources.cleaning import describe_download
+from pension.data.sources.download import download
 from pension.errors import PensionError
 from pension.steps.data_jobs import locate
 from pension.store.files import sha256

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pension.data.cleaning import clean
+from pension.data.sources.cleaning import clean
 from pension.errors import PensionError
 from tests.support import SHARED, needs_shared, shared, snapshot, source
 

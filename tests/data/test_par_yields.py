@@ -3,7 +3,7 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pension.data.readers.markets import zero_from_par
+from pension.data.sources.markets import zero_from_par
 
 YEARS = np.arange(1, 31)
 

@@ -3,8 +3,8 @@
 import pytest
 
 from pension.config.project import read_project
-from pension.data.cleaning import clean_parts
-from pension.data.download import download
+from pension.data.sources.cleaning import clean_parts
+from pension.data.sources.download import download
 from pension.errors import PensionError
 from pension.steps.data_jobs import locate
 from tests.server import Reply

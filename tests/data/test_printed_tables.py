@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 import xarray as xr
 
-from pension.data.readers.plan import parts
+from pension.data.plan_tables import parts
 from pension.errors import PensionError
 from tests.data.plan_folder import at_the_top, example_in, read, reading
 from tests.support import ROOT

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from pension.data.cleaning import clean
+from pension.data.sources.cleaning import clean
 from pension.database.selection import database_totals
 from pension.errors import PensionError
 from tests.support import SHARED, needs_shared, project, shared, shared_files, snapshot, source

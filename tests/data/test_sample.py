@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pension.data.sample import build_sample
+from pension.data.sources.sample import build_sample
 from pension.errors import PensionError
 from tests.support import SNAPSHOT, changed, needs_shared, shared, snapshot, study
 

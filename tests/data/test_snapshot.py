@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from pension.data.cleaning import clean
+from pension.data.sources.cleaning import clean
 from tests.support import SHARED, SNAPSHOT, needs_shared, shared, snapshot, source
 
 

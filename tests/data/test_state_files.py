@@ -12,8 +12,8 @@ from pension.cli import main
 from pension.config.project import read_project
 from pension.config.sources import Spelling
 from pension.config.us_states import STATES
-from pension.data.cleaning import clean, clean_parts, tables_in
-from pension.data.readers.states import read_municipal_yields
+from pension.data.sources.cleaning import clean, clean_parts, tables_in
+from pension.data.sources.states import read_municipal_yields
 from pension.errors import PensionError
 from pension.pipeline.graph import Graph
 from pension.pipeline.run import Run

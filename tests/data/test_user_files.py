@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 import xarray as xr
 
-from pension.data import containers
-from pension.data.cleaning import clean
-from pension.data.readers.setting_tables import read_pay_scale
+from pension.data.files import containers
+from pension.data.setting_tables import read_pay_scale
+from pension.data.sources.cleaning import clean
 from pension.errors import PensionError
 from tests.support import source
 

@@ -9,7 +9,7 @@ import yaml
 
 from pension.api import PensionError
 from pension.commands.database_plan import _members
-from pension.data.cleaning import clean_parts
+from pension.data.sources.cleaning import clean_parts
 from pension.data.typical_tables import typical_tables
 from pension.database.backtest import backtest, errors
 from pension.database.book import as_written

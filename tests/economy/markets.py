@@ -10,8 +10,8 @@ import xarray as xr
 from pension.blocks import split_paths
 from pension.config.economy import Scenarios
 from pension.config.market import DEFAULT_CLASSES, MarketEconomy
-from pension.data.cleaning import clean
-from pension.data.sample import build_market_sample
+from pension.data.sources.cleaning import clean
+from pension.data.sources.sample import build_market_sample
 from pension.economy import models
 from pension.economy.market.calibration import squared_sharpe_ratios
 from tests.support import SHARED, snapshot, source

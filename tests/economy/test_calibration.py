@@ -5,7 +5,7 @@ import pytest
 from statsmodels.tsa.vector_ar import var_model
 
 from pension.config.economy import Forecasts
-from pension.data.sample import build_sample
+from pension.data.sources.sample import build_sample
 from pension.economy.calibration import CurveTarget, calibrate, fit_risk_neutral, forecast_means
 from pension.economy.term_structure import UNIT, bond_prices, expected_growth
 from pension.economy.var import VAR, antithetic_normals, estimate

@@ -13,8 +13,8 @@ import xarray as xr
 import yaml
 
 from pension.commands.tables import list_tables
-from pension.data.cleaning import clean
 from pension.data.scenario_file import scenario_blocks
+from pension.data.sources.cleaning import clean
 from pension.errors import PensionError
 from pension.studies import read_study
 from tests.data.plan_folder import at_the_top, read, reading

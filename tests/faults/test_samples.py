@@ -16,7 +16,7 @@ import xarray as xr
 from pension import cli
 from pension.actuarial.basis import BenefitFactors
 from pension.config.project import as_typed, read_project
-from pension.data.cleaning import clean
+from pension.data.sources.cleaning import clean
 from pension.errors import PensionError
 from pension.models.db_fund.report.overridden import unreached_tiers
 from pension.models.db_fund.report.tables_read import doubts

@@ -12,8 +12,8 @@ import pytest
 import requests
 
 from pension.config.project import read_project
-from pension.data.cleaning import clean
-from pension.data.download import download
+from pension.data.sources.cleaning import clean
+from pension.data.sources.download import download
 from pension.errors import PensionError
 from pension.pipeline.dask_cluster import DaskCluster
 from pension.pipeline.resources import Needs, require_room

@@ -83,7 +83,7 @@ def test_a_second_run_does_nothing_even_if_files_were_touched(checkout):
         ("economy/calibration.py", ["calibrate", "scenarios", "db_fund_simulate", *RESULTS]),
         ("economy/martingale.py", ["scenarios", "db_fund_simulate", *RESULTS]),
         ("models/two_pillar/ladder.py", []),
-        ("data/download.py", []),
+        ("data/sources/download.py", []),
     ],
 )
 def test_editing_code_reruns_the_rules_that_use_it(checkout, edit, file, rules):

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pension.data.pdf.document import Word
 from pension.data.pdf.lines import SEX, TextLine, is_figure, is_value
-from pension.data.printed.bands import band
+from pension.data.tables.bands import band
 
 
 @dataclass

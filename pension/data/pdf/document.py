@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pension.data.containers import MAX_FILE_BYTES
+from pension.data.files.containers import MAX_FILE_BYTES
 from pension.data.pdf import extract
 from pension.errors import file_error
 from pension.text import check_size

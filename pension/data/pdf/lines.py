@@ -9,9 +9,9 @@ from itertools import pairwise
 from statistics import median
 
 from pension.data.pdf.document import Page, Word
-from pension.data.printed.bands import band
-from pension.data.printed.outline import heads_a_grid
-from pension.data.printed.totals import is_total
+from pension.data.tables.bands import band
+from pension.data.tables.outline import heads_a_grid
+from pension.data.tables.totals import is_total
 
 # A gap of more than so many of the line's mean letters parts two cells.
 _CELL_GAP = 1.35

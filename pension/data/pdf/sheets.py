@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from math import isnan
 from pathlib import Path
 
+from pension.data.files.sheets import Sheet, joined, trimmed
 from pension.data.pdf.document import Page, read_pages
 from pension.data.pdf.tables import PageTable, tables_on, with_percent_signs
-from pension.data.printed.bands import band
-from pension.data.printed.outline import heads_a_grid
-from pension.data.printed.totals import is_total
-from pension.data.sheets import Sheet, joined, trimmed
+from pension.data.tables.bands import band
+from pension.data.tables.outline import heads_a_grid
+from pension.data.tables.totals import is_total
 from pension.errors import PensionError, file_error
 
 SCANNED = (

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 from math import isnan
 
+from pension.data.files.workbooks import Row
 from pension.data.pdf.columns import PageColumn, add_headings, columns_of, under
 from pension.data.pdf.document import Page, Word
 from pension.data.pdf.lines import SEX, TextLine, is_figure, is_value, text_lines
-from pension.data.printed.bands import band
-from pension.data.printed.totals import is_total
-from pension.data.workbooks import Row
+from pension.data.tables.bands import band
+from pension.data.tables.totals import is_total
 
 # In heights of a line: the widest gap within a table, within its headings, and within one heading.
 _ROW_GAP, _HEADINGS_GAP, _WRAP_GAP = 4, 3.2, 1.45

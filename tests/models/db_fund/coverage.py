@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from pension.data.sample import build_sample
+from pension.data.sources.sample import build_sample
 from pension.economy.calibration import QuarterlyHistory, fit_model, resample
 from pension.economy.term_structure import bond_prices
 from pension.economy.var import VAR, NotStationary, regress

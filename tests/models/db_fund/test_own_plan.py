@@ -8,8 +8,8 @@ import xarray as xr
 
 from pension.api import run_study
 from pension.cli import main
-from pension.data.plan_files import plan_files
-from pension.data.readers.plan_tables import read_plan_tables
+from pension.data.plan_tables.files import plan_files
+from pension.data.plan_tables.read import read_plan_tables
 from pension.models.db_fund.report.overridden import unreached_tiers
 from pension.models.db_fund.report.search import lever_today
 from pension.plan.fund import Tables

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from pension.api import run_study
-from pension.data.sample import build_sample
+from pension.data.sources.sample import build_sample
 from pension.economy.calibration import QuarterlyHistory, resample
 from pension.economy.var import VAR, regress
 from pension.models.db_fund import uncertainty

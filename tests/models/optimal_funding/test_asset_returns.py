@@ -4,7 +4,7 @@ import pytest
 
 from pension.api import run_study
 from pension.config.sources import Spelling
-from pension.data.readers.markets import bond_returns, read_market_states
+from pension.data.sources.markets import bond_returns, read_market_states
 from pension.errors import PensionError
 from pension.models.optimal_funding.asset_returns import given_var, return_block, with_mean_returns
 from tests.support import study

@@ -3,7 +3,7 @@ import pytest
 
 from pension.actuarial.mortality import LifeTable
 from pension.config.sources import Spelling
-from pension.data.readers.demography import read_members
+from pension.data.sources.demography import read_members
 from pension.errors import PensionError
 from pension.models.optimal_funding.workforce import (
     project_workforce,

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from pension.data.cleaning import clean
+from pension.data.sources.cleaning import clean
 from pension.database.backtest import backtest
 from pension.database.funds import first_year
 from pension.database.keys import PLAN_SETTINGS

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pension.actuarial.member_figures import FIGURES, people_by_age, valuation_table
-from pension.data.readers.census.read import DOUBT_COLUMNS
+from pension.data.census.read import DOUBT_COLUMNS
 from pension.models.db_fund.steps.funds import Funds
 from pension.pipeline.task import Task
 from pension.steps.study_files import by_case

@@ -1,7 +1,7 @@
 """A member file into totals by age, sex, marital status and service."""
 
 from pension.config.sources import OwnFile
-from pension.data.readers.demography import read_members
+from pension.data.sources.demography import read_members
 from pension.pipeline.task import Task
 from pension.store import netcdf
 

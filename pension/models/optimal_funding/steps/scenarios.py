@@ -6,7 +6,7 @@ import xarray as xr
 
 from pension.arrays import variable
 from pension.config.economy import Draws
-from pension.data.readers.markets import read_market_states
+from pension.data.sources.markets import read_market_states
 from pension.economy.var import estimate
 from pension.models.optimal_funding.asset_returns import given_var, return_block, with_mean_returns
 from pension.models.optimal_funding.settings import Markets, MeanReturns

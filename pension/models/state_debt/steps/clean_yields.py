@@ -1,6 +1,6 @@
 """A user's file of municipal yields into a table by state and month."""
 
-from pension.data.readers.states import read_municipal_yields
+from pension.data.sources.states import read_municipal_yields
 from pension.models.state_debt.settings import MunicipalYields
 from pension.pipeline.task import Task
 from pension.store import netcdf

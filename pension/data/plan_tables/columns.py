@@ -1,0 +1,118 @@
+"""Choosing among the columns that could mean the same, and catching misspelt ones."""
+
+from collections import defaultdict
+from difflib import get_close_matches
+
+from pension.data.plan_tables import vocabulary
+from pension.data.plan_tables.layout import (
+    AXES,
+    BY_YEARS_TO_RETIREMENT,
+    COLUMNS,
+    SEX_NAMES,
+    TO_RETIREMENT,
+    VALUES,
+)
+from pension.data.plan_tables.table import Column, PlanTable
+from pension.data.tables.numbers import SEXES
+from pension.data.tables.table import normal_name
+from pension.plan.plan_tables import MEMBER_TABLES, TablePart
+
+
+def settled(table: PlanTable, name: str, part: TablePart, pay_rises: str) -> PlanTable:
+    """With at most one column for each meaning: that under our own name, or else the plainest."""
+    if name not in MEMBER_TABLES:
+        table = table.with_columns(
+            [
+                Column(column.heading) if _is_aside(table, place, name) else column
+                for place, column in enumerate(table.columns)
+            ]
+        )
+    rivals = defaultdict(list)
+    for place, column in enumerate(table.columns):
+        if column.name:
+            rivals[_family(column), column.sex].append(place)
+
+    def rank(place: int) -> tuple[bool, ...]:
+        column = table.columns[place]
+        return (
+            column.name not in part.columns,
+            normal_name(column.heading) not in COLUMNS[name],
+            name == "salary_scale" and _kind_of_rises(column) != pay_rises,
+            column.name in AXES and bool(column.words & (vocabulary.MEAN | vocabulary.MIDPOINT)),
+            column.name == "share",
+            (column.periods or 1) > 1,
+        )
+
+    columns = list(table.columns)
+    for places in rivals.values():
+        best, *others = sorted(places, key=rank)
+        for other in others:
+            ours = {columns[best].name, columns[other].name}
+            if rank(other) == rank(best) and len(ours) == 1:
+                raise table.header_error(
+                    f"columns '{columns[best].heading}' and '{columns[other].heading}' could each "
+                    f"be its '{ours.pop()}'. Keep one, or list each under "
+                    f"fund.tables.files.{name}, with its heading in 'columns'."
+                )
+            if rank(other) != rank(best):
+                columns[other] = Column(columns[other].heading)
+    table = table.with_columns(columns)
+    _check_sexes(table)
+    if name == "salary_scale":
+        _check_kind_of_rises(table, pay_rises)
+    if not part.columns:
+        _refuse_misspelt(table, name)
+    return table
+
+
+def _is_aside(table: PlanTable, place: int, name: str) -> bool:
+    """Whether a column of a table of rates only describes its rows, whatever its heading."""
+    column = table.columns[place]
+    if column.name == "sex":
+        return not SEXES.keys() & {cell.lower() for cell in table.cells(place)}
+    others = AXES & {*table.header} - {column.name}
+    if column.name == "entry_age":
+        return len(others) > 1
+    if column.name == TO_RETIREMENT:
+        return bool(others - {"age", "age_from"} if name in BY_YEARS_TO_RETIREMENT else others)
+    is_loose = column.words & vocabulary.MEAN or column.words == {"x"}
+    return bool(column.name in AXES and is_loose and others)
+
+
+def _family(column: Column) -> str:
+    """Columns of which a table needs only one."""
+    same = {"share": "count", "factor": "rate", "index": "rate", "year_of_service": "service"}
+    return same.get(column.name, column.name.removesuffix("_from"))
+
+
+def _check_sexes(table: PlanTable) -> None:
+    for column in table.columns:
+        if column.name in SEX_NAMES and vocabulary.sex_in(column.words) not in ("", column.name):
+            problem = f"column '{column.heading}' is given as the {column.name} members'. Swap it."
+            raise table.header_error(problem)
+
+
+def _kind_of_rises(column: Column) -> str:
+    return "merit" if column.words & vocabulary.MERIT else "total" * ("total" in column.words)
+
+
+def _check_kind_of_rises(table: PlanTable, pay_rises: str) -> None:
+    for column in table.columns:
+        if column.name in VALUES and (kind := _kind_of_rises(column)) not in ("", pay_rises):
+            problem = f"column '{column.heading}' holds {kind} rises, but {pay_rises} are expected."
+            raise table.header_error(f"{problem} Set fund.tables.pay_rises to {kind}.")
+
+
+def _refuse_misspelt(table: PlanTable, name: str) -> None:
+    """A misspelt `service` or `tier` would change the plan. A longer heading is another thing."""
+    present = {_family(column) for column in table.columns}
+    present |= (
+        {"rate", "male", "female"} if "rate" in present or {"male", "female"} <= present else set()
+    )
+    absent = [ours for ours in COLUMNS[name] if _family(Column("", ours)) not in present]
+    for other in (normal_name(column.heading) for column in table.columns if not column.name):
+        alike = [ours for ours in absent if abs(len(ours) - len(other)) <= 1 and ours != other]
+        if meant := get_close_matches(other, alike, n=1, cutoff=0.75):
+            raise table.header_error(
+                f"this table has no column '{other}'. Did you mean '{meant[0]}'?"
+            )

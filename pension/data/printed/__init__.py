@@ -1,1 +1,0 @@
-"""What tables in printed reports do, whatever they hold: bands, units in headings, totals."""

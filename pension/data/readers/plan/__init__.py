@@ -1,1 +1,0 @@
-"""The tables of one plan, by kind. `plan_tables` puts them together."""
