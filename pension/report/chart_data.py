@@ -53,6 +53,11 @@ def _plain(values: Iterable[float]) -> list[float | None]:
     return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
 
 
+def _finite(curve: pd.Series) -> dict[float, float]:
+    points = zip(curve.index.tolist(), curve.tolist(), strict=True)
+    return {x: y for x, y in points if math.isfinite(y)}
+
+
 @dataclass
 class _Drawing:
     panel: Panel
@@ -79,8 +84,10 @@ class _Drawing:
         return {place: m for place, m in enumerate(self.panel.marks) if isinstance(m, kind)}
 
     def _say(self, key: Any, title: str, place: int, text: str, **where: float) -> None:
-        stop = dict(zip(where, _plain(where.values()), strict=True)) | {"title": title, "says": {}}
-        self.stops.setdefault(key, stop)["says"][place] = text
+        if key not in self.stops:
+            position = dict(zip(where, _plain(where.values()), strict=True))
+            self.stops[key] = position | {"title": title, "says": {}}
+        self.stops[key]["says"][place] = text
 
     def _table(self, subject: str, header: list[str], rows: list[list[str]]) -> None:
         caption = ": ".join(filter(None, [self.panel.title, subject])) or "The chart's figures"
@@ -89,12 +96,11 @@ class _Drawing:
     def _lines(self) -> dict[int, Json]:
         if not (lines := self._marks(Line)):
             return {}
-        curves = {
-            (place, part): getattr(line, part).replace([np.inf, -np.inf], np.nan)
+        by_x = {
+            (place, part): _finite(getattr(line, part))
             for place, line in lines.items()
             for part in (("values", "low", "high") if isinstance(line, Fan) else ("values",))
         }
-        by_x = {key: curve.dropna().to_dict() for key, curve in curves.items()}
         xs = sorted({x for curve in by_x.values() for x in curve})
         at = _formatter(self.panel.x, xs)
         show = _formatter(self.panel.y, (y for curve in by_x.values() for y in curve.values()))
@@ -104,18 +110,20 @@ class _Drawing:
             header += [line.name, *(f"{line.name}, {end}" for end in ends)]
         for x in xs:
             cells = {key: show(curve[x]) if x in curve else NONE for key, curve in by_x.items()}
-            rows.append([at(x), *cells.values()])
+            rows.append([title := at(x), *cells.values()])
             for place in (place for place in lines if x in by_x[place, "values"]):
                 text, low, high = (cells.get((place, part)) for part in ("values", "low", "high"))
                 span = f" ({low} to {high})" if low != high else ""
-                self._say(x, at(x), place, f"{text}{span}", x=x)
+                self._say(x, title, place, f"{text}{span}", x=x)
         self._table(self.panel.y.label, header, rows)
         shapes: dict[int, Json] = {}
         for place, line in lines.items():
-            shapes[place] = {"x": _plain(line.values.index), "y": _plain(line.values)}
+            own = line.values.index.tolist()
+            shapes[place] = {"x": _plain(own), "y": _plain(line.values.tolist())}
             if isinstance(line, Fan):
-                band = [_plain(end.reindex(line.values.index)) for end in (line.low, line.high)]
-                shapes[place] |= {"low": band[0], "high": band[1], "ends": line.ends}
+                for end in ("low", "high"):
+                    shapes[place][end] = _plain(by_x[place, end].get(x, math.nan) for x in own)
+                shapes[place]["ends"] = line.ends
         return shapes
 
     def _points(self) -> dict[int, Json]:

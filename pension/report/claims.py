@@ -1,14 +1,35 @@
 """Whether our figures bear out a paper's main findings. Each verdict is worked out on each run."""
 
+from dataclasses import dataclass
 from itertools import permutations
 
 import pandas as pd
 
 from pension.config.claims import Claim
 from pension.measures.misses import targets
+from pension.report.summary import Summary
 
 MARKS = {True: "Reproduced", False: "Not reproduced", None: "Not tested"}
 _FIGURE = ["metric", "year", "statistic"]
+
+
+@dataclass(frozen=True)
+class ClaimTest:
+    claim: Claim
+    figures: pd.DataFrame
+    """Those on which it rests, with our standard errors."""
+    holds: bool | None
+
+    @classmethod
+    def of(cls, claim: Claim, cells: pd.DataFrame, summary: Summary) -> "ClaimTest":
+        """`cells` are the rows of `replication.csv`."""
+        figures = figures_of(claim, cells)
+        errors = [
+            summary.std_error(case, metric, None if pd.isna(year) else year)
+            for case, metric, year in zip(figures.case, figures.metric, figures.year, strict=True)
+        ]
+        figures = figures.assign(std_error=pd.Series(errors, figures.index, float))
+        return cls(claim, figures, holds(claim, figures))
 
 
 def figures_of(claim: Claim, cells: pd.DataFrame) -> pd.DataFrame:

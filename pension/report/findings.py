@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import xarray as xr
@@ -10,6 +11,7 @@ from pension.config.claims import Claim
 from pension.config.study import Study
 from pension.report.blocks import Table
 from pension.report.charts import Axis, Line, Mark, Panel, colour
+from pension.report.claims import ClaimTest
 from pension.report.metrics import Definition, define
 from pension.report.summary import Summary
 
@@ -28,6 +30,13 @@ class StudyFindings:
     @property
     def cases(self) -> list[str]:
         return list(self.study.cases)
+
+    @cached_property
+    def tested_claims(self) -> list[ClaimTest]:
+        """Each of the paper's main findings, tested on our figures."""
+        if (cells := self.replication) is None:
+            return []
+        return [ClaimTest.of(claim, cells, self.summary) for claim in self.claims]
 
     def label(self, case: str) -> str:
         return self.study.label(case)

@@ -39,6 +39,12 @@ def render(template: str, **values: Any) -> str:
     return _ENVIRONMENT.get_template(template).render(version=__version__, **values)
 
 
+def compile_templates() -> None:
+    """Do now what would otherwise delay the first page."""
+    for name in _ENVIRONMENT.list_templates():
+        _ENVIRONMENT.get_template(name)
+
+
 def templates_with(folder: Path) -> Environment:
     """For pages whose templates are in that folder, and can extend and import the reports'."""
     return _ENVIRONMENT.overlay(loader=FileSystemLoader([folder, _TEMPLATES]))

@@ -14,6 +14,7 @@ A step reruns when a module that it imports changes, so no step that computes ma
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal
 
 from pension.report.words import number, percent
@@ -46,7 +47,9 @@ SAME = Unit("that of the metric", "number", 3)
 
 STATISTICS = {"p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
 
-Rows = Sequence[tuple[str, str, Unit, str]]
+Row = tuple[str, str, Unit, str]
+"""A name, label, unit and meaning."""
+Rows = Sequence[Row]
 
 # One line for each, so that they read as tables.
 # fmt: off
@@ -444,33 +447,60 @@ class Definition:
     """Empty for a metric that is not in the catalogue."""
 
 
+@cache
 def define(model: str, metric: str) -> Definition:
     """The catalogue's entry for a model's metric, with the parts of a family filled in.
 
     A metric that it lacks, as in a user's own published figures, is labelled by its name.
     """
-    # A state's plans are DB funds, and have their metrics too.
-    rows = (*BY_MODEL.get(model, ()), *(_DB_FUND if model == "state-plans" else ()))
-    single = {row[0]: Definition(*row) for row in rows if "<" not in row[0]}
+    single, words = _single_metrics(model), _words(model)
     if metric in single:
         return single[metric]
-    labels = {name: one.label for name, one in single.items()}
-    words = WORDS | {"metric": labels, "other": labels}
-    for name, label, unit, meaning in rows:
-        if "<" in name and (match := re.fullmatch(_pattern(name, words), metric)):
-            for part, found in match.groupdict().items():
+    for pieces, (_, label, unit, meaning) in _families(model):
+        if parts := _match(pieces, metric, words):
+            for part, found in parts.items():
                 said = words[part][found] if part in words else found.replace("_", " ")
                 label = label.replace(f"<{part}>", said)
-            unit = single[match["metric"]].unit if unit is SAME else unit
+            unit = single[parts["metric"]].unit if unit is SAME else unit
             return Definition(metric, label[0].upper() + label[1:], unit, meaning)
     return Definition(metric, metric.replace("_", " ").capitalize(), NUMBER, "")
 
 
-def _pattern(family: str, words: Mapping[str, Mapping[str, str]]) -> str:
-    """A regular expression with a group for each part, in which the longest word wins."""
+def _rows(model: str) -> Rows:
+    """A state's plans are DB funds, and have their metrics too."""
+    return (*BY_MODEL.get(model, ()), *(_DB_FUND if model == "state-plans" else ()))
 
-    def group(part: re.Match[str]) -> str:
-        choices = sorted(words.get(part[1], [".+"]), key=len, reverse=True)
-        return f"(?P<{part[1]}>{'|'.join(choices)})"
 
-    return _PART.sub(group, family)
+@cache
+def _single_metrics(model: str) -> dict[str, Definition]:
+    return {row[0]: Definition(*row) for row in _rows(model) if "<" not in row[0]}
+
+
+@cache
+def _words(model: str) -> dict[str, dict[str, str]]:
+    """For each part of a family's name, what may stand there and how a label says it."""
+    labels = {name: one.label for name, one in _single_metrics(model).items()}
+    return WORDS | {"metric": labels, "other": labels}
+
+
+@cache
+def _families(model: str) -> list[tuple[list[str], Row]]:
+    """Each with its name in pieces: fixed text, a part, fixed text, and so on."""
+    return [(_PART.split(row[0]), row) for row in _rows(model) if "<" in row[0]]
+
+
+def _match(
+    pieces: Sequence[str], name: str, words: Mapping[str, Mapping[str, str]]
+) -> dict[str, str] | None:
+    """What stands for each part in this name, or None if it does not fit. The longest word wins."""
+    if len(pieces) == 1:
+        return {} if name == pieces[0] else None
+    fixed, part, *later = pieces
+    if not (name.startswith(fixed) and name.endswith(later[-1])):
+        return None
+    for end in range(len(name), len(fixed), -1):
+        word = name[len(fixed) : end]
+        is_allowed = part not in words or word in words[part]
+        if is_allowed and (rest := _match(later, name[end:], words)) is not None:
+            return {part: word} | rest
+    return None

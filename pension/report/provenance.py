@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 import xarray as xr
-import yaml
 
+from pension.config.plain_yaml import to_yaml
 from pension.config.study import Study
 from pension.report.blocks import Block, Code, Folded, Table
 from pension.report.words import NONE
@@ -16,10 +16,9 @@ _ORIGINS = {"snapshot": "Shipped snapshot", "publishers": "Publisher's file", "o
 
 
 def all_settings(study: Study) -> Folded:
-    resolved = yaml.safe_dump(study.plain(), sort_keys=False, allow_unicode=True)
     names = [[study.label(case), case] for case in study.cases]
     table = Table("What the result files call each case.", ["Case", "Name"], names, 2)
-    return Folded("The cases' names, and every setting", [table, Code(resolved)])
+    return Folded("The cases' names, and every setting", [table, Code(to_yaml(study.plain()))])
 
 
 def stand_in_note(sources: Mapping[str, xr.Dataset]) -> str:

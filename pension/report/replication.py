@@ -55,7 +55,7 @@ def nearness(findings: StudyFindings) -> str:
     if (cells := findings.replication) is None:
         return ""
     text = f"We match {_matches(cells)} of {counted(len(cells), 'published figure')}"
-    if outcomes := [_verdict(findings, claim).holds for claim in findings.claims]:
+    if outcomes := [test.holds for test in findings.tested_claims]:
         text += (
             f", and reproduce {outcomes.count(True)} of {counted(len(outcomes), 'main finding')}"
         )
@@ -67,7 +67,7 @@ def opening(findings: StudyFindings) -> list[Section]:
     """The paper's main findings, a count for each table and the misses, if it has such findings."""
     if (cells := findings.replication) is None or not findings.claims:
         return []
-    verdicts = Verdicts([_verdict(findings, claim) for claim in findings.claims])
+    verdicts = Verdicts([_verdict(findings, test) for test in findings.tested_claims])
     blocks = [nearness(findings), verdicts, *_overview(findings, cells)]
     return [Section("Are the paper's findings reproduced?", blocks)]
 
@@ -136,19 +136,10 @@ def _overview(findings: StudyFindings, cells: pd.DataFrame) -> list[Block]:
     return blocks
 
 
-def _verdict(findings: StudyFindings, claim: Claim) -> Verdict:
-    assert findings.replication is not None
-    figures = claims.figures_of(claim, findings.replication)
-    errors = [
-        findings.summary.std_error(
-            cell.case, cell.metric, None if pd.isna(cell.year) else cell.year
-        )
-        for cell in figures.itertuples()
-    ]
-    figures = figures.assign(std_error=pd.Series(errors, figures.index, float))
-    holds = claims.holds(claim, figures)
-    evidence = " ".join(filter(None, [*_evidence(findings, claim, figures), claim.note]))
-    return Verdict(claim.finding, holds, claims.MARKS[holds], evidence)
+def _verdict(findings: StudyFindings, test: claims.ClaimTest) -> Verdict:
+    claim = test.claim
+    evidence = " ".join(filter(None, [*_evidence(findings, claim, test.figures), claim.note]))
+    return Verdict(claim.finding, test.holds, claims.MARKS[test.holds], evidence)
 
 
 def _evidence(findings: StudyFindings, claim: Claim, figures: pd.DataFrame) -> list[str]:

@@ -8,6 +8,7 @@ class Summary:
     """A figure that does not exist is NaN."""
 
     def __init__(self, table: pd.DataFrame) -> None:
+        self.table = table
         self._rows = table.groupby(["case", "metric", "statistic"]).indices
         self._years, self._values, self._errors = (
             table[name].to_numpy(float, na_value=np.nan) for name in ("year", "value", "std_error")

@@ -11,6 +11,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from pension.report.blocks import Block, Footnote, KeyFigures, Report, Table, Verdicts
+from pension.report.long_sheet import with_rows
 from pension.report.metrics import define
 from pension.report.words import FIGURE, MINUS
 from pension.store.files import versions
@@ -49,10 +50,11 @@ def workbook(report: Report, summary: pd.DataFrame) -> bytes:
         for table in tables:
             row = _write_table(sheet, row, table, style) + 1
 
-    _write_summary(book.add_worksheet("All figures"), summary, style(bold=True))
+    all_figures = book.add_worksheet("All figures")
+    _write_headings(all_figures, summary, style(bold=True))
     _write_metrics(book.add_worksheet("Metrics"), dict(report.study)["model"], summary, style)
     book.close()
-    return content.getvalue()
+    return with_rows(content.getvalue(), all_figures.index, summary)
 
 
 def _in_words(block: Block | None) -> list[str]:
@@ -93,13 +95,9 @@ def _write_table(sheet: Any, top: int, table: Table, style: Any) -> int:
     return top + 2 + len(table.rows)
 
 
-def _write_summary(sheet: Any, summary: pd.DataFrame, heading: Any) -> None:
-    for column, (name, values) in enumerate(summary.items()):
-        sheet.write_string(0, column, name, heading)
-        write = sheet.write_number if pd.api.types.is_numeric_dtype(values) else sheet.write_string
-        present = values.dropna()
-        for row, value in zip(present.index.tolist(), present.tolist(), strict=True):
-            write(row + 1, column, value)
+def _write_headings(sheet: Any, summary: pd.DataFrame, look: Any) -> None:
+    for column, name in enumerate(summary):
+        sheet.write_string(0, column, name, look)
     sheet.set_column(1, 1, _TEXT_WIDTH)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(summary), summary.shape[1] - 1)

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
 import xarray as xr
-import yaml
 
 from pension.config.claims import Claim
+from pension.config.plain_yaml import from_yaml
 from pension.pipeline.task import Task
 from pension.report.blocks import Report
 from pension.report.findings import StudyFindings
-from pension.report.html import render_report
+from pension.report.html import compile_templates, render_report
 from pension.report.replication import nearness, opening
 from pension.report.summary import Summary
 from pension.report.workbook import workbook
@@ -22,10 +22,12 @@ from pension.store.files import replacing, write_text
 
 Found = TypeVar("Found", bound=StudyFindings)
 
+compile_templates()  # on import, so that a run does it once for all the jobs that it forks
+
 
 def read_findings(task: Task, kind: type[Found], **given: Any) -> Found:
     """A field that is not `given` is the table or dataset among the inputs of that name, if any."""
-    settings = yaml.safe_load(task.inputs["config"].read_bytes())
+    settings = from_yaml(task.inputs["config"].read_bytes())
     known: dict[str, Any] = given | {
         "study": get_type_hints(kind)["study"].model_validate(settings),
         "summary": Summary(tables.read(task.inputs["summary"])),
@@ -63,4 +65,4 @@ def write_report(task: Task, compose: Callable[[Found], Report], findings: Found
     write_text(page, render_report(report, nearness(findings), **place))
     renew_entry(page)
     with replacing(task.outputs["workbook"]) as partial:
-        partial.write_bytes(workbook(report, tables.read(task.inputs["summary"])))
+        partial.write_bytes(workbook(report, findings.summary.table))

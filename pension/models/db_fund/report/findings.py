@@ -1,8 +1,10 @@
 """All that the report of a `db-fund` study is written from."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -97,10 +99,17 @@ class FundFindings(StudyFindings):
         )
         return None if math.isnan(low) else (low, high)
 
+    @cached_property
+    def swept(self) -> dict[tuple[str, str], list[Any]]:
+        """The rows of `sensitivity.csv`, by case and metric."""
+        rows = defaultdict(list)
+        for row in self.sensitivity.itertuples():
+            rows[row.case, row.metric].append(row)
+        return dict(rows)
+
     def swept_range(self, case: str, metric: str) -> tuple[float, float] | None:
         """Over the study's own settings and all that its sweeps try, one at a time."""
-        rows = self.sensitivity
-        tried = rows.value[(rows.case == case) & (rows.metric == metric)].tolist()
+        tried = [row.value for row in self.swept.get((case, metric), [])]
         values = [*tried, self.summary.value(case, metric)]
         return (min(values), max(values)) if tried else None
 

@@ -1,5 +1,8 @@
 """What one member gets, by length of career, in each tier and under each case that changes it."""
 
+from collections import defaultdict
+from typing import Any
+
 import pandas as pd
 
 from pension.models.db_fund.report.findings import FundFindings
@@ -26,12 +29,14 @@ def section(findings: FundFindings) -> Section | None:
 
 def _table(findings: FundFindings, rows: pd.DataFrame) -> Table:
     careers = [years for years in _CAREERS if years <= rows.years_served.max()]
+    by_career: dict[tuple[str, str], dict[int, Any]] = defaultdict(dict)
+    for row in rows.itertuples():
+        by_career[row.case, row.tier][row.years_served] = row
     cells: dict[tuple[str, str], list[str]] = {}
-    for (case, tier), own in rows.groupby(["case", "tier"], sort=False):
-        by_career = own.set_index("years_served").reindex(careers)
-        shown = [_cell(row) for _, row in by_career.iterrows()]
-        if shown != cells.get((findings.study.baseline, str(tier))):
-            cells[str(case), str(tier)] = shown
+    for (case, tier), own in by_career.items():
+        shown = [_cell(own[years]) if years in own else NONE for years in careers]
+        if shown != cells.get((findings.study.baseline, tier)):
+            cells[case, tier] = shown
     dollars = " its dollars a year," if rows.pension.notna().any() else ""
     caption = (
         f"Hired at {rows.hire_age.iloc[0]}: the first pension as a share of last pay,{dollars} "
@@ -42,7 +47,7 @@ def _table(findings: FundFindings, rows: pd.DataFrame) -> Table:
     return Table(caption, header, body, text_columns=2)
 
 
-def _cell(row: pd.Series) -> str:
+def _cell(row: Any) -> str:
     if pd.isna(row.replacement_rate):
         return NONE
     if not row.replacement_rate:

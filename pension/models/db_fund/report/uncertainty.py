@@ -36,12 +36,14 @@ def _sweep_labels(findings: FundFindings) -> dict[str, str]:
 def _conclusions(findings: FundFindings) -> list[Conclusion]:
     """Each says on which side of a line a figure lies. It holds if the figure's whole interval
     does, and the figure under every swept setting."""
-    labels, swept, found = _sweep_labels(findings), findings.sensitivity, []
+    labels, found = _sweep_labels(findings), []
     for text, case, metric, line in _claims(findings):
         side = 1 if findings.summary.value(case, metric) > line else -1
-        own = swept[(swept.case == case) & (swept.metric == metric)]
-        crossing = own[side * (own.value - line) <= 0]
-        broken = [f"{labels[row.setting]} at {row.setting_value}" for row in crossing.itertuples()]
+        broken = [
+            f"{labels[row.setting]} at {row.setting_value}"
+            for row in findings.swept.get((case, metric), [])
+            if side * (row.value - line) <= 0
+        ]
         if any(side * (end - line) <= 0 for end in findings.interval(case, metric) or ()):
             broken.insert(0, "Uncertain parameters")
         found.append(Conclusion(text, broken))

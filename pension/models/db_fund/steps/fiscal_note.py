@@ -1,7 +1,6 @@
 """A study's fiscal note into a page that stands alone."""
 
-import yaml
-
+from pension.config.plain_yaml import from_yaml
 from pension.models.db_fund.report.fiscal_note import FiscalNoteReport
 from pension.models.db_fund.settings import DbFundStudy
 from pension.pipeline.task import Task
@@ -13,7 +12,7 @@ _BESIDE = ("report.html", "tables.xlsx")
 
 
 def run(task: Task) -> None:
-    study = DbFundStudy.model_validate(yaml.safe_load(task.inputs["config"].read_bytes()))
+    study = DbFundStudy.model_validate(from_yaml(task.inputs["config"].read_bytes()))
     data = {name: netcdf.read(path) for name, path in task.inputs_under("data").items()}
     note = FiscalNoteReport(
         study,
