@@ -36,6 +36,8 @@ STUDIES = {
 }
 NO_SWEEPS = {"uncertainty": {"default_sweeps": False}}
 NEED_PUBLISHERS = ("known-plans", "us-2019")
+FEWER_CASES = {"board", "fall", "leaner", "year-end", "their-scenarios"}
+FEWER_CASES |= {"cheaper", "my-reforms", "my-search", "stressed"}
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def test_a_documented_study_runs_on_fewer_paths(folder, name):
         api.run_study("market-consistent", one_case | small | NO_SWEEPS)
         (command,) = examples("sh", [ROOT / "docs/reference/scenario-files.md"])
         assert cli.main(shlex.split(command)[1:]) == 0
-    if name in ("board", "capped", "fall", "leaner", "year-end", "my-search", "their-scenarios"):
+    if name in FEWER_CASES:
         own = yaml.safe_load(STUDIES[name]).get("cases", {})
         small["cases"] = {case: None for case in list(study.cases)[1:-1] if case not in own}
         small |= {} if name == "their-scenarios" else NO_SWEEPS
