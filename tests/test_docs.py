@@ -37,7 +37,7 @@ STUDIES = {
 NO_SWEEPS = {"uncertainty": {"default_sweeps": False}}
 NEED_PUBLISHERS = ("known-plans", "us-2019")
 FEWER_CASES = {"board", "fall", "leaner", "year-end", "their-scenarios"}
-FEWER_CASES |= {"cheaper", "my-reforms", "my-search", "stressed"}
+FEWER_CASES |= {"capped", "my-reforms", "my-search", "stressed"}
 
 
 @pytest.fixture(scope="module")
