@@ -55,7 +55,7 @@ def tables_in(path: Path) -> list[Listed]:
 def list_tables(path: Path) -> str:
     """The list, and under it the lines for a study."""
     if not (tables := tables_in(path)):
-        raise file_error(path, None, "no table of figures was found in it.")
+        raise file_error(path, None, "no table of figures was found in it. Check the file.")
     keys = list(tables[0].place)
     rows = [
         [

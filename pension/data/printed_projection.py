@@ -8,8 +8,8 @@ import xarray as xr
 
 from pension.arrays import Array, variable
 from pension.config.sources import Spelling
-from pension.data.tables.numbers import numbers, refuse
-from pension.data.tables.table import FileTable, normal_name, read_table
+from pension.data.tables.numbers import numbers
+from pension.data.tables.table import FileTable, normal_name, read_table, says_invented
 from pension.errors import file_error
 from pension.plan.printed import PrintedColumn, PrintedTable
 
@@ -56,7 +56,7 @@ def read_printed_projection(path: Path, settings: PrintedTable) -> xr.Dataset:
             raise table.header_error(f"column {table.header[column]} has shares. Give amounts.")
         needs_some = name in ("liability", "payroll")
         faulty = (values <= 0) if needs_some else (values < 0) & (name != "employer_normal_cost")
-        refuse(table, column, faulty, "is too low. Correct it.")
+        table.refuse(column, faulty, "is too low. Correct it.")
         later = name != "liability" and settings.flows == "next_year"
         amounts[name] = xr.DataArray(values, {"year": years + later}).sortby("year")
     every = np.arange(years.min(), years.max() + 2)
@@ -64,8 +64,11 @@ def read_printed_projection(path: Path, settings: PrintedTable) -> xr.Dataset:
         name: variable("year", one.reindex(year=every).values, "as printed", name.replace("_", " "))
         for name, one in amounts.items()
     }
-    invented = int("invented" in " ".join(table.titles).lower())
-    attributes = {"file": table.place, "invented": invented, **table.unread()}
+    attributes = {
+        "file": table.place,
+        "invented": int(says_invented(table.titles)),
+        **table.unread(),
+    }
     return xr.Dataset(variables, {"year": every}, attributes)
 
 

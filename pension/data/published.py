@@ -7,7 +7,7 @@ import pandas as pd
 
 from pension.config.sources import Spelling
 from pension.config.study import CAUSES
-from pension.data.tables.numbers import complete, numbers, refuse
+from pension.data.tables.numbers import complete, numbers
 from pension.data.tables.table import read_table
 
 _TEXT = ("table", "case", "metric", "statistic")
@@ -19,10 +19,10 @@ def read_published(path: Path) -> pd.DataFrame:
     columns = (*_TEXT, "year", "published")
     table = read_table(path, set(columns).issubset, ", ".join(columns), Spelling())
     years = numbers(table, [table.column("year")])[:, 0]
-    refuse(table, table.column("year"), years % 1 > 0, "is not a whole year. Correct it.")
+    table.refuse(table.column("year"), years % 1 > 0, "is not a whole year. Correct it.")
     for name in _TEXT:
         plain = [cell[:1].isalnum() for cell in table.cells(table.column(name))]
-        refuse(table, table.column(name), ~np.array(plain), "must start with a letter or digit.")
+        table.refuse(table.column(name), ~np.array(plain), "must start with a letter or digit.")
     figures = pd.DataFrame({name: table.cells(table.column(name)) for name in _TEXT})
     figures["statistic"] = figures["statistic"].str.lower()
     figures.insert(3, "year", pd.array(years, dtype="Int64"))
@@ -34,5 +34,5 @@ def read_published(path: Path) -> pd.DataFrame:
         figures["cause"] = [" ".join(cell.lower().split()) for cell in table.cells(column)]
         unknown = ~figures["cause"].isin(["", *CAUSES]).to_numpy()
         problem = f"is not a cause. Leave it empty, or write one of: {'; '.join(CAUSES)}."
-        refuse(table, column, unknown, problem)
+        table.refuse(column, unknown, problem)
     return figures

@@ -45,7 +45,10 @@ def read_scenario_csv(path: Path) -> xr.Dataset:
     for faulty, problem in (
         (scenario < 0, "the scenario has no name. Fill it in."),
         (~year.isin(range(1000)), "the year is not a count of years from 0. Correct it."),
-        (pd.DataFrame({"s": scenario, "y": year}).duplicated(), "it repeats a scenario and year."),
+        (
+            pd.DataFrame({"s": scenario, "y": year}).duplicated(),
+            "it repeats a scenario and year. Keep one.",
+        ),
     ):
         if faulty.any():
             raise file_error(path, int(rows.index[np.argmax(faulty)]), problem)
@@ -81,7 +84,7 @@ def _rows(path: Path, content: io.BytesIO, head: FileTable) -> pd.DataFrame:
         )
     except (pd.errors.ParserError, csv.Error) as error:
         raise file_error(
-            path, None, f"its rows differ in length ({str(error).strip()})."
+            path, None, f"its rows differ in length ({str(error).strip()}). Correct that row."
         ) from error
     rows.index += head.header_line + 1
     if (extra := rows[len(head.header)].first_valid_index()) is not None:

@@ -12,7 +12,7 @@ import numpy as np
 from pension.arrays import Array
 from pension.config.market import MAX_CLASSES
 from pension.config.sources import Spelling
-from pension.data.tables.numbers import choices, complete, numbers, refuse, whole
+from pension.data.tables.numbers import choices, complete, numbers, whole
 from pension.data.tables.table import FileTable, has_any, read_table
 from pension.errors import file_error
 
@@ -63,7 +63,7 @@ def read_asset_classes(path: Path, unread: list[str] | None = None) -> dict[str,
     for column, (low, high, what) in ranges.items():
         blank = np.isnan(cells[column]) & (column in others or keys[column] == "duration")
         inside = (cells[column] >= low) & (cells[column] <= high)
-        refuse(table, column, ~(inside | blank), f"is not {what}")
+        table.refuse(column, ~(inside | blank), f"is not {what}")
 
     indexed = _indexed(table)
     if unread is not None:
@@ -91,7 +91,7 @@ def _names(table: FileTable) -> list[str]:
         raise file_error(table.place, table.rows[MAX_CLASSES][0], problem)
     column = table.column(*_NAMES)
     names = [_plain(cell) for cell in table.cells(column)]
-    refuse(table, column, np.array(names) == "", "is not a name. Fill it in.")
+    table.refuse(column, np.array(names) == "", "is not a name. Fill it in.")
     table.refuse_repeats(names, column, "class")
     return names
 

@@ -14,7 +14,8 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, variable
-from pension.data.plan_tables.layout import AGES, PAYOUT_YEARS, SERVICE, SEX_NAMES
+from pension.data.plan_tables.layout import AGES, PAYOUT_YEARS, SERVICE
+from pension.data.tables.sexes import SEX_NAMES
 from pension.plan.plan_reading import Reading, TableRead
 from pension.plan.plan_tables import Tables, TypicalMembers
 

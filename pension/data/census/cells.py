@@ -12,6 +12,7 @@ import numpy as np
 from pension.arrays import Array
 from pension.config.sources import Spelling
 from pension.data.census.sheet import CensusSheet
+from pension.data.census.words import AMOUNTS
 from pension.data.tables.dates import parse_date, without_time
 from pension.data.tables.numbers import is_missing, numbers
 from pension.data.tables.table import FileTable
@@ -30,6 +31,8 @@ _MOST_CODES = 40
 
 
 class _Unquoted(FileTable):
+    """A table whose messages do not quote the cell, since it holds a member's data."""
+
     def error(self, row: int, column: int, problem: str) -> PensionError:
         return file_error(self.place, self.rows[row][0], f"the {self.header[column]} {problem}")
 
@@ -48,33 +51,8 @@ class CensusCells:
         return self._by_row(name, lambda cells: [not is_missing(cell) for cell in cells]) > 0
 
     def figures(self, name: str) -> Array:
-        def read(cells: list[str]) -> Array:
-            column, sheet = self.sheet.columns[name], self.sheet
-            own = [n for n, cell in enumerate(cells) if _A_FIGURE.fullmatch(cell)]
-            first_row = np.zeros(len(cells), int)
-            first_row[column.places[::-1]] = sheet.lines[::-1]
-            rows = [
-                (line, [cells[n]]) for n, line in zip(own, first_row[own].tolist(), strict=True)
-            ]
-            spelling = Spelling(decimal=self.settings.decimal)
-            table = _Unquoted(
-                sheet.place,
-                [],
-                sheet.header_line,
-                [name],
-                rows,
-                sheet.separator,
-                spelling,
-                "fund.census",
-            )
-            values = np.full(len(cells), np.nan)
-            if own:
-                values[own] = numbers(table, [0], grouped=name in ("pay", "benefit", "balance"))[
-                    :, 0
-                ]
-            return values
-
-        return self._by_row(name, read)
+        """By row, the number in that column. A cell that holds words gives NaN."""
+        return self._by_row(name, lambda cells: self._numbers(name, cells))
 
     def times(self, name: str, latest: float = 0) -> Array:
         """Dates as calendar years with a part of one.
@@ -113,6 +91,25 @@ class CensusCells:
             return np.full(len(self.sheet.lines), np.nan)
         column = self.sheet.columns[name]
         return np.array(read(column.distinct), float)[column.places]
+
+    def _numbers(self, name: str, cells: list[str]) -> Array:
+        sheet, values = self.sheet, np.full(len(cells), np.nan)
+        if not (figures := [n for n, cell in enumerate(cells) if _A_FIGURE.fullmatch(cell)]):
+            return values
+        first_lines = np.zeros(len(cells), int)  # of each distinct cell, for messages
+        first_lines[sheet.columns[name].places[::-1]] = sheet.lines[::-1]
+        table = _Unquoted(
+            place=sheet.place,
+            titles=[],
+            header_line=sheet.header_line,
+            header=[name],
+            rows=[(int(first_lines[n]), [cells[n]]) for n in figures],
+            separator=sheet.separator,
+            spelling=Spelling(decimal=self.settings.decimal),
+            settings="fund.census",
+        )
+        values[figures] = numbers(table, [0], grouped=name in AMOUNTS)[:, 0]
+        return values
 
     def _time(self, cell: str, last: float) -> float:
         text = without_time(cell)

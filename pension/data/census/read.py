@@ -14,7 +14,9 @@ from pension.data.census.cells import CensusCells
 from pension.data.census.rows import SheetRows
 from pension.data.census.sheet import sheets_in
 from pension.data.census.words import ENDED
+from pension.data.files.sheets import short_place
 from pension.data.files.workbooks import MAX_ROWS
+from pension.data.tables.table import columns_in_words, says_invented
 from pension.errors import PensionError, file_error
 from pension.plan.census import CensusSettings
 from pension.plan.member_rows import as_variables, member_rows
@@ -55,7 +57,7 @@ def read_census(paths: Sequence[Path], settings: CensusSettings, valued_on: date
         sheets, others = sheets_in(path, file)
         reading.unread += others
         for sheet in sheets:
-            label = sheet.place.replace(str(path), path.name)
+            label = short_place(sheet.place)
             if sheet.place in counts:
                 raise file_error(sheet.place, None, "fund.census names it twice. Keep one.")
             rows = SheetRows(CensusCells(sheet, settings, today))
@@ -63,21 +65,22 @@ def read_census(paths: Sequence[Path], settings: CensusSettings, valued_on: date
             deceased += rows.ids[rows.has_died].tolist()
             counts[sheet.place] = len(table)
             if sum(counts.values()) > MAX_ROWS:
-                raise file_error(path, None, f"the census has over {MAX_ROWS:,} rows, the limit.")
+                problem = f"the census has over {MAX_ROWS:,} rows, the limit. Value it in parts."
+                raise file_error(path, None, problem)
             reading.files[label] = reading.files.get(label, 0) + len(table)
-            reading.invented |= "invented" in " ".join(sheet.titles).lower()
+            reading.invented |= says_invented(sheet.titles)
             doubts += [_listed(table.iloc[places], *words) for places, *words in rows.doubts]
             reading.layouts += [f"{label}: {text}" for text in rows.layouts]
             if sheet.unread:
-                headings = ", ".join(repr(heading[:60]) for heading in sheet.unread)
-                reading.unread.append(
-                    f"column{'s' * (len(sheet.unread) > 1)} {headings} of {label}"
-                )
+                reading.unread.append(f"{columns_in_words(sheet.unread)} of {label}")
 
     everyone = pd.concat(tables, ignore_index=True)
     everyone = everyone[everyone["status"] != ENDED]
     if everyone.empty:
-        raise file_error(paths[0], None, "the census has no member to value.")
+        problem = (
+            "every row is a total, a note, or a member who is owed nothing. Check the statuses."
+        )
+        raise file_error(paths[0], None, problem)
     doubts += _repeats(everyone)
     listed = pd.concat(doubts, ignore_index=True) if doubts else pd.DataFrame(columns=DOUBT_COLUMNS)
     reading.doubts = list(_in_short(listed))

@@ -9,6 +9,7 @@ import pandas as pd
 from pension.arrays import Array
 from pension.data.census.cells import CensusCells
 from pension.data.census.words import (
+    AMOUNTS,
     DECEASED,
     ENDED,
     FORM_WORDS,
@@ -19,14 +20,13 @@ from pension.data.census.words import (
     periods_in,
     status_named,
 )
-from pension.data.tables.numbers import SEXES
+from pension.data.tables.sexes import female_share_in
 from pension.errors import PensionError, file_error
 from pension.plan.census import in_years
 from pension.plan.membership import OLDEST_AGE, YOUNGEST_MEMBER
 
 IN_PAYMENT = ("retirees", "disabled", "survivors", "drop")
 
-_NO_SEX = ("u", "x", "unknown", "other", "undisclosed", "nonbinary", "non-binary")
 _OLDEST_ACTIVE, _HIGHEST_COLA = 100, 0.1
 # A day or two from an anniversary is that anniversary: hired on 1 July, valued on 30 June.
 _NEAR = 0.006
@@ -51,7 +51,7 @@ class SheetRows:
         """The columns of `plan.member_rows`, and the `line`. Rows that are left out are `ended`."""
         hired = self.cells.times("hire_date", 1)
         service = self._service(hired)
-        pay, benefit, balance = map(self._amounts, ("pay", "benefit", "balance"))
+        pay, benefit, balance = map(self._amounts, AMOUNTS)
         status = self._with_what_is_owed(service, pay, benefit, balance)
         is_active, is_paid = status == "active", np.isin(status, IN_PAYMENT)
 
@@ -232,10 +232,7 @@ class SheetRows:
         return np.where(unread, np.nan, since)
 
     def _women(self, valued: Array) -> Array:
-        shares = dict.fromkeys(_NO_SEX, np.nan) | SEXES
-        meanings, places = self.cells.coded(
-            "sex", lambda w: shares.get(w.lower()), "male and female"
-        )
+        meanings, places = self.cells.coded("sex", female_share_in, "male and female")
         women = np.array([np.nan if one is None else one for one in meanings], float)[places]
         if self.cells.has("sex"):
             self._doubt(valued & np.isnan(women), "no sex", "valued by membership.female_share")

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pension.arrays import Array
-from pension.data.census.words import column_named
+from pension.data.census.words import AMOUNTS, column_named
 from pension.data.files.containers import unpack
 from pension.data.files.sheets import Sheet, sheets_of
-from pension.data.files.workbooks import Workbook
-from pension.data.tables.table import MAX_TITLE_ROWS, normal_name
+from pension.data.files.workbooks import Row, Workbook
+from pension.data.tables.table import NO_ROWS, normal_name, skip_to_header
 from pension.errors import file_error
 from pension.plan.census import CensusFile
 
@@ -41,8 +41,8 @@ class CensusSheet:
     lines: Array
     columns: dict[str, Cells]
     """By our names."""
-    unread: list[str]
-    """The headings of the others."""
+    unread: list[tuple[int, str]]
+    """The places and headings of the others."""
     settings: CensusFile
 
 
@@ -69,13 +69,9 @@ def sheets_in(path: Path, settings: CensusFile) -> tuple[list[CensusSheet], list
 
 
 def _read(sheet: Sheet, path: Path, settings: CensusFile) -> CensusSheet | None:
-    titles = []
-    for line, header in islice(sheet.rows, MAX_TITLE_ROWS):
-        if named := _named(header, settings, sheet.place, line):
-            break
-        titles.append(" ".join(header))
-    else:
+    if not (found := skip_to_header(sheet, lambda row: _named(row, settings, sheet.place))):
         return None
+    titles, (line, header), named = found
 
     seen: dict[str, dict[str, int]] = {name: {} for name in named}
     places: dict[str, list[Array]] = {name: [] for name in named}
@@ -87,7 +83,7 @@ def _read(sheet: Sheet, path: Path, settings: CensusFile) -> CensusSheet | None:
             own = [known.setdefault(cells[column], len(known)) for _, cells in rows]
             places[name].append(np.array(own, np.int32))
     if not lines:
-        raise file_error(sheet.place, line, "there are no rows below the header.")
+        raise file_error(sheet.place, line, NO_ROWS)
     columns = {
         n: Cells(header[c], list(seen[n]), np.concatenate(places[n])) for n, c in named.items()
     }
@@ -96,7 +92,7 @@ def _read(sheet: Sheet, path: Path, settings: CensusFile) -> CensusSheet | None:
             problem = f"it has a column for {name}. Remove that from 'fill' in fund.census.files."
             raise file_error(sheet.place, line, problem)
         columns[name] = Cells(name, [value], np.zeros(len(lines), np.int32))
-    unread = [one for column, one in enumerate(header) if one and column not in named.values()]
+    unread = [(n, one) for n, one in enumerate(header) if one and n not in named.values()]
     title = sheet.name or path.stem
     return CensusSheet(
         sheet.place,
@@ -111,14 +107,15 @@ def _read(sheet: Sheet, path: Path, settings: CensusFile) -> CensusSheet | None:
     )
 
 
-def _chunks(sheet: Sheet, header: list[str]) -> Iterator[list[tuple[int, list[str]]]]:
+def _chunks(sheet: Sheet, header: list[str]) -> Iterator[list[Row]]:
     """Rows as wide as the header. Files that were joined repeat that, and it is left out."""
     while rows := list(islice(sheet.rows, _CHUNK)):
         yield sheet.as_wide([row for row in rows if row[1] != header], list(header))
 
 
-def _named(header: list[str], settings: CensusFile, place: str, line: int) -> dict[str, int]:
+def _named(row: Row, settings: CensusFile, place: str) -> dict[str, int]:
     """The place of each of our columns; none if this is not the header."""
+    line, header = row
     headings = list(map(normal_name, header))
     if not all(normal_name(theirs) in headings for theirs in settings.columns.values()):
         return {}
@@ -129,7 +126,7 @@ def _named(header: list[str], settings: CensusFile, place: str, line: int) -> di
         if name and name not in stated and column not in stated.values():
             found.setdefault(name, []).append(column)
     known = {*stated, *found, *settings.fill}
-    if not (known & {"birth_date", "age"} and known & {"pay", "benefit", "balance"}):
+    if not (known & {"birth_date", "age"} and known & {*AMOUNTS}):
         return {}
     for name, columns in found.items():
         if columns[1:]:

@@ -12,6 +12,9 @@ DECEASED = "deceased"
 # One that leaves it to the figures whether a pension is owed, or only a refund.
 INACTIVE = "inactive"
 
+# The columns that hold money.
+AMOUNTS = ("pay", "benefit", "balance")
+
 _IDLE = (
     "member members employee participant of the current code type flag in at valuation amount usd"
 )

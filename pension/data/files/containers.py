@@ -44,11 +44,12 @@ def unpack(path: Path, member: str | None = None) -> str | Workbook:
         raise file_error(path, None, f"{problem} Copy its table into a workbook or a CSV file.")
     text = decode(content, path)
     if not text.strip():
-        raise file_error(path, None, "it is empty.")
+        raise file_error(path, None, "it is empty. Check that it was saved.")
     if xtbml.is_xtbml(text):
         return xtbml.as_csv(path, text)
     if re.match(r"\s*<[!?a-zA-Z]", text):
-        raise file_error(path, None, "it is a web page, not a table.")
+        problem = "it is a web page, not a table. Save the file that the page links to."
+        raise file_error(path, None, problem)
     if text.count("\n") > MAX_ROWS:
         raise too_long(path)
     return text
@@ -57,7 +58,8 @@ def unpack(path: Path, member: str | None = None) -> str | Workbook:
 def _check_expansion(path: Path, size: int) -> None:
     if size > MAX_EXPANDED_BYTES:
         limit = MAX_EXPANDED_BYTES // MEGABYTE
-        raise file_error(path, None, f"it unpacks to more than {limit} MB, the limit.")
+        problem = f"it unpacks to more than {limit} MB, the limit. Remove what is not needed."
+        raise file_error(path, None, problem)
 
 
 def _only_table(path: Path, archive: zipfile.ZipFile, member: str | None) -> str:

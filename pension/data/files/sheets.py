@@ -27,6 +27,11 @@ def as_shown(cell: str) -> str:
     return WORKBOOK_NUMBER.sub(lambda number: f"{float(number[0]):.12g}", cell)
 
 
+def as_title(cells: Iterable[str]) -> str:
+    """A row above a table as one line of text."""
+    return " ".join(filter(None, cells))
+
+
 @dataclass(frozen=True)
 class Sheet:
     place: str

@@ -40,7 +40,8 @@ class Workbook:
 
 
 def too_long(path: Path) -> PensionError:
-    return file_error(path, None, f"it has more than {MAX_ROWS:,} rows, the limit.")
+    problem = f"it has more than {MAX_ROWS:,} rows, the limit. Remove those that are not needed."
+    return file_error(path, None, problem)
 
 
 def read_xlsx(path: Path, content: bytes, archive: zipfile.ZipFile) -> Workbook:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from pension.data.pdf.document import Word
-from pension.data.pdf.lines import SEX, TextLine, is_figure, is_value
+from pension.data.pdf.lines import TextLine, is_figure, is_value
 from pension.data.tables.bands import band
+from pension.data.tables.sexes import SEX_IN_TEXT
 
 
 @dataclass
@@ -188,7 +189,7 @@ def _heads_the_whole(
         # A band can be wrapped, as in `5 to` above `9`.
         whole = band(f"{phrase.text} {lowest[0]}")
         return len(span) > 1 or whole is None or whole == band(lowest[0])
-    if len(span) == 1 and not SEX.search(phrase.text):
+    if len(span) == 1 and not SEX_IN_TEXT.search(phrase.text):
         return False
     # Tables side by side each start with the same heading, such as `Age`.
     first = columns[0].heading[-1:]

@@ -17,7 +17,10 @@ _SLACK = 1024
 _FAULTS = {
     "encrypted": "it is encrypted. Open it with its password, and save a copy without one.",
     "damaged": "the PDF is damaged. Get it again.",
-    "dense": f"it has more than {extract.MAX_PAGE_CHARACTERS:,} characters, the limit.",
+    "dense": (
+        f"it has more than {extract.MAX_PAGE_CHARACTERS:,} characters, the limit. Copy its table "
+        "into a workbook."
+    ),
     "stopped": (
         f"it is damaged, or takes more than {extract.MAX_PAGE_SECONDS} s or "
         f"{extract.MAX_MEMORY_MB:,} MB to read, the limits. Print the pages that you need to a "
@@ -97,4 +100,5 @@ def _check_numbers(path: Path, pages: int, numbers: Sequence[int]) -> None:
         problem = f"it has {pages:,} pages, and the limit is {extract.MAX_PAGES:,}. Split it."
         raise file_error(path, None, problem)
     if absent := [number for number in numbers if number > pages]:
-        raise file_error(path, None, f"it ends at page {pages}, so there is no page {absent[0]}.")
+        problem = f"it ends at page {pages}, so there is no page {absent[0]}. Choose another."
+        raise file_error(path, None, problem)

@@ -19,8 +19,6 @@ _CELL_GAP = 1.35
 _MARGIN = 0.11
 _LONGEST_LABEL = 12  # words
 
-SEX = re.compile(r"(?i)\b((fe)?males?|(wo)?men)\b")
-
 _FIGURE = re.compile(r"[-+−–($€£ ]*(\d[\d.,]*( \d{3})*|\.\d+)( [mb]illion)?[%)* †‡]*(\(\w\))?")
 _NOTHING = re.compile(r"(?i)[$ ]*([-\u2010-\u2014−]+|n/?a|n\.a\.|\*+)[ %]*")
 _MARK = re.compile(r"[(\[]?(\d\d?|[a-z])(, ?\w)*[)\]/]?|[*†‡]+")

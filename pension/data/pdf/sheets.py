@@ -49,9 +49,8 @@ class Pdf:
     def table(self, page: int, number: int) -> PageTable:
         if number > len(tables := self.tables(page)):
             count = f"{len(tables)} table{'s' * (len(tables) > 1)}"
-            raise file_error(
-                self.path, None, f"page {page} has {count}, so there is no table {number}."
-            )
+            problem = f"page {page} has {count}, so there is no table {number}. Choose another."
+            raise file_error(self.path, None, problem)
         return tables[number - 1]
 
     def name(self, table: PageTable) -> str:

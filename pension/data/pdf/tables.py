@@ -9,8 +9,9 @@ from math import isnan
 from pension.data.files.workbooks import Row
 from pension.data.pdf.columns import PageColumn, add_headings, columns_of, under
 from pension.data.pdf.document import Page, Word
-from pension.data.pdf.lines import SEX, TextLine, is_figure, is_value, text_lines
+from pension.data.pdf.lines import TextLine, is_figure, is_value, text_lines
 from pension.data.tables.bands import band
+from pension.data.tables.sexes import SEX_IN_TEXT
 from pension.data.tables.totals import is_total
 
 # In heights of a line: the widest gap within a table, within its headings, and within one heading.
@@ -157,13 +158,13 @@ def _is_title(line: TextLine, gap: float, columns: list[PageColumn]) -> bool:
 
 def _names_section(line: TextLine, above: TextLine, columns: list[PageColumn]) -> bool:
     """Of a lone phrase under headings, which may also be a heading's end, such as `of service`."""
-    if SEX.fullmatch(line.text.rstrip(":")):
+    if SEX_IN_TEXT.fullmatch(line.text.rstrip(":")):
         return True
     places, is_wrapped = under(line.phrases[0], columns), line.gap_to(above) < _WRAP_GAP
     if places[0] > 0:  # a rule can lie between a heading and its unit
         return not is_wrapped if places[1:] else line.gap_to(above) > 1.5 * _WRAP_GAP
     has_heading = under(above.phrases[0], columns)[0] == 0 and len(above.phrases) > 1
-    return not (has_heading and is_wrapped) or bool(SEX.match(line.text))
+    return not (has_heading and is_wrapped) or bool(SEX_IN_TEXT.match(line.text))
 
 
 def _add_labels(columns: list[PageColumn], lines: Sequence[TextLine]) -> None:
@@ -196,7 +197,7 @@ def _goes_on_in(line: TextLine, row: TextLine, label: str) -> bool:
     if not label:
         return line.gap_to(row) < 0.9
     is_own = band(label) or band(line.text) or is_total(label) or not label[:2].isalpha()
-    return line.gap_to(row) < _WRAP_GAP and not is_own and not SEX.match(line.text)
+    return line.gap_to(row) < _WRAP_GAP and not is_own and not SEX_IN_TEXT.match(line.text)
 
 
 def _side_by_side(

@@ -7,7 +7,6 @@ import numpy as np
 from pension.arrays import Array, ratio
 from pension.data.plan_tables.layout import amount_of
 from pension.data.plan_tables.table import PlanTable
-from pension.data.tables.numbers import refuse
 from pension.data.tables.totals import Amounts
 
 _LEAST, _MOST = {"pay": 1000, "benefit": 200, "balance": 1}, 2_000_000
@@ -62,7 +61,7 @@ def check_means(table: PlanTable, name: str, column: int, heads: Array, means: A
     amount, withheld = amount_of(name), np.isnan(means)
     if withheld.any():
         if heads[withheld].sum() > _MOST_WITHHELD * heads.sum():
-            refuse(table, column, withheld, "is missing. Fill it in.")
+            table.refuse(column, withheld, "is missing. Fill it in.")
         means = np.where(withheld, np.average(means[~withheld], weights=heads[~withheld]), means)
         lines = table.lines(np.flatnonzero(withheld))
         table.doubt(f"there is no {amount} on {lines}, so the mean of the others is used.")
@@ -80,7 +79,7 @@ def check_means(table: PlanTable, name: str, column: int, heads: Array, means: A
         f"it, or let the heading say what it is, as in 'mean {amount}', 'total {amount}' or "
         f"'{amount} ($000)'."
     )
-    refuse(table, column, odd, problem)
+    table.refuse(column, odd, problem)
     if name in ("actives", "retirees"):
         _check_one_unit(table, column, heads, means)
     return means

@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from pension.data.files.sheets import Sheet, as_shown, split_place
+from pension.data.files.sheets import Sheet, as_shown, as_title, split_place
 from pension.data.files.workbooks import Row
 from pension.data.plan_tables import soa
 from pension.data.plan_tables.header import LOOK_AHEAD, Header, find_header
 from pension.data.plan_tables.kinds import family, kinds_by_column, likely_kind
-from pension.data.plan_tables.layout import NEEDED
+from pension.data.plan_tables.layout import ADULT, NEEDED
 from pension.data.plan_tables.vocabulary import AGE, AMOUNTS, PEOPLE, SERVICE, names, sex_of_titles
 from pension.data.tables.bands import band
 from pension.data.tables.outline import Outline, outline_of, upright
@@ -20,7 +20,6 @@ from pension.data.tables.units import wording
 from pension.errors import PensionError, file_error
 from pension.plan.plan_tables import MEMBER_TABLES, MORTALITY_TABLES, RATE_TABLES, TablePart
 
-_ADULT = 20
 _MOST_SHOWN = 14
 
 
@@ -65,7 +64,7 @@ class Candidate:
     @property
     def sex(self) -> str:
         titles = self.rows[: self.header.start] if self.header else []
-        above = [" ".join(filter(None, cells)) for _, cells in titles]
+        above = [as_title(cells) for _, cells in titles]
         return sex_of_titles(above) or sex_of_titles([self.sheet.name])
 
     @property
@@ -83,7 +82,7 @@ class Candidate:
     def has_only_children(self) -> bool:
         rows = self.outline.rows if self.outline else []
         ages = [one.last for cells in rows if (one := band(next(filter(None, cells))))]
-        return len(ages) > 2 and all(age < _ADULT for age in ages)
+        return len(ages) > 2 and all(age < ADULT for age in ages)
 
     @property
     def is_on_a_page(self) -> bool:

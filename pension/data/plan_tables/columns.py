@@ -1,20 +1,19 @@
 """Choosing among the columns that could mean the same, and catching misspelt ones."""
 
 from collections import defaultdict
-from difflib import get_close_matches
 
 from pension.data.plan_tables import vocabulary
 from pension.data.plan_tables.layout import (
     AXES,
     BY_YEARS_TO_RETIREMENT,
     COLUMNS,
-    SEX_NAMES,
     TO_RETIREMENT,
     VALUES,
 )
 from pension.data.plan_tables.table import Column, PlanTable
-from pension.data.tables.numbers import SEXES
-from pension.data.tables.table import normal_name
+from pension.data.tables.bands import MIDPOINT
+from pension.data.tables.sexes import SEX_NAMES, SEXES, sex_in
+from pension.data.tables.table import misspelling_of, normal_name
 from pension.plan.plan_tables import MEMBER_TABLES, TablePart
 
 
@@ -38,7 +37,7 @@ def settled(table: PlanTable, name: str, part: TablePart, pay_rises: str) -> Pla
             column.name not in part.columns,
             normal_name(column.heading) not in COLUMNS[name],
             name == "salary_scale" and _kind_of_rises(column) != pay_rises,
-            column.name in AXES and bool(column.words & (vocabulary.MEAN | vocabulary.MIDPOINT)),
+            column.name in AXES and bool(column.words & (vocabulary.MEAN | MIDPOINT)),
             column.name == "share",
             (column.periods or 1) > 1,
         )
@@ -87,7 +86,7 @@ def _family(column: Column) -> str:
 
 def _check_sexes(table: PlanTable) -> None:
     for column in table.columns:
-        if column.name in SEX_NAMES and vocabulary.sex_in(column.words) not in ("", column.name):
+        if column.name in SEX_NAMES and sex_in(column.words) not in ("", column.name):
             problem = f"column '{column.heading}' is given as the {column.name} members'. Swap it."
             raise table.header_error(problem)
 
@@ -111,8 +110,5 @@ def _refuse_misspelt(table: PlanTable, name: str) -> None:
     )
     absent = [ours for ours in COLUMNS[name] if _family(Column("", ours)) not in present]
     for other in (normal_name(column.heading) for column in table.columns if not column.name):
-        alike = [ours for ours in absent if abs(len(ours) - len(other)) <= 1 and ours != other]
-        if meant := get_close_matches(other, alike, n=1, cutoff=0.75):
-            raise table.header_error(
-                f"this table has no column '{other}'. Did you mean '{meant[0]}'?"
-            )
+        if meant := misspelling_of(other, absent, 0.75):
+            raise table.header_error(f"this table has no column '{other}'. Did you mean '{meant}'?")

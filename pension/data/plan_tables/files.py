@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection, Iterable
-from difflib import get_close_matches
 from pathlib import Path
 
+from pension.data.tables.sexes import SEX_NAMES, sex_in
+from pension.data.tables.table import misspelling_of
 from pension.errors import file_error
 from pension.plan.plan_tables import BASIC_TABLES, RATES_OF_ACTIVES, TABLES, TablePart, Tables
 
@@ -14,7 +15,6 @@ _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 # A file of these kinds beside one of those is taken for its original.
 _OTHER_SUFFIXES = (".xls", ".xlsm", ".xml", ".xtbml", ".zip", ".gz")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
-_SEXES = {"male": "male|males|men|m", "female": "female|females|women|f"}
 
 
 def plan_files(path: Path, settings: Tables | None = None) -> dict[str, Path]:
@@ -78,7 +78,7 @@ def by_table(place: Path, names: Iterable[str], kind: str, settings: Tables) -> 
     return {
         key: found[key]
         for table in wanted
-        for key in ([table] if table in found else [part_key(table, sex) for sex in _SEXES])
+        for key in ([table] if table in found else [part_key(table, sex) for sex in SEX_NAMES])
         if key in found
     }
 
@@ -95,9 +95,11 @@ def _stem(name: str, kind: str) -> str:
 
 
 def _key(stem: str) -> str:
-    for sex, words in _SEXES.items():
-        if match := re.fullmatch(f"(.+)_(?:{words})|(?:{words})_(.+)", stem):
-            return part_key(match[1] or match[2], sex)
+    """`withdrawal_men` and `male_withdrawal` are both the men's part of that table."""
+    words = stem.split("_")
+    for word, rest in ((words[-1], words[:-1]), (words[0], words[1:])):
+        if rest and (sex := sex_in({word})):
+            return part_key("_".join(rest), sex)
     return stem
 
 
@@ -106,12 +108,9 @@ def _check_names(
 ) -> None:
     """A misspelt name is refused. Any other is named in the report, since it may be anything."""
     for name in others:
-        alike = [
-            table for table in absent if table in BASIC_TABLES and abs(len(table) - len(name)) <= 1
-        ]
-        if meant := get_close_matches(name, alike, n=1, cutoff=0.85):
+        if meant := misspelling_of(name, [one for one in absent if one in BASIC_TABLES], 0.85):
             problem = (
-                f"no table is named '{name}'. Rename the {kind} to '{meant[0]}', name it under "
+                f"no table is named '{name}'. Rename the {kind} to '{meant}', name it under "
                 "fund.tables.files, or remove it."
             )
             raise file_error(place, None, problem)

@@ -17,17 +17,20 @@ from pension.data.files.sheets import Sheet, is_figure
 from pension.data.files.workbooks import Row
 from pension.data.plan_tables import vocabulary
 from pension.data.plan_tables.header import Header
-from pension.data.plan_tables.layout import SEX_NAMES, VALUES
+from pension.data.plan_tables.layout import VALUES
 from pension.data.plan_tables.listing import is_remark, note_remarks
 from pension.data.plan_tables.table import Column, PlanTable
 from pension.data.plan_tables.vocabulary import section_sex, sex_of_titles
 from pension.data.tables.bands import band, not_a_band
-from pension.data.tables.numbers import SEXES, is_missing, numbers
+from pension.data.tables.numbers import is_missing, numbers
+from pension.data.tables.sexes import SEX_NAMES, SEXES
+from pension.data.tables.table import columns_in_words
 from pension.data.tables.totals import is_total
 from pension.data.tables.units import wording
 from pension.errors import file_error
 from pension.plan.membership import YOUNGEST_MEMBER
 
+_PAY = {"pay", "total_pay"}
 _COUNT, _SHARE, _RATE = (Column(name, name) for name in ("count", "share", "rate"))
 
 
@@ -51,7 +54,7 @@ class _Block:
     rows: list[Row] = field(default_factory=list)
 
 
-def grid_lines(
+def _grid_lines(
     table: PlanTable, sheet: Sheet, rows: list[Row], header: Header, name: str
 ) -> list[GridLine]:
     lines: list[GridLine] = []
@@ -203,13 +206,10 @@ def _next_measure(table: PlanTable, previous: GridLine, number: int, block: _Blo
     return _pay_in(block.titles if _speaks_of_pay(block.titles) else table.titles[-3:])
 
 
-_PAY = {"pay", "total_pay"}
-
-
 def read_grid(
     blank: PlanTable, sheet: Sheet, rows: list[Row], header: Header, name: str
 ) -> PlanTable:
-    lines, corner = grid_lines(blank, sheet, rows, header, name), header.corner
+    lines, corner = _grid_lines(blank, sheet, rows, header, name), header.corner
     if not lines:
         return blank
     measures = {line.measure.name: line.measure for line in lines}
@@ -277,8 +277,7 @@ def _across(
         elif re.search(r"\d", label) and is_figure(line.cells[place]) and not column.name:
             raise table.header_error(f"the heading '{label[:40]}' {not_a_band(label)}")
         elif column != margin and line.cells[place]:
-            shown = repr(column.heading) if column.heading else place + 1
-            table.notes.unread.append(f"column {shown} of {table.label}")
+            table.left_out(columns_in_words([(place, column.heading)]))
 
 
 def _axes(table: PlanTable, corner: int, name: str, keys: list[tuple[str, ...]]) -> list[str]:

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from pension.data.files.sheets import is_figure
 from pension.data.files.workbooks import Row
 from pension.data.plan_tables import vocabulary
-from pension.data.plan_tables.layout import AXES, SEX_NAMES, VALUES
+from pension.data.plan_tables.layout import AXES, RATE_COLUMNS, VALUES
 from pension.data.plan_tables.table import Column
 from pension.data.tables.bands import Band, band
 from pension.data.tables.outline import MOST_HEADING_LINES, joined_headings
+from pension.data.tables.sexes import SEX_NAMES, sex_in
 from pension.data.tables.table import MAX_TITLE_ROWS, normal_name
 from pension.data.tables.totals import is_total
 from pension.data.tables.units import wording
 from pension.plan.plan_tables import MEMBER_TABLES, RATE_TABLES, TablePart
 
-_RATES = {"rate", "factor", "index"}
 _ROWS_TO_DATA = 6
 LOOK_AHEAD = MAX_TITLE_ROWS + MOST_HEADING_LINES + _ROWS_TO_DATA
 
@@ -108,7 +108,9 @@ def _columns(headings: list[str], name: str, part: TablePart) -> list[Column]:
         for ours, theirs in part.columns.items()
         for place, column in _given(headings, name, ours, theirs)
     }
-    taken = {*part.columns} | ({*_RATES, *SEX_NAMES} if _RATES & part.columns.keys() else set())
+    taken = {*part.columns} | (
+        {*RATE_COLUMNS, *SEX_NAMES} if part.columns.keys() & RATE_COLUMNS else set()
+    )
     columns: list[Column] = []
     for place, heading in enumerate(headings):
         column = vocabulary.column_of(heading, name)
@@ -138,14 +140,16 @@ def _given(headings: list[str], name: str, ours: str, theirs: str) -> Iterator[t
     exact = [n for n, own in enumerate(headings) if normal_name(own) == normal_name(theirs)]
     for place in exact or [n for n, own in enumerate(headings) if vocabulary.names(theirs, own)]:
         words, size, periods = wording(heading := headings[place])
-        sex = vocabulary.sex_in(words - wording(theirs).words)
+        sex = sex_in(words - wording(theirs).words)
         if name in MEMBER_TABLES:
             is_amount = ours.endswith(("pay", "benefit"))
             yield place, Column(heading, ours, sex, size, periods if is_amount else None, words)
         elif ours not in SEX_NAMES or sex in ("", ours):
             yield (
                 place,
-                Column(heading, sex if sex and ours in _RATES else ours, "", size, None, words),
+                Column(
+                    heading, sex if sex and ours in RATE_COLUMNS else ours, "", size, None, words
+                ),
             )
 
 

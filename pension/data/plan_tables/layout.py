@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from pension.data.tables.sexes import SEX_NAMES
 from pension.plan.membership import OLDEST_AGE
 from pension.plan.plan_tables import MORTALITY_TABLES, PENSION_TABLES, RATE_TABLES
 
 AGES, SERVICE = np.arange(OLDEST_AGE + 1), np.arange(63)
-SEX_NAMES = ("male", "female")
+# A table of death rates that ends before this age is one of children.
+ADULT = 20
 # The years over which inactives' balances can be paid.
 PAYOUT_YEARS = np.arange(1, 51)
 
@@ -30,7 +32,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 TO_RETIREMENT = "years_to_retirement"
 BY_YEARS_TO_RETIREMENT = ("withdrawal", "withdrawal_ultimate", "early_factors")
 AXES = {"age", "age_from", "service", "service_from", "year_of_service", TO_RETIREMENT, "entry_age"}
-VALUES = {"rate", "factor", "index", *SEX_NAMES, "count", "share"} | {
+RATE_COLUMNS = ("rate", "factor", "index")
+VALUES = {*RATE_COLUMNS, *SEX_NAMES, "count", "share"} | {
     f"{total}{amount}" for total in ("", "total_") for amount in ("pay", "benefit", "balance")
 }
 

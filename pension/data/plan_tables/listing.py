@@ -6,11 +6,12 @@ from dataclasses import replace
 from pension.data.files.sheets import Sheet, is_figure
 from pension.data.files.workbooks import Row
 from pension.data.plan_tables.header import Header
-from pension.data.plan_tables.layout import AXES, SEX_NAMES, VALUES
-from pension.data.plan_tables.table import Column, PlanTable, in_words
+from pension.data.plan_tables.layout import AXES, VALUES
+from pension.data.plan_tables.table import Column, PlanTable, lines_in_words
 from pension.data.plan_tables.vocabulary import STATISTICS, column_of, section_sex, sex_of_titles
 from pension.data.tables.bands import band
 from pension.data.tables.numbers import is_missing
+from pension.data.tables.sexes import SEX_NAMES
 from pension.data.tables.table import FOOTNOTE
 from pension.data.tables.totals import is_total
 from pension.data.tables.units import wording
@@ -76,7 +77,7 @@ def is_remark(cells: list[str], axis: int, values: list[int]) -> bool:
 
 def note_remarks(table: PlanTable, lines: list[int]) -> None:
     if lines := list(filter(None, lines)):  # a PDF's titles have no line
-        table.notes.unread.append(f"{in_words(lines)} of {table.label}, taken for remarks")
+        table.left_out(lines_in_words(lines), "taken for remarks")
 
 
 def _by_row(sections: dict[int, str], rows: int) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Tables of people: their numbers and mean amounts, by single years of age and service."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -10,10 +10,8 @@ from pension.arrays import Array, Variable, ratio, variable
 from pension.data.plan_tables.layout import AGES, PAYOUT_YEARS, SERVICE
 from pension.data.plan_tables.people import MemberRows, read_people
 from pension.data.plan_tables.rates import tiers_in
-from pension.data.plan_tables.table import PlanTable
-from pension.data.plan_tables.vocabulary import MIDPOINT
-from pension.data.tables.bands import around_midpoints, read_bands
-from pension.data.tables.numbers import refuse, whole
+from pension.data.plan_tables.table import Parts, PlanTable
+from pension.data.tables.numbers import whole
 from pension.plan.member_rows import USUAL_PAYOUT_YEARS, as_variables, member_rows
 from pension.plan.membership import LAST_WORKING_AGE, OLDEST_AGE, YOUNGEST_HIRE, YOUNGEST_MEMBER
 from pension.plan.plan_tables import PENSION_TABLES, Tables
@@ -28,7 +26,7 @@ _MOST_BANDS = 3000
 Placed = tuple[MemberRows, Array]
 
 
-def read_members(parts: Mapping[str, list[PlanTable]], settings: Tables) -> dict[str, Variable]:
+def read_members(parts: Parts, settings: Tables) -> dict[str, Variable]:
     """All tables of people. Of entrants, only the shares matter."""
     variables, listed = read_balances(parts.get("balances", [])), []
     totals = {"actives": settings.actives, "retirees": settings.retirees or None}
@@ -116,29 +114,25 @@ def _variables(name: str, amount: str, dims: str, sums: Array) -> dict[str, Vari
 def _years(table: PlanTable, name: str, low: int, high: int, top: int | None = None) -> Array:
     """Each row's first and last year. An open band is as wide as most closed ones, or the highest
     reaches the `top`."""
-    first, last = read_bands(table, name)
+    first, last = table.bands(name)
     column = table.column(name, f"{name}_from")
-    refuse(table, column, np.isnan(first) & np.isnan(last), "is missing. Fill it in.")
-    stated = bool(table.columns[column].words & MIDPOINT)
-    if (first == last).all() and (bands := around_midpoints(first, stated=stated)):
-        table.reading(f"'{table.columns[column].heading}' holds the midpoints of bands.")
-        first, last = bands
+    table.refuse(column, np.isnan(first) & np.isnan(last), "is missing. Fill it in.")
     # Bands that share only some ends, as in `Up to 35, 35-40, 40-44`, are a report's slips.
     if (shared := (first != last) & np.isin(last, first[first < last])).any():
         lines = table.lines(np.flatnonzero(shared))
         table.reading(f"the year in which the band on {lines} ends is left to the next band.")
         last = last - shared
     problem = f"is not a number of years from {low} to {high}. Correct it."
-    refuse(table, column, (first > high) | (last < low) | (first < 0), problem)
+    table.refuse(column, (first > high) | (last < low) | (first < 0), problem)
     # Bands such as 0-24 and 90-999 are open.
     first, last = np.where(first < low, np.nan, first), np.where(last > high, np.nan, last)
-    refuse(table, column, np.isnan(first) & np.isnan(last), problem)
+    table.refuse(column, np.isnan(first) & np.isnan(last), problem)
     closed = (last - first)[last > first].astype(int)
     reach = np.bincount(closed).argmax() if closed.size else _USUAL_WIDTH - 1
     first = np.where(np.isnan(first), 0 if name == "service" else last - reach, first)
     if top is not None:
         problem = f"starts after age {top}, where fund.tables.open_bands ends it. Raise that."
-        refuse(table, column, np.isnan(last) & (first > top), problem)
+        table.refuse(column, np.isnan(last) & (first > top), problem)
     if name == "age" and np.isnan(last).any():
         start = first[np.isnan(last)].max()
         table.reading(f"its open band is spread over ages {start:g} to {top or start + reach:g}.")
@@ -154,7 +148,7 @@ def _within_careers(people: MemberRows, ages: Array, service: Array) -> Array:
     too_long = excess > _SLACK_YEARS * (ages[0] == ages[1])
     if people.heads[too_long].sum() > _FEW * people.heads.sum():
         problem = f"goes with service that began before age {YOUNGEST_MEMBER}. Correct it."
-        refuse(table, table.column("age", "age_from"), too_long, problem)
+        table.refuse(table.column("age", "age_from"), too_long, problem)
     lines = table.lines(np.flatnonzero(excess > 0))
     table.doubt(f"service on {lines} would begin before age {YOUNGEST_MEMBER}, and is cut to that.")
     return np.where(excess > 0, np.floor(longest), service)

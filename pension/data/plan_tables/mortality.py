@@ -6,11 +6,12 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, Variable, variable
-from pension.data.plan_tables.layout import AGES, SEX_NAMES
+from pension.data.plan_tables.layout import AGES
 from pension.data.plan_tables.rate_cells import rate_columns, read_column, sexes_in
 from pension.data.plan_tables.table import PlanTable
 from pension.data.tables.bands import read_bands
-from pension.data.tables.numbers import refuse, whole
+from pension.data.tables.numbers import whole
+from pension.data.tables.sexes import SEX_NAMES
 from pension.errors import file_error
 
 _MOST_IMPROVEMENT = 0.15
@@ -25,10 +26,19 @@ def read_mortality(parts: list[PlanTable], name: str) -> Variable:
         age = _ages(table)
         # Several times any table's rate at each age, and far below that rate in percent.
         highest = (0.1 if name == "mortality_disabled" else 0.002) + 0.04 * np.exp((age - 60) / 11)
-        usual = 0.002 * np.exp((min(age.max(), 100) - 60) / 11)
-        _enter(grid, table, _by_sex(table, 1e-7, np.minimum(highest, 1), usual / 8), age)
+        _enter(
+            grid,
+            table,
+            _by_sex(table, 1e-7, np.minimum(highest, 1), least_death_rate(age.max())),
+            age,
+        )
     _require_both_sexes(grid, parts[0])
     return variable("sex age", grid, "1/year", "death rate")
+
+
+def least_death_rate(age: int) -> float:
+    """An eighth of a usual rate at that age, which is under that of any plan's members."""
+    return float(0.002 * np.exp((min(age, 100) - 60) / 11) / 8)
 
 
 def read_improvement(parts: list[PlanTable]) -> xr.DataArray:
@@ -56,19 +66,13 @@ def _improvement_columns(table: PlanTable) -> list[tuple[Array, Array]]:
         ]
     column = table.find("year")
     year = _ANY_YEAR * rows if column is None else whole(table, column, 1900, 2200, "a year")
-    return [
-        (
-            year,
-            np.where(
-                sexes_in(table), [_improvement(table, c) for c in rate_columns(table)], np.nan
-            ),
-        )
-    ]
+    rates = [_improvement(table, column) for column in rate_columns(table)]
+    return [(year, np.where(sexes_in(table), rates, np.nan))]
 
 
 def _improvement(table: PlanTable, column: int) -> Array:
     rates = read_column(table, column, -_MOST_IMPROVEMENT, _MOST_IMPROVEMENT, 0.0005)
-    refuse(table, column, np.isnan(rates), "is missing. Fill it in, with 0 for none.")
+    table.refuse(column, np.isnan(rates), "is missing. Fill it in, with 0 for none.")
     return rates
 
 
@@ -88,7 +92,7 @@ def _ages(table: PlanTable) -> Array:
     column, wide = table.column("age", "age_from"), (last > first) & (last <= AGES[-1])
     ages = np.where(wide, (first + last) // 2, np.fmin(first, last))
     faulty = ~((ages >= 0) & (ages <= AGES[-1]) & (ages % 1 == 0))
-    refuse(table, column, faulty, f"is not a whole age from 0 to {AGES[-1]}. Correct it.")
+    table.refuse(column, faulty, f"is not a whole age from 0 to {AGES[-1]}. Correct it.")
     if wide.any():
         table.reading("the rate of a band is taken for that of its middle age.")
     return ages.astype(int)

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from pension.config.sources import Spelling
-from pension.data.files.sheets import is_figure, joined, sheets_of, trimmed
+from pension.data.files.sheets import as_title, is_figure, joined, sheets_of, trimmed
 from pension.data.files.workbooks import MAX_ROWS, Row, Workbook
 from pension.data.pdf.sheets import Pdf
 from pension.data.plan_tables import soa
@@ -16,7 +16,7 @@ from pension.data.plan_tables.columns import settled
 from pension.data.plan_tables.files import WORKBOOK, by_table, part_key
 from pension.data.plan_tables.grid import read_grid
 from pension.data.plan_tables.header import LOOK_AHEAD
-from pension.data.plan_tables.layout import COLUMNS, NEEDED, SEX_NAMES
+from pension.data.plan_tables.layout import COLUMNS, NEEDED
 from pension.data.plan_tables.listing import read_listing
 from pension.data.plan_tables.places import (
     Content,
@@ -26,8 +26,9 @@ from pension.data.plan_tables.places import (
     sheets_offered,
     typed_sheet,
 )
-from pension.data.plan_tables.table import Column, Notes, PlanTable, in_words
-from pension.data.tables.table import NoHeader, normal_name
+from pension.data.plan_tables.table import Column, Notes, PlanTable, lines_in_words
+from pension.data.tables.sexes import SEX_NAMES, sex_in
+from pension.data.tables.table import NO_ROWS, NoHeader, normal_name
 from pension.errors import PensionError, file_error, suggest
 from pension.plan.plan_tables import (
     BASIC_TABLES,
@@ -63,9 +64,8 @@ def find_parts(
             problem = "it is not a workbook or a PDF. Give the tables' folder instead."
             raise file_error(book_path, None, problem)
         named = {part.sheet for parts in settings.files.values() for part in parts}
-        is_book = isinstance(book, Workbook)
-        free = [s for s in book.sheets if s not in named] if isinstance(book, Workbook) else []
-        by_name = by_table(book_path, free, "sheet" if is_book else "page", settings)
+        sheets, kind = (book.sheets, "sheet") if isinstance(book, Workbook) else ({}, "page")
+        by_name = by_table(book_path, [one for one in sheets if one not in named], kind, settings)
         places |= {key: (book_path, sheet) for key, sheet in by_name.items()}
 
     tables: dict[str, list[PlanTable]] = {}
@@ -78,8 +78,8 @@ def find_parts(
             tables[name] = parts
     for path in dict.fromkeys(files.values()):
         if isinstance(book := content(path), Workbook):
-            sheets = (one for one in sheets_of(path, book, None) if one.place not in read)
-            notes.unread += [f"sheet '{s.name}' of {path.name}" for s in sheets if any(s.rows)]
+            left = (one for one in sheets_of(path, book, None) if one.place not in read)
+            notes.unread += [f"sheet '{s.name}' of {path.name}" for s in left if any(s.rows)]
     return tables
 
 
@@ -188,7 +188,7 @@ def _read(found: _Found, name: str, settings: Tables, notes: Notes) -> PlanTable
         table.doubt("it has no rows, so no one is valued from it.")
         return None
     if not table.rows:
-        raise table.header_error("there are no rows below the header.")
+        raise table.header_error(NO_ROWS)
     table = _filled(_chosen_rows(table, name, part), part)
     by_sex = name in MEMBER_TABLES or {*table.header} & {"sex", *SEX_NAMES}
     if not by_sex and candidate.sex:
@@ -222,11 +222,11 @@ def _laid_out(found: _Found, name: str, settings: Tables, notes: Notes) -> PlanT
     if not header:
         return soa.read_soa(blank, rows, name, _sex_of(part))
     above = rows[: header.start]
-    titles = [" ".join(filter(None, cells)) for _, cells in above]
+    titles = [as_title(cells) for _, cells in above]
     blank = replace(blank, titles=titles, header_line=rows[header.stop - 1][0])
     blank = blank.with_columns(header.columns)
     if lines := [line for line, cells in above if sum(map(is_figure, cells)) > 1]:
-        notes.unread.append(f"{in_words(lines)} of {blank.label}, above its headings")
+        blank.left_out(lines_in_words(lines), "above its headings")
     return (read_grid if header.bands else read_listing)(blank, sheet, rows, header, name)
 
 
@@ -237,7 +237,7 @@ def _without_skipped(rows: list[Row], table: PlanTable, start: int, part: TableP
     if absent := sorted({*skipped} - {str(line) for line, _ in rows[start:]}):
         problem = f"it has no row on line {absent[0]}. Correct 'skip_lines' in fund.tables.files."
         raise file_error(table.place, None, problem)
-    table.notes.unread.append(f"{in_words(skipped)} of {table.label}, which the study skips")
+    table.left_out(lines_in_words(skipped), "which the study skips")
     return rows[:start] + [row for row in rows[start:] if str(row[0]) not in skipped]
 
 
@@ -252,8 +252,7 @@ def _too_long(path: Path, name: str) -> PensionError:
 
 
 def _sex_of(part: TablePart) -> str:
-    given = str(part.fill.get("sex", "")).lower()
-    return {"m": "male", "f": "female", "w": "female"}.get(given[:1], "")
+    return sex_in({str(part.fill.get("sex", "")).lower()})
 
 
 def _chosen_rows(table: PlanTable, name: str, part: TablePart) -> PlanTable:

@@ -9,15 +9,14 @@ import numpy as np
 from pension.arrays import Array, ratio
 from pension.data.plan_tables.amounts import check_means, read_amounts
 from pension.data.plan_tables.label_columns import check_classes, without_identifiers
-from pension.data.plan_tables.layout import AXES, SEX_NAMES, amount_of
+from pension.data.plan_tables.layout import AXES, amount_of
 from pension.data.plan_tables.table import PlanTable
 from pension.data.tables.bands import band
-from pension.data.tables.numbers import SEXES, refuse
-from pension.data.tables.totals import check_totals, total_lines
+from pension.data.tables.sexes import SEX_NAMES, SEXES, female_share_in
+from pension.data.tables.totals import SHARES_ROUNDING, check_totals, total_lines
 
-# Printed shares are rounded, and so add up only nearly.
-_SHARES_TOLERANCE = 0.005
-_NO_SEX = ("", "-", "u", "x", "unknown", "n/a", "other", "all", "both")
+# A table of single years with this many rows has one for each member.
+_MOST_GROUPS = 2000
 
 
 class MemberRows(NamedTuple):
@@ -51,7 +50,7 @@ def read_people(table: PlanTable, name: str, total: float | None) -> MemberRows:
     share = _female_shares(table, heads) if "" in counts else ratio(women, heads)
     for column in list(columns.values())[:1]:
         unowned = np.isnan(list(counts.values())).all(axis=0) & (amounts.stated > 0) & ~totals
-        refuse(table, column, unowned, "is missing beside an amount. Fill it in.")
+        table.refuse(column, unowned, "is missing beside an amount. Fill it in.")
     _note_sum_of_sexes(table, counts)
     kept = heads > 0
     table, shares = table.keep(kept), any(table.header[c] == "share" for c in columns.values())
@@ -105,12 +104,12 @@ def _counts(table: PlanTable, column: int) -> Array:
     counts = table.figures(column, grouped=name == "count" and table.columns[column].size == 1)
     if name == "share":
         problem = "is not a fraction from 0 to 1 (0.05 for 5%). Correct it."
-        refuse(table, column, (counts < 0) | (counts > 1 + _SHARES_TOLERANCE), problem)
+        table.refuse(column, (counts < 0) | (counts > 1 + SHARES_ROUNDING), problem)
     else:
         percent = np.array(["%" in cell for cell in table.cells(column)])
-        refuse(table, column, percent, "is no number of people. Head a column of shares 'share'.")
-        refuse(
-            table, column, (counts < 0) | (counts > 1e8), "is not a number of people. Correct it."
+        table.refuse(column, percent, "is no number of people. Head a column of shares 'share'.")
+        table.refuse(
+            column, (counts < 0) | (counts > 1e8), "is not a number of people. Correct it."
         )
         _question_grouped_counts(table, column, counts)
     return counts
@@ -126,7 +125,7 @@ def _question_grouped_counts(table: PlanTable, column: int, counts: Array) -> No
             "is among whole numbers, so its point may set off thousands. Write it without the "
             "point, or set fund.tables.decimal to point or comma."
         )
-        refuse(table, column, odd & (counts < 1000), problem)
+        table.refuse(column, odd & (counts < 1000), problem)
 
 
 def _one_each(table: PlanTable, totals: Array) -> Array:
@@ -136,7 +135,7 @@ def _one_each(table: PlanTable, totals: Array) -> Array:
         one and one.first != one.last for own in cells.values() for one in map(band, own)
     )
     # Bands, or a few rows that differ in age, are far likelier to be groups than members.
-    if banded or len(table.rows) < 2000:
+    if banded or len(table.rows) < _MOST_GROUPS:
         distinct = len({tuple(own[c] for c in axes) for _, own in table.rows})
         if banded and 2 * distinct > len(table.rows):
             raise table.header_error(
@@ -160,19 +159,18 @@ def _note_sum_of_sexes(table: PlanTable, counts: dict[str, Array]) -> None:
             stated = table.figures(place, grouped=True)
             if column.name or np.isclose(stated, both).mean() > 0.5:
                 problem = "is not the sum of the men and the women. Correct one of them."
-                refuse(table, place, np.abs(stated - both) > 0.5, problem)
+                table.refuse(place, np.abs(stated - both) > 0.5, problem)
             else:
                 table.notes.used_columns[table.place].discard(column.heading)
 
 
 def _female_shares(table: PlanTable, heads: Array) -> Array:
     if "sex" in table.header:
-        cells = table.labels("sex")
-        codes = dict.fromkeys(_NO_SEX, np.nan) | SEXES
-        shares = np.array([codes.get(cell, -1) for cell in cells], float)
+        read = map(female_share_in, table.labels("sex"))
+        shares = np.array([-1 if share is None else share for share in read], float)
         if (shares >= 0).any():  # else they are codes, such as 1 and 2, that could mean either
             problem = "is not understood. Write male or female."
-            refuse(table, table.column("sex"), (shares < 0) & (heads > 0), problem)
+            table.refuse(table.column("sex"), (shares < 0) & (heads > 0), problem)
             return shares
     if (column := table.find("female_share")) is not None:
         shares = table.figures(column)
@@ -190,7 +188,7 @@ def _scaled(
             problem = f"it gives counts, so fund.tables.{name} has no effect. Remove that setting."
             raise table.header_error(problem)
         return heads
-    if abs(heads.sum() - 1) > _SHARES_TOLERANCE:
+    if abs(heads.sum() - 1) > SHARES_ROUNDING:
         rows = table.rows or [(table.header_line, [])]
         raise table.header_error(
             f"column share, lines {rows[0][0]} to {rows[-1][0]}, adds up to {heads.sum():.4g} and "

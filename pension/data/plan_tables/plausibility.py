@@ -1,18 +1,15 @@
 """Figures that pass every bound, but whose level or shape is not that of their kind of table."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import xarray as xr
 
 from pension.arrays import Array
-from pension.data.plan_tables.layout import AXES, TO_RETIREMENT
+from pension.data.plan_tables.layout import ADULT, AXES, TO_RETIREMENT
+from pension.data.plan_tables.mortality import least_death_rate
 from pension.data.plan_tables.rate_cells import rate_columns
-from pension.data.plan_tables.table import Column, PlanTable
+from pension.data.plan_tables.table import Column, Parts, PlanTable
 from pension.data.plan_tables.vocabulary import MEAN
 from pension.data.tables.bands import read_bands
-
-Parts = Mapping[str, list[PlanTable]]
 
 # Mean pensions lie between about a fifth and four fifths of mean pay, and so a month's under 7%.
 _LEAST, _MOST = 0.08, 2
@@ -40,7 +37,6 @@ _WRONG_TRENDS: dict[str, list[tuple[tuple[str, ...], int, str]]] = {
     "mortality": [(("age",), -1, "chances of surviving, lives or years left. Give death rates")],
 }
 _FEWEST_STEPS = 3
-_ADULT = 20
 # No plan's mean ages lie outside these.
 _MEAN_AGES = {"actives": (20, 72), "retirees": (40, 100)}
 
@@ -78,7 +74,7 @@ def _runs_along(table: PlanTable, axis: str, figures: Array) -> list[Array]:
     others = [n for n, name in enumerate(table.header) if name in (AXES | {"sex", "tier"}) - own]
     runs: dict[tuple[str, ...], list[float]] = {}
     for row in years.argsort(kind="stable").tolist():
-        if np.isfinite(figures[row] + years[row]) and (axis != "age" or years[row] >= _ADULT):
+        if np.isfinite(figures[row] + years[row]) and (axis != "age" or years[row] >= ADULT):
             runs.setdefault(tuple(table.rows[row][1][n] for n in others), []).append(figures[row])
     return [np.array(run) for run in runs.values() if len(run) > _FEWEST_STEPS]
 
@@ -96,11 +92,10 @@ def check_death_rates(tables: xr.Dataset, parts: Parts) -> None:
     for name in (name for name in parts if name.startswith("mortality")):
         table, (male, female) = parts[name][0], tables[name].values
         oldest = int(np.flatnonzero(np.isfinite(male) | np.isfinite(female))[-1])
-        if oldest < _ADULT:
+        if oldest < ADULT:
             raise table.header_error(f"its oldest age is {oldest}. Give the adults' death rates.")
-        # An eighth of a usual rate lies under that of any table of employees or annuitants.
         rate = np.nanmax([male[oldest], female[oldest]])
-        if oldest >= 60 and rate < 0.002 * np.exp((min(oldest, 100) - 60) / 11) / 8:
+        if oldest >= 60 and rate < least_death_rate(oldest):
             table.question(f"its rate at {oldest} is {rate:.3%}, far too low for a year's deaths.")
         both = np.isfinite(male + female)[50:90]
         if both.sum() >= _FEWEST_STEPS and (male < female)[50:90][both].all():

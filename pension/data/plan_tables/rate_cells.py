@@ -3,12 +3,11 @@
 import numpy as np
 
 from pension.arrays import Array
-from pension.data.plan_tables.layout import AXES, SEX_NAMES
+from pension.data.plan_tables.layout import AXES, RATE_COLUMNS
 from pension.data.plan_tables.table import PlanTable
-from pension.data.tables.numbers import SEXES, refuse
+from pension.data.tables.sexes import BOTH_SEXES, SEX_NAMES, SEXES
+from pension.data.tables.table import NO_ROWS
 from pension.data.tables.totals import is_total
-
-_BOTH_SEXES = ("all", "both", "unisex")
 
 
 def without_totals(table: PlanTable) -> PlanTable:
@@ -19,20 +18,22 @@ def without_totals(table: PlanTable) -> PlanTable:
         for _, own in table.rows
     ]
     if all(totals):
-        raise table.header_error("there are no rows below the header.")
+        raise table.header_error(NO_ROWS)
     if any(totals):
         lines = table.lines(np.flatnonzero(totals))
-        table.notes.unread.append(f"{lines} of {table.label}, taken for totals")
+        table.left_out(lines, "taken for totals")
     return table.keep(not total for total in totals)
 
 
 def rate_columns(table: PlanTable) -> list[int]:
     """For men, and for women."""
-    single = [name for name in ["rate", "factor", "index"] if name in table.header][:1]
+    single = [name for name in RATE_COLUMNS if name in table.header][:1]
     if single and {*table.header} & {*SEX_NAMES}:
         ours = {column.name for column in table.columns if column.is_ours}
         if single[0] in ours and ours & {*SEX_NAMES}:
-            raise table.header_error("give 'rate', or 'male' and 'female'.")
+            raise table.header_error(
+                "it has a rate for all and rates by sex. Keep 'rate', or 'male' and 'female'."
+            )
         single = single if single[0] in ours or not {*SEX_NAMES} <= {*table.header} else []
     if not single and len(sexes := [name for name in SEX_NAMES if name in table.header]) == 1:
         single = sexes
@@ -73,9 +74,9 @@ def read_column(
         "percent or per 1,000, say so in its heading, as in 'rate (%)'. If it holds factors, or "
         "sums over several years, give yearly rates in their place."
     )
-    refuse(table, column, rates > highest, problem)
+    table.refuse(column, rates > highest, problem)
     gap = ", or leave the cell empty" * (lowest > 0)
-    refuse(table, column, rates < lowest, f"is too low for a yearly rate. Correct it{gap}.")
+    table.refuse(column, rates < lowest, f"is too low for a yearly rate. Correct it{gap}.")
     return rates
 
 
@@ -86,7 +87,7 @@ def sexes_in(table: PlanTable) -> Array:
     holds = np.tile(np.array(named if only_one else [True, True])[:, None], len(table.rows))
     if "sex" not in table.header:
         return holds
-    codes = SEXES | dict.fromkeys(_BOTH_SEXES, 2)
+    codes = SEXES | dict.fromkeys(BOTH_SEXES, 2)
     sexes = np.array([codes.get(cell, -1) for cell in table.labels("sex")])
-    refuse(table, table.column("sex"), sexes < 0, "is not understood. Write male or female.")
+    table.refuse(table.column("sex"), sexes < 0, "is not understood. Write male or female.")
     return holds & ((sexes == np.arange(2)[:, None]) | (sexes == 2))

@@ -6,18 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pension.arrays import Array, Variable, variable
-from pension.data.plan_tables.layout import (
-    AGES,
-    BY_YEARS_TO_RETIREMENT,
-    SERVICE,
-    SEX_NAMES,
-    TO_RETIREMENT,
-)
+from pension.data.plan_tables.layout import AGES, BY_YEARS_TO_RETIREMENT, SERVICE, TO_RETIREMENT
 from pension.data.plan_tables.rate_cells import rate_columns, read_column, sexes_in
 from pension.data.plan_tables.table import Column, PlanTable
-from pension.data.plan_tables.vocabulary import MIDPOINT
-from pension.data.tables.bands import around_midpoints, read_bands
-from pension.data.tables.numbers import refuse
+from pension.data.tables.bands import read_bands
+from pension.data.tables.sexes import SEX_NAMES
 from pension.errors import file_error
 
 ANY_AGE = -1
@@ -56,13 +49,13 @@ def tiers_in(table: PlanTable) -> list[str]:
     return ["" if cell in ("all", "all tiers") else cell for cell in cells]
 
 
-def read_rows(parts: list[PlanTable], name: str, *, sampled: bool = False) -> list[RateRow]:
+def _read_rows(parts: list[PlanTable], name: str, *, sampled: bool = False) -> list[RateRow]:
     rows: list[RateRow] = []
     seen: dict[tuple[object, ...], str] = {}
     for table in map(_with_ages_of_groups, parts):
         columns = _axis_columns(table)
         if (first := next((c for c in columns if c is not None), None)) is None:
-            raise table.header_error("add a column 'age' or 'service'.")
+            raise table.header_error("it has no column 'age' or 'service'. Add one.")
         (age, last_age), (service, last_service) = _places(table, name, *columns, sampled=sampled)
         rates, tiers = _rates(table, name, age, service, sampled=sampled), tiers_in(table)
         for row, tier in enumerate(tiers):
@@ -112,15 +105,13 @@ def _places(
         if column is not None:
             faulty = blank & (any_age & ultimate if other is not None else True)
             written = np.array([bool(cell) for cell in table.cells(column)])
-            refuse(
-                table, column, faulty & ~(written & (len(blank) == 1)), "is missing. Fill it in."
-            )
+            table.refuse(column, faulty & ~(written & (len(blank) == 1)), "is missing. Fill it in.")
     opens_low = np.isnan(age) & ~any_age
     if opens_low.any() and "retirement" in name and second is None:
         table.doubt(f"the rate on {table.lines(np.flatnonzero(opens_low))} holds from hire.")
     age = np.where(any_age, ANY_AGE, np.where(opens_low, last_age * sampled, age))
     if second is not None and _counts_from_one(table.columns[second], service):
-        refuse(table, second, service < 1, "is not a year of service, which start at 1.")
+        table.refuse(second, service < 1, "is not a year of service, which start at 1.")
         service, last_service = service - 1, last_service - 1
     elif second is not None and _may_count_from_one(table.header[second], name, service):
         table.doubt(
@@ -148,24 +139,19 @@ def _may_count_from_one(axis: str, name: str, years: Array) -> bool:
 def _years(table: PlanTable, column: int | None) -> tuple[Array, Array]:
     if column is None:
         return np.zeros(len(table.rows)), np.full(len(table.rows), np.nan)
-    first, last = read_bands(table, table.header[column].removesuffix("_from"))
-    stated = bool(table.columns[column].words & MIDPOINT)
-    if (first == last).all() and (bands := around_midpoints(first, stated=stated)):
-        table.reading(f"'{table.columns[column].heading}' holds the midpoints of bands.")
-        first, last = bands
+    first, last = table.bands(table.header[column].removesuffix("_from"))
     problem = f"is not a whole number of years from 0 to {AGES[-1]}. Correct it."
-    refuse(table, column, (first < 0) | (first > AGES[-1]) | (first % 1 > 0), problem)
+    table.refuse(column, (first < 0) | (first > AGES[-1]) | (first % 1 > 0), problem)
     return first, np.where(first == last, np.nan, last)
 
 
 def _rates(table: PlanTable, name: str, age: Array, service: Array, *, sampled: bool) -> Array:
     """By (sex, row); NaN where a row says nothing of that sex."""
     lowest, highest = -0.1 * (name == "salary_scale"), _HIGHEST.get(name, 1)
-    by_both = {"age", "age_from"} & {*table.header} and not {TO_RETIREMENT, "entry_age"} & {
-        *table.header
-    }
-    empty = (age > 0) & (service > 0) & (age - service < _USUAL_HIRE) & bool(by_both)
-    if "entry_age" in table.header and "age" in table.header:
+    axes = {*table.header}
+    by_both = bool(axes & {"age", "age_from"}) and not axes & {TO_RETIREMENT, "entry_age"}
+    empty = (age > 0) & (service > 0) & (age - service < _USUAL_HIRE) & by_both
+    if {"entry_age", "age"} <= axes:
         empty = service < age  # an age before that of entry
     rates = []
     for column in rate_columns(table):
@@ -183,7 +169,7 @@ def _rates(table: PlanTable, name: str, age: Array, service: Array, *, sampled: 
                 "is missing. If the table gives only sample ages, list it under "
                 "fund.tables.sample_ages. Otherwise fill it in."
             )
-            refuse(table, column, blank, problem)
+            table.refuse(column, blank, problem)
         if name == "early_factors" or not missing.any():  # without a factor, one cannot retire
             rates.append(own)
             continue
@@ -201,7 +187,7 @@ def _rises(table: PlanTable, column: int, years: Array) -> Array:
     """The yearly rises of an index of pay: (next / this) ** (1 / years between) - 1. The last row
     keeps the rise before it."""
     index = table.figures(column)
-    refuse(table, column, ~(index > 0), "is not an index of pay. Correct it.")
+    table.refuse(column, ~(index > 0), "is not an index of pay. Correct it.")
     if len(years) < 2 or (np.diff(years) <= 0).any():
         raise table.header_error("an index needs one row for each age or service, in rising order.")
     table.reading(f"'{table.columns[column].heading}' is an index of pay, and gives yearly rises.")
@@ -249,7 +235,7 @@ _BEFORE_FIRST_ROW = {
 def read_rates(parts: list[PlanTable], name: str, tiers: list[str], *, sampled: bool) -> Variable:
     """NaN for a tier that has no rows. The attribute `counts` says whether the last axis is
     service, or the years to unreduced retirement. With `sampled`, ages are interpolated."""
-    rows = read_rows(parts, name, sampled=sampled)
+    rows = _read_rows(parts, name, sampled=sampled)
     by_entry = _entry_axis(parts)
     grid = np.full((len(tiers), 2, len(AGES), len(SERVICE)), np.nan)
     for place, tier in enumerate(tiers):
@@ -271,11 +257,11 @@ def read_rates(parts: list[PlanTable], name: str, tiers: list[str], *, sampled: 
 
 def select_years(parts: list[PlanTable], tiers: list[str]) -> Variable:
     """The years of service that the withdrawal table covers before the ultimate one takes over."""
-    rows = read_rows(parts, "withdrawal")
+    rows = _read_rows(parts, "withdrawal")
     years = [1 + max((row.service for row in _of_tier(rows, tier)), default=0) for tier in tiers]
     if _second_axis(parts, "withdrawal") != "service" or max(years) == 1:
         problem = "beside withdrawal_ultimate it holds the first years of service. Add 'service'."
-        raise file_error(parts[0].place, parts[0].header_line, problem)
+        raise parts[0].header_error(problem)
     return variable("tier", years, "year", "length of the select period")
 
 
@@ -310,7 +296,7 @@ def _second_axis(parts: list[PlanTable], name: str) -> str:
     elif len(found) < len(parts) or any({*SECOND_AXES[:-1]} & {*t.header} for t in parts):
         problem = f"rates go by service or by {TO_RETIREMENT}. Move these to withdrawal_ultimate."
     if problem:
-        raise file_error(found[0].place, found[0].header_line, problem)
+        raise found[0].header_error(problem)
     return TO_RETIREMENT
 
 

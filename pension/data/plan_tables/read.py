@@ -29,18 +29,18 @@ import xarray as xr
 from pension.arrays import variable
 from pension.data.plan_tables import members, mortality, plausibility, rates
 from pension.data.plan_tables.files import WORKBOOK
-from pension.data.plan_tables.layout import AGES, PAYOUT_YEARS, SERVICE, SEX_NAMES
+from pension.data.plan_tables.layout import AGES, PAYOUT_YEARS, SERVICE
 from pension.data.plan_tables.parts import find_parts
 from pension.data.plan_tables.rate_cells import without_totals
 from pension.data.plan_tables.rates import tiers_in
-from pension.data.plan_tables.table import Notes, PlanTable, in_words
+from pension.data.plan_tables.table import Notes, Parts, PlanTable, lines_in_words
+from pension.data.tables.sexes import SEX_NAMES
+from pension.data.tables.table import columns_in_words, says_invented
 from pension.data.typical_tables import typical_tables
 from pension.errors import PensionError, file_error
 from pension.plan.plan_reading import Reading, TableRead
 from pension.plan.plan_tables import MEMBER_TABLES, MORTALITY_TABLES, RATE_TABLES, Tables
 from pension.store.files import sha256
-
-Parts = Mapping[str, list[PlanTable]]
 
 
 def read_plan_tables(
@@ -62,7 +62,7 @@ def read_plan_tables(
     with_tiers = [table for name in RATE_TABLES for table in parts.get(name, [])]
     tiers = sorted({"", *(tier for table in with_tiers for tier in tiers_in(table))})
     printed = [table for own in parts.values() for table in own]
-    invented = [table.label for table in printed if "invented" in " ".join(table.titles).lower()]
+    invented = [table.label for table in printed if says_invented(table.titles)]
     dataset = xr.Dataset(
         _members(parts, settings) | _rates(parts, settings, tiers) | _mortality(parts),
         {"tier": tiers, "sex": list(SEX_NAMES), "age": AGES, "service": SERVICE}
@@ -89,7 +89,9 @@ def _check_checksum(files: Mapping[str, Path], settings: Tables) -> None:
     if not settings.sha256:
         return
     if WORKBOOK not in files:
-        raise PensionError("fund.tables.sha256 is for one file, but the path is a folder.")
+        raise PensionError(
+            "fund.tables.sha256 is for one file, but the path is a folder. Remove it."
+        )
     if (digest := sha256(files[WORKBOOK])) != settings.sha256.lower():
         problem = (
             f"it is not the file that the study was written for: its checksum is {digest}, and "
@@ -110,7 +112,7 @@ def _members(parts: Parts, settings: Tables) -> dict[str, Any]:
 def _rates(parts: Parts, settings: Tables, tiers: list[str]) -> dict[str, Any]:
     for table in parts.get("salary_scale", []):
         if any(tiers_in(table)):
-            raise file_error(table.place, table.header_line, "all tiers share it: remove 'tier'.")
+            raise table.header_error("all tiers share one salary scale. Remove the column 'tier'.")
     if absent := [name for name in settings.sample_ages if name not in parts]:
         raise PensionError(
             f"fund.tables.sample_ages names {absent[0]}. Add it, or remove the name."
@@ -139,7 +141,7 @@ def _mortality(parts: Parts) -> dict[str, Any]:
     return variables
 
 
-def _reading_of(parts: Mapping[str, list[PlanTable]], notes: Notes) -> Reading:
+def _reading_of(parts: Parts, notes: Notes) -> Reading:
     """The account of what was read, and of what is left over once all tables have been."""
     by_place = defaultdict(list)
     for table in (table for own in parts.values() for table in own):
@@ -162,15 +164,14 @@ def _reading_of(parts: Mapping[str, list[PlanTable]], notes: Notes) -> Reading:
 def _left_over(tables: list[PlanTable], notes: Notes) -> Iterator[str]:
     """Of one file or sheet."""
     place, label = tables[0].place, tables[0].label
-    columns = {
-        repr(" ".join(column.heading.split())[:60]) if column.heading else str(number + 1): None
+    columns = [
+        (number, column.heading)
         for table in tables
         for number, column in enumerate(table.columns)
-        if column.heading not in notes.used_columns[place]
-        and any(cells[number] for _, cells in table.rows)
-    }
+        if column.heading not in notes.used_columns[place] and any(table.cells(number))
+    ]
     if columns:
-        yield f"column{'s' * (len(columns) > 1)} {', '.join(columns)} of {label}"
+        yield f"{columns_in_words(columns)} of {label}"
     chosen = {line for table in tables for line, _ in table.rows}
     if lines := sorted(notes.offered_lines[place] - chosen):
-        yield f"{in_words(lines)} of {label}, which fund.tables.files does not choose"
+        yield f"{lines_in_words(lines)} of {label}, which fund.tables.files does not choose"

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pension.data.files.workbooks import Row
 from pension.data.plan_tables.table import Column, PlanTable
-from pension.data.plan_tables.vocabulary import sex_in
 from pension.data.tables.bands import band
+from pension.data.tables.sexes import sex_in
 from pension.data.tables.units import wording
 from pension.errors import file_error
 

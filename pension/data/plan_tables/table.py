@@ -7,11 +7,12 @@ from itertools import groupby
 from typing import NamedTuple, Self
 
 from pension.arrays import Array
-from pension.data.files.sheets import as_shown, short_place
+from pension.data.files.sheets import short_place
+from pension.data.tables.bands import MIDPOINT, around_midpoints, read_bands
 from pension.data.tables.numbers import numbers
 from pension.data.tables.table import FileTable, normal_name
 from pension.data.tables.units import WordsAndUnits, wording
-from pension.errors import PensionError, file_error
+from pension.errors import file_error
 
 _MOST_LISTED = 8
 
@@ -29,7 +30,7 @@ class Notes:
     """The lines among which the study chose."""
 
 
-def in_words(lines: Iterable[int | str]) -> str:
+def lines_in_words(lines: Iterable[int | str]) -> str:
     numbers = list(dict.fromkeys(lines))
     more = f" and {len(numbers) - _MOST_LISTED:,} more" if len(numbers) > _MOST_LISTED else ""
     return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_MOST_LISTED]))}{more}"
@@ -115,12 +116,19 @@ class PlanTable(FileTable):
         self._use(column)
         return numbers(self, [column], scale=self.columns[column].scale, grouped=grouped)[:, 0]
 
-    def error(self, row: int, column: int, problem: str) -> PensionError:
-        line, cells = self.rows[row]
-        line = self.cell_lines.get((line, self.header[column]), line)
-        name = " ".join(self.columns[column].heading.split()) or column + 1
-        shown = as_shown(cells[column])[:40]
-        return file_error(self.place, line, f"'{shown}' in column {name} {problem}")
+    def locate(self, row: int, column: int) -> tuple[int, str]:
+        line, heading = self.rows[row][0], " ".join(self.columns[column].heading.split())
+        return self.cell_lines.get((line, self.header[column]), line), heading
+
+    def bands(self, axis: str) -> tuple[Array, Array]:
+        """Each row's first and last year on that axis, also where the table gives midpoints."""
+        first, last = read_bands(self, axis)
+        column = self.columns[self.column(axis, f"{axis}_from")]
+        stated = bool(column.words & MIDPOINT)
+        if (first == last).all() and (bands := around_midpoints(first, stated=stated)):
+            self.reading(f"'{column.heading}' holds the midpoints of bands.")
+            return bands
+        return first, last
 
     def with_columns(self, columns: list[Column]) -> Self:
         return replace(self, columns=columns, header=[column.name for column in columns])
@@ -131,13 +139,17 @@ class PlanTable(FileTable):
         return replace(self, rows=rows).with_columns([*self.columns, column])
 
     def lines(self, rows: Iterable[int]) -> str:
-        return in_words(self.rows[row][0] for row in rows)
+        return lines_in_words(self.rows[row][0] for row in rows)
 
     def question(self, problem: str) -> None:
         """Refuse the table, unless the study has confirmed it."""
         if not self.confirmed:
             fix = "If they are right as they stand, add 'confirmed: true' under fund.tables.files."
             raise self.header_error(f"{problem} {fix}")
+
+    def left_out(self, part: str, why: str = "") -> None:
+        """Tell the report that a part of the table, such as `line 12`, is not read."""
+        self.notes.unread.append(f"{part} of {self.label}" + f", {why}" * bool(why))
 
     def doubt(self, text: str) -> None:
         self.notes.doubts.append(f"{self.label}: {text}")
@@ -147,3 +159,7 @@ class PlanTable(FileTable):
 
     def reading(self, text: str) -> None:
         self.notes.readings.append(f"{self.label}: {text}")
+
+
+# By the name of each table, the one or more parts that hold its rows.
+Parts = Mapping[str, list[PlanTable]]

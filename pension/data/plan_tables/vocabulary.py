@@ -6,9 +6,11 @@ A heading is understood only if all its words are: `Entry age` is no age of acti
 import re
 from collections.abc import Sequence, Set
 
-from pension.data.plan_tables.layout import COLUMNS, SEX_NAMES, amount_of
+from pension.data.plan_tables.layout import COLUMNS, amount_of
 from pension.data.plan_tables.table import Column
-from pension.data.tables.numbers import FOOTNOTE_MARK, SEXES
+from pension.data.tables.bands import MIDPOINT
+from pension.data.tables.numbers import FOOTNOTE_MARK
+from pension.data.tables.sexes import SEX_NAMES, SEXES, sex_in
 from pension.data.tables.table import FOOTNOTE, normal_name
 from pension.data.tables.units import wording
 from pension.plan.plan_tables import MEMBER_TABLES
@@ -20,7 +22,6 @@ def _words(text: str) -> frozenset[str]:
 
 MEAN = _words("average avg ave mean")
 STATISTICS = MEAN | _words("median minimum maximum")
-MIDPOINT = _words("midpoint midpoints mid point central")
 MERIT = _words("merit longevity promotion promotional seniority step")
 FROM, TO = _words("from min minimum low lower start"), _words("to max maximum high upper end")
 AGE, SERVICE = _words("age ages"), _words("service svc yos duration tenure employment")
@@ -123,12 +124,6 @@ def names_an_axis(title: str) -> bool:
 def sex_of_titles(titles: Sequence[str]) -> str:
     """That of the last, leaving aside one that names an axis."""
     return section_sex([title for title in titles[-2:] if not names_an_axis(title)][-1:])
-
-
-def sex_in(words: Set[str]) -> str:
-    """The one that the words name, if not both."""
-    named = {SEXES[word] for word in words & SEXES.keys()}
-    return SEX_NAMES[named.pop()] if len(named) == 1 else ""
 
 
 def _fits(words: Set[str], keys: Set[str], others: Set[str]) -> bool:

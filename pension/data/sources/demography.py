@@ -18,15 +18,14 @@ from pension.arrays import Array, variable
 from pension.config.sources import Source, Spelling
 from pension.data.sources.cleaning import SPARE_YEAR
 from pension.data.sources.series import vintage
-from pension.data.tables.numbers import SEXES, choices, complete, refuse, whole
+from pension.data.tables.numbers import choices, complete, whole
+from pension.data.tables.sexes import SEX_NAMES, SEXES
 from pension.data.tables.table import FileTable, has_any, read_table
 from pension.errors import file_error
 
 _AGE, _RATE = ("age", "x"), ("death_rate", "q(x)", "qx")
 _FIRST_YEAR, _LAST_YEAR = 1750, 2300
 
-_SEX_NAMES = ("male", "female")
-_CENSUS_SEXES = {1: "male", 2: "female"}
 _CENSUS_TOTAL_AGE = 999
 _MAX_AGE = 130
 
@@ -43,7 +42,7 @@ def read_life_table(path: Path, source: Source) -> xr.Dataset:
         return has_any(header, _AGE) and has_any(header, _RATE)
 
     table = _of_sex(read_table(path, is_header, "'age' and 'death_rate'", source), source)
-    age = whole(table, table.column(*_AGE), 0, 130, "an age")
+    age = whole(table, table.column(*_AGE), 0, _MAX_AGE, "an age")
     rate = complete(table, table.column(*_RATE), 0, 1, "a fraction from 0 to 1 (0.005 for 0.5%)")
     year_column = table.find("birth_year", "year")
     year = np.full(len(age), _FIRST_YEAR)  # without years, one table serves every cohort
@@ -125,19 +124,17 @@ def read_population(path: Path, source: Source) -> xr.Dataset:
     people = _plain_population(table) if "male" in table.header else _census_population(table)
     ages = np.arange(people["age"].max() + 1)
     grid = people.set_index(["year", "sex", "age"])["people"].to_xarray()
-    grid = grid.reindex(sex=list(_SEX_NAMES), age=ages)
+    grid = grid.reindex(sex=list(SEX_NAMES), age=ages)
     if len(gaps := np.argwhere(np.isnan(grid.values))):
         year, sex, age = gaps[0]
-        problem = (
-            f"there is no count for {_SEX_NAMES[sex]}s aged {age} in {grid.year.values[year]}."
-        )
+        problem = f"there is no count for {SEX_NAMES[sex]}s aged {age} in {grid.year.values[year]}."
         raise file_error(table.place, None, f"{problem} Give every age from 0.")
     # The last edition of a decade runs on into the census year with which the next one starts.
     last = int(grid.year[-1])
     spare = {SPARE_YEAR: last} if last % 10 == 0 and grid.sizes["year"] > 1 else {}
     return xr.Dataset(
         {"people": variable("year sex age", grid.values, "1", "population")},
-        coords={"year": grid.year.values, "sex": list(_SEX_NAMES), "age": ages},
+        coords={"year": grid.year.values, "sex": list(SEX_NAMES), "age": ages},
         attrs=table.unread() if "male" in table.header else spare,
     )
 
@@ -150,7 +147,7 @@ def _plain_population(table: FileTable) -> pd.DataFrame:
     year = whole(table, table.column("year"), 1900, 2200, "a year")
     age = whole(table, table.column("age"), 0, _MAX_AGE, "an age")
     table.refuse_repeats(list(zip(year, age, strict=True)), table.column("age"), "year and age")
-    counts = {sex: _count(table, table.column(sex)) for sex in _SEX_NAMES}
+    counts = {sex: _count(table, table.column(sex)) for sex in SEX_NAMES}
     wide = pd.DataFrame({"year": year, "age": age, **counts})
     return wide.melt(["year", "age"], var_name="sex", value_name="people")
 
@@ -167,7 +164,7 @@ def _census_population(table: FileTable) -> pd.DataFrame:
     table = table.keep(~both & ~total)
     if not table.rows:
         raise file_error(table.place, None, "it has totals only. Add the rows by sex and age.")
-    sex = [_CENSUS_SEXES[code] for code in whole(table, sex_column, 1, 2, "a code for sex")]
+    sex = [SEX_NAMES[code - 1] for code in whole(table, sex_column, 1, 2, "a code for sex")]
     age = whole(table, age_column, 0, _MAX_AGE, "an age")
     table.refuse_repeats(list(zip(sex, age, strict=True)), age_column, "sex and age")
     counts = {year: _count(table, column) for year, column in years.items()}
@@ -187,7 +184,7 @@ def read_members(path: Path, spelling: Spelling) -> xr.Dataset:
     salary = complete(table, table.column("salary"), 1e-9, 1e12, "a positive yearly salary")
     service = complete(table, table.column("service"), 0, _OLDEST, "a number of years")
     too_long = service > age - _YOUNGEST + 1
-    refuse(table, table.column("service"), too_long, "is too long for that age. Correct it.")
+    table.refuse(table.column("service"), too_long, "is too long for that age. Correct it.")
 
     # Sharing a part-year between the whole years around it keeps accrual exact.
     people, payroll = np.zeros((2, _OLDEST + 1, 2, 2, _OLDEST + 1))

@@ -18,7 +18,8 @@ import xarray as xr
 from pension.arrays import Array, variable
 from pension.config.economy import MIN_SAMPLE_QUARTERS
 from pension.config.sources import Source, Spelling
-from pension.data.files.containers import Workbook, unpack
+from pension.data.files.containers import unpack
+from pension.data.files.workbooks import Workbook
 from pension.data.sources import treasury
 from pension.data.sources.series import (
     by_period,
@@ -33,7 +34,7 @@ from pension.data.sources.series import (
     vintage,
 )
 from pension.data.tables.dates import DATE_COLUMNS, dates
-from pension.data.tables.numbers import complete, numbers, refuse, whole
+from pension.data.tables.numbers import complete, numbers, whole
 from pension.data.tables.table import FileTable, find_table, has_any, read_table
 from pension.errors import file_error
 
@@ -57,7 +58,7 @@ _QUESTIONS = {
 _LEVELS = ("cpi", "stock_index")
 _RATES = ("short_rate", "bond_yield", "dividend_yield")
 _BOND_YEARS = 10
-_MAX_PRICE_STEP, _MAX_STOCK_STEP = 0.2, 1.0  # in logs, from one period to the next
+_MAX_STOCK_STEP = 1.0  # in logs, from one period to the next
 
 
 def read_rate(path: Path, source: Source) -> xr.Dataset:
@@ -83,7 +84,7 @@ def read_level(path: Path, source: Source) -> xr.Dataset:
     """The level by month or quarter, in the file's own unit."""
     table, column, _ = read_series(path, source)
     values = numbers(table, [column])
-    refuse(table, column, values[:, 0] <= 0, "is not positive. Give levels, not growth rates.")
+    table.refuse(column, values[:, 0] <= 0, "is not positive. Give levels, not growth rates.")
     frame, frequency = by_period(table, values, None, table.column(*DATE_COLUMNS))
     refuse_jumps(table, frame[0], _MAX_LOG_STEP, "value")
     return series_dataset(table, column, frame, frequency, "1", source.title)
@@ -106,8 +107,7 @@ def read_returns(path: Path, source: Source) -> xr.Dataset:
         columns, date_column = [table.column("value")], table.column(*DATE_COLUMNS)
     parts = numbers(table, columns, scale=0.01 if unit == "percent" else 1)
     values = parts.sum(axis=1, keepdims=True)
-    refuse(
-        table,
+    table.refuse(
         columns[0],
         (values[:, 0] < _WORST) | (values[:, 0] > _BEST),
         f"is a return outside {_WORST:.0%} to {_BEST:.0%}. {unit_advice(unit)}",
@@ -181,7 +181,9 @@ def _yield_columns(table: FileTable) -> tuple[str, dict[float, int]]:
     columns = {float(match[2].replace(",", ".")): table.column(match[0]) for match in matches}
     kinds = {match[1] for match in matches}
     if len(kinds) > 1 or len(columns) < len(matches):
-        problem = "give one kind of yield, and each maturity once."
+        problem = (
+            "it mixes kinds of yield, or repeats a maturity. Give one kind, each maturity once."
+        )
         raise table.header_error(problem)
     return kinds.pop(), columns
 
@@ -269,14 +271,14 @@ def read_market_states(path: Path, spelling: Spelling) -> xr.Dataset:
     yields = rates(table, columns, from_publisher=False)
     refuse_change_of_unit(table, columns, yields)
     for column, values in zip(columns, yields.T, strict=True):
-        refuse(table, column, np.isnan(values), "is missing. Fill it in.")
-    refuse(table, columns[-1], yields[:, -1] <= 0, "is not positive. Correct it.")
+        table.refuse(column, np.isnan(values), "is missing. Fill it in.")
+    table.refuse(columns[-1], yields[:, -1] <= 0, "is not positive. Correct it.")
     frame, frequency = by_period(
         table, np.column_stack([*levels, yields]), "last", table.column(*DATE_COLUMNS)
     )
     if len(gaps := frame.index[frame.isna().any(axis=1)]):
         raise file_error(table.place, None, f"there is no row for {gaps[0]:%Y-%m}. Add it.")
-    refuse_jumps(table, frame[0], _MAX_PRICE_STEP, "cpi")
+    refuse_jumps(table, frame[0], _MAX_LOG_STEP, "cpi")
     refuse_jumps(table, frame[1], _MAX_STOCK_STEP, "stock_index")
     if frequency == "monthly":
         frame = frame[frame.index.month % 3 == 0]

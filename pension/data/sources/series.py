@@ -14,7 +14,7 @@ from pension.arrays import Array, variable
 from pension.config.sources import Source
 from pension.data.sources import treasury
 from pension.data.tables.dates import DATE_COLUMNS, dates
-from pension.data.tables.numbers import numbers, refuse
+from pension.data.tables.numbers import numbers
 from pension.data.tables.table import FileTable, has_any, normal_name, read_table
 from pension.errors import file_error
 
@@ -52,7 +52,8 @@ def read_series(path: Path, source: Source) -> tuple[FileTable, int, bool]:
     # FRED's text layout names the series above a column called VALUE.
     named = [title.split()[-1] for title in table.titles if title.startswith("Series ID:")]
     if named and normal_name(named[0]) not in map(normal_name, source.columns):
-        raise file_error(path, None, f"it holds {named[0]}, not {' or '.join(source.columns)}.")
+        wanted = " or ".join(source.columns)
+        raise file_error(path, None, f"it holds {named[0]}, not {wanted}. Give that series.")
     return table, column, bool(named)
 
 
@@ -71,8 +72,7 @@ def rates(table: FileTable, columns: Sequence[int], from_publisher: bool) -> Arr
     unit = table.spelling.unit or ("percent" if from_publisher else "fraction")
     values = numbers(table, columns, scale=0.01 if unit == "percent" else 1)
     for position, column in enumerate(columns):
-        refuse(
-            table,
+        table.refuse(
             column,
             (values[:, position] > _MAX_RATE) | (values[:, position] < _MIN_RATE),
             f"lies outside {_MIN_RATE:.0%} to {_MAX_RATE:.0%} a year. {unit_advice(unit)}",
@@ -159,7 +159,7 @@ def by_period(
     table.refuse_repeats(list(days), date_column, "date")
     frame = pd.DataFrame(values, index=days).sort_index()
     if frame.isna().all(axis=None):
-        raise table.header_error("the series has no values.")
+        raise table.header_error("the series has no values. Check that it is the right file.")
     months = frame.index.to_period("M")
     if daily and is_daily(days):
         return _unbroken(_from_days(table, frame, daily), "M"), "monthly"
@@ -194,7 +194,7 @@ def _from_days(table: FileTable, frame: pd.DataFrame, daily: str) -> pd.DataFram
     if daily == "last" and _trading_goes_on(frame.index[-1]):
         whole.iloc[-1] = False
     if not whole.any():
-        raise table.header_error("the days do not cover a whole month.")
+        raise table.header_error("the days do not cover a whole month. Give a longer series.")
     return monthly[whole]
 
 

@@ -21,12 +21,12 @@ import xarray as xr
 from pension.arrays import Array, variable
 from pension.config.sources import Source, Spelling
 from pension.config.us_states import STATES
-from pension.data.files.containers import Workbook, unpack
-from pension.data.files.workbooks import Row
+from pension.data.files.containers import unpack
+from pension.data.files.workbooks import Row, Workbook
 from pension.data.sources.cleaning import SPARE_YEAR
 from pension.data.sources.series import rates
 from pension.data.tables.dates import dates
-from pension.data.tables.numbers import complete, numbers, refuse, whole
+from pension.data.tables.numbers import complete, numbers, whole
 from pension.data.tables.table import FileTable, find_table, normal_name, read_table
 from pension.errors import file_error
 
@@ -76,7 +76,7 @@ def rows_of_states(table: FileTable, column: int) -> tuple[FileTable, list[str]]
         raise file_error(table.place, None, "it has no row for any of the 50 states. Add them.")
     codes = [state_code(cell) for cell in table.cells(column)]
     problem = "is not a state. Write its name or its postal code, or remove the row."
-    refuse(table, column, np.array(codes) == "", problem)
+    table.refuse(column, np.array(codes) == "", problem)
     return table, codes
 
 
@@ -95,7 +95,7 @@ def amounts(
     values = numbers(table, columns, scale=scale)
     for column, own in zip(columns, values.T, strict=True):
         outside = (own < bounds[0]) | (own > bounds[1])
-        refuse(table, column, outside, f"is not plausible for a state. Write it in {unit}.")
+        table.refuse(column, outside, f"is not plausible for a state. Write it in {unit}.")
     return values
 
 
@@ -185,7 +185,7 @@ def _census_permits(table: FileTable) -> pd.DataFrame:
     periods = table.cells(table.column("date"))
     other = np.array([not re.fullmatch(r"\d{4}99", date) or date != periods[0] for date in periods])
     problem = "is not the file's one whole year, as in 200599. Use a yearly file, like st2005a.txt."
-    refuse(table, table.column("date"), other, problem)
+    table.refuse(table.column("date"), other, problem)
     units = sum(
         complete(table, c, 0, _PERMIT_BOUNDS[1], "a number of units") for c in _UNIT_COLUMNS
     )

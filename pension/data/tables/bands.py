@@ -9,7 +9,7 @@ import numpy as np
 
 from pension.arrays import Array
 from pension.data.files.sheets import is_figure
-from pension.data.tables.numbers import FOOTNOTE_MARK, is_missing, numbers, refuse
+from pension.data.tables.numbers import FOOTNOTE_MARK, is_missing, numbers
 from pension.data.tables.table import FileTable
 
 _IDLE = re.compile(
@@ -34,6 +34,8 @@ _FORMS = [
 _DATE = re.compile(r"(?i)\d+[-/.]\d+[-/.]\d+|\d+[- ][a-z]{3}(-\d+)?|[a-z]{3}[- ]\d+")
 _PART_YEAR = re.compile(r"\d+\.(?!0$)\d+(e[+-]\d+)?")
 _ULTIMATE = ("ultimate", "ult", "ult.", "thereafter")
+# The words by which a heading says that its figures are the middles of bands.
+MIDPOINT = frozenset(["midpoint", "midpoints", "mid", "point", "central"])
 ANY = ("all", "any", "all ages", "any age")
 
 
@@ -92,9 +94,9 @@ def read_bands(table: FileTable, axis: str) -> tuple[Array, Array]:
         last = np.where((last % 1 > 0.89) & (first % 1 == 0), np.floor(last), last)  # as in 4.99
         problem = "is not a whole number of years. Correct it."
         for column, years in ((start, first), (end, last)):
-            refuse(table, column, (years % 1 > 0) & (first != last), problem)
+            table.refuse(column, (years % 1 > 0) & (first != last), problem)
     problem = "lies below the start of its band. Correct it."
-    refuse(table, start if end is None else end, last < first, problem)
+    table.refuse(start if end is None else end, last < first, problem)
     last = _without_shared_ends(np.where(over, nan, first), last)
     if over.any() and not np.isnan(last).all():
         top = np.nanmax(last)

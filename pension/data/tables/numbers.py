@@ -12,10 +12,6 @@ from pension.data.files.sheets import WORKBOOK_NUMBER
 from pension.data.tables.table import FileTable
 from pension.errors import PensionError
 
-SEXES = dict.fromkeys(["male", "males", "m", "man", "men"], 0) | dict.fromkeys(
-    ["female", "females", "f", "woman", "women"], 1
-)
-
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "---", "na", "n/a", "n.a.", "#n/a", "nan", "nd"}
 _MISSING |= {"null", "none", "nil", "- -", "n/m", "(na)"}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 is a thousand or just over one
@@ -78,27 +74,22 @@ def complete(table: FileTable, column: int, low: float, high: float, what: str) 
     """A column with no gaps and all values in a range, which `what` names."""
     # In a range this wide no figure needs three decimals.
     values = numbers(table, [column], grouped=high >= 1e8 and table.separator == ",")[:, 0]
-    refuse(table, column, ~((values >= low) & (values <= high)), f"is not {what}. Correct it.")
+    table.refuse(column, ~((values >= low) & (values <= high)), f"is not {what}. Correct it.")
     return values
 
 
 def whole(table: FileTable, column: int, low: int, high: int, what: str) -> Array:
     description = f"{what} from {low} to {high}"
     values = complete(table, column, low, high, description)
-    refuse(table, column, values % 1 != 0, "is not a whole number. Correct it.")
+    table.refuse(column, values % 1 != 0, "is not a whole number. Correct it.")
     return values.astype(int)
 
 
 def choices(table: FileTable, column: int, codes: Mapping[str, int], what: str) -> Array:
     """The code for each cell's word, in any letter case."""
     values = np.array([codes.get(cell.lower(), -1) for cell in table.cells(column)])
-    refuse(table, column, values < 0, f"is not understood. Write {what}.")
+    table.refuse(column, values < 0, f"is not understood. Write {what}.")
     return values
-
-
-def refuse(table: FileTable, column: int, faulty: Array, problem: str) -> None:
-    if faulty.any():
-        raise table.error(int(faulty.argmax()), column, problem)
 
 
 def _error(table: FileTable, columns: Sequence[int], cell: str, problem: str) -> PensionError:

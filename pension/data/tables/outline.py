@@ -6,10 +6,11 @@ from itertools import pairwise, zip_longest
 from math import isnan
 from typing import NamedTuple
 
-from pension.data.files.sheets import is_figure
+from pension.data.files.sheets import as_title, is_figure
 from pension.data.files.workbooks import Row
 from pension.data.tables.bands import band
-from pension.data.tables.numbers import SEXES, is_missing
+from pension.data.tables.numbers import is_missing
+from pension.data.tables.sexes import sex_in
 from pension.data.tables.totals import is_total
 
 MOST_HEADING_LINES = 3
@@ -38,7 +39,7 @@ def outline_of(rows: Sequence[Row]) -> Outline | None:
     start = stop = stop or first
     while start > max(stop - MOST_HEADING_LINES, 0) and _filled(lines[start - 1]) > 1:
         start -= 1
-    titles = [" ".join(filter(None, cells)) for cells in lines[:start]]
+    titles = [as_title(cells) for cells in lines[:start]]
     return Outline(titles, joined_headings(lines[start:stop] or [[]]), lines[stop:])
 
 
@@ -48,8 +49,8 @@ def joined_headings(lines: list[list[str]]) -> list[str]:
     for cells in lines[:-1]:
         spread.append(own := cells + [""] * (width - len(cells)))
         for place in range(1, len(lines[-1])):
-            sexes = {SEXES.get(word) for word in re.findall(r"[a-z]+", own[place - 1].lower())}
-            if not own[place] and len(sexes - {None}) == 1 and lines[-1][place]:
+            sex = sex_in({*re.findall(r"[a-z]+", own[place - 1].lower())})
+            if not own[place] and sex and lines[-1][place]:
                 own[place] = own[place - 1]
     stacks = zip_longest(*spread, lines[-1], fillvalue="")
     return [" ".join(dict.fromkeys(filter(None, stack))) for stack in stacks]

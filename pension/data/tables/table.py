@@ -3,21 +3,25 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
+from pension.arrays import Array
 from pension.config.sources import Spelling
 from pension.data.files.containers import unpack
-from pension.data.files.sheets import Sheet, as_shown, is_figure, sheets_of
+from pension.data.files.sheets import Sheet, as_shown, as_title, is_figure, sheets_of
 from pension.data.files.workbooks import Row, Workbook
 from pension.errors import PensionError, file_error
 
 MAX_TITLE_ROWS = 60
+NO_ROWS = "there are no rows below the header. Add them."
 
 FOOTNOTE = re.compile(r"(?i)(foot)?notes?\b|(data )?sources?\b|[*†‡#©¹²³]|[(\[]\w[)\]] |\d/ ")
 
 HeaderTest = Callable[[list[str]], bool]
+Found = TypeVar("Found")
 
 
 class NoHeader(PensionError):
@@ -33,8 +37,32 @@ def has_any(header: list[str], names: Iterable[str]) -> bool:
     return any(normal_name(name) in header for name in names)
 
 
+def misspelling_of(word: str, names: Iterable[str], likeness: float) -> str | None:
+    """The name that the word probably misspells: one of about its length, and at least this
+    alike on a scale from 0 to 1."""
+    near = [name for name in names if abs(len(name) - len(word)) <= 1 and name != word]
+    return next(iter(get_close_matches(word, near, 1, likeness)), None)
+
+
+def says_invented(titles: Iterable[str]) -> bool:
+    """Whether a table's titles mark its figures as invented, which reports then repeat."""
+    return any("invented" in title.lower() for title in titles)
+
+
+def columns_in_words(columns: Iterable[tuple[int, str]]) -> str:
+    """From places and headings, a phrase such as `columns 'Notes', 7`. A column without a heading
+    goes by its number."""
+    names = dict.fromkeys(
+        repr(" ".join(heading.split())[:60]) if heading else str(place + 1)
+        for place, heading in columns
+    )
+    return f"column{'s' * (len(names) > 1)} {', '.join(names)}"
+
+
 @dataclass(frozen=True)
 class FileTable:
+    """The cells of one table as text, with all that a message needs to point to one of them."""
+
     place: str
     """The file, and the sheet if it has one."""
     titles: list[str]
@@ -55,8 +83,7 @@ class FileTable:
         """The column with the first of these names that the table has."""
         for name in map(normal_name, names):
             if self.header.count(name) > 1:
-                problem = f"two columns are named '{name}'. Keep one."
-                raise file_error(self.place, self.header_line, problem)
+                raise self.header_error(f"two columns are named '{name}'. Keep one.")
             if name in self.header:
                 self.found.add(name)
                 return self.header.index(name)
@@ -65,18 +92,17 @@ class FileTable:
     def column(self, *names: str) -> int:
         if (found := self.find(*names)) is None:
             problem = f"no column is named {' or '.join(map(repr, names))}. Add or rename one."
-            raise file_error(self.place, self.header_line, problem)
+            raise self.header_error(problem)
         return found
 
     def unread(self) -> dict[str, str]:
         """For a dataset's attributes: the columns with cells that no reader has asked for."""
-        names = [
-            repr(name[:60]) if name else str(place + 1)
+        left = [
+            (place, name)
             for place, name in enumerate(self.header)
-            if name not in self.found and any(cells[place] for _, cells in self.rows)
+            if name not in self.found and any(self.cells(place))
         ]
-        text = f"Not read from {self.place}: column{'s' * (len(names) > 1)} {', '.join(names)}."
-        return {"unread": text} if names else {}
+        return {"unread": f"Not read from {self.place}: {columns_in_words(left)}."} if left else {}
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows]
@@ -88,10 +114,20 @@ class FileTable:
 
     def error(self, row: int, column: int, problem: str) -> PensionError:
         """An error about one cell; `problem` continues the sentence that the cell starts."""
-        line, cells = self.rows[row]
-        name = self.header[column] or f"{column + 1}"
-        shown = as_shown(cells[column])[:40]
-        return file_error(self.place, line, f"'{shown}' in column {name} {problem}")
+        line, heading = self.locate(row, column)
+        shown = as_shown(self.rows[row][1][column])[:40]
+        return file_error(
+            self.place, line, f"'{shown}' in column {heading or column + 1} {problem}"
+        )
+
+    def locate(self, row: int, column: int) -> tuple[int, str]:
+        """The line and the heading under which the user finds a cell."""
+        return self.rows[row][0], self.header[column]
+
+    def refuse(self, column: int, faulty: Array, problem: str) -> None:
+        """Raise the `error` of the first row that is `faulty`, if any is."""
+        if faulty.any():
+            raise self.error(int(faulty.argmax()), column, problem)
 
     def header_error(self, problem: str) -> PensionError:
         return file_error(self.place, self.header_line, problem)
@@ -125,21 +161,31 @@ def find_table(
         raise file_error(path, None, f"sheets {', '.join(tables)} each hold such a table. {fix}.")
     (table,) = tables.values()
     if not table.rows:
-        raise file_error(table.place, table.header_line, "there are no rows below the header.")
+        raise table.header_error(NO_ROWS)
     return table
 
 
-def _under_header(sheet: Sheet, is_header: HeaderTest, spelling: Spelling) -> FileTable | None:
+def skip_to_header(
+    sheet: Sheet, understand: Callable[[Row], Found]
+) -> tuple[list[str], Row, Found] | None:
+    """Read a sheet up to the first row of which `understand` makes something. Give the titles
+    above that row, the row, and what was made of it. The sheet's rows then go on below it."""
     titles: list[str] = []
-    for line, cells in islice(sheet.rows, MAX_TITLE_ROWS):
-        header = [normal_name(cell) for cell in cells]
-        if is_header(header):
-            # Files that were joined, and pages that were pasted, repeat the header.
-            rows = _without_footnotes([row for row in sheet.rows if row[1] != cells])
-            body = sheet.as_wide(rows, header)
-            return FileTable(sheet.place, titles, line, header, body, sheet.separator, spelling)
-        titles.append(" ".join(filter(None, cells)))
+    for row in islice(sheet.rows, MAX_TITLE_ROWS):
+        if found := understand(row):
+            return titles, row, found
+        titles.append(as_title(row[1]))
     return None
+
+
+def _under_header(sheet: Sheet, is_header: HeaderTest, spelling: Spelling) -> FileTable | None:
+    if not (found := skip_to_header(sheet, lambda row: is_header([*map(normal_name, row[1])]))):
+        return None
+    titles, (line, cells), _ = found
+    header = [normal_name(cell) for cell in cells]
+    # Files that were joined, and pages that were pasted, repeat the header.
+    rows = sheet.as_wide(_without_footnotes([row for row in sheet.rows if row[1] != cells]), header)
+    return FileTable(sheet.place, titles, line, header, rows, sheet.separator, spelling)
 
 
 def _without_footnotes(rows: list[Row]) -> list[Row]:

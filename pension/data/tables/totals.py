@@ -8,11 +8,13 @@ import numpy as np
 
 from pension.arrays import Array
 from pension.data.tables.bands import ANY
+from pension.data.tables.sexes import BOTH_SEXES
 from pension.data.tables.table import FileTable
 
 _TOTAL = re.compile(r"\b(grand |sub-? ?)?totals?\b:?")
 _IN_AXIS = re.compile(r"(all|sum|overall|combined)\b")
-_SHARES_ROUNDING = 0.005
+# Printed shares are rounded, and so add up only nearly.
+SHARES_ROUNDING = 0.005
 _MOST_TOTALS = 2000
 
 
@@ -40,7 +42,7 @@ def total_lines(table: FileTable, axes: Sequence[int], labels: Sequence[int]) ->
             found |= np.array([cell in marks for cell in cells])
     for column in labels:
         cells = table.cells(column)
-        both = (*ANY, "both") if table.header[column] == "sex" else ()
+        both = (*ANY, *BOTH_SEXES) if table.header[column] == "sex" else ()
         marks = {cell for cell in set(cells) if _TOTAL.search(cell.lower()) or cell.lower() in both}
         if marks:  # a remark can say `total` too, but then no other row has its band
             bands = [tuple(own[axis] for axis in axes) for _, own in table.rows]
@@ -104,7 +106,7 @@ def _groups(totals: Array, words: Sequence[Array], row: int) -> Iterator[Array]:
 def _rounding_of_heads(people: Array, total: float) -> float:
     if not (people % 1).any():
         return 1e-6
-    return _SHARES_ROUNDING if total <= 1 + _SHARES_ROUNDING else max(0.5, total / 1000)
+    return SHARES_ROUNDING if total <= 1 + SHARES_ROUNDING else max(0.5, total / 1000)
 
 
 def _check_amount(
