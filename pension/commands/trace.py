@@ -44,6 +44,12 @@ def write_trace(
         raise PensionError(f"{output} exists already, and is left as it is. Choose a new file.")
     name = Path(study).stem if study.endswith((".yaml", ".yml")) else Path(study).name
     paths = study_paths(SHIPPED_STUDIES) | study_paths(config_folder() / "studies")
+    is_file = Path(study).suffix in (".yaml", ".yml") and Path(study).is_file()
+    if is_file and name in paths and not paths[name].samefile(study):
+        raise PensionError(
+            f"{study} is not the study '{name}', which is {paths[name]}. Move it into "
+            f"{config_folder() / 'studies'}, under a name of its own."
+        )
     plan = load(read_named([name], paths)[name], case, project)
     census, data = plan.members_as_read()
 

@@ -1,6 +1,7 @@
 """An actuary's projection: a row for each year, with its liability, payroll and payments."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from pension.arrays import Array, variable
 from pension.config.sources import Spelling
 from pension.data.tables.numbers import numbers
 from pension.data.tables.table import FileTable, normal_name, read_table, says_invented
+from pension.data.tables.units import wording
 from pension.errors import file_error
 from pension.plan.printed import PrintedColumn, PrintedTable
 
@@ -20,7 +22,10 @@ _HEADINGS: dict[PrintedColumn, tuple[str, ...]] = {
     "payroll": ("coveredpayroll", "totalpayroll", "projectedpayroll"),
     "benefits": ("benefitpayments", "benefitsandrefunds", "benefitspaid"),
     "normal_cost": ("totalnormalcost", "normalcosttotal", "servicecost"),
-    "employer_normal_cost": ("employersnormalcost", "normalcoster", "netnormalcost"),
+    "employer_normal_cost": (
+        *("employersnormalcost", "netnormalcost"),
+        *("normalcoster", "normalcostemployer", "normalcostnet"),
+    ),
     "member_contributions": (
         *("membercontribution", "memberscontributions"),
         *("employeecontribution", "employeecontributions"),
@@ -47,13 +52,12 @@ def read_printed_projection(path: Path, settings: PrintedTable) -> xr.Dataset:
         raise file_error(table.place, table.rows[_MOST_ROWS][0], problem)
     columns = _columns(table, settings)
     years = _years(table, columns.pop("year"))
+    _check_units(table, columns.values())
     amounts = {}
     for name, column in columns.items():
         values = numbers(table, [column], grouped=table.separator == ",")[:, 0]
         if name in ("benefits", "expenses") and not (values > 0).any():  # printed as outflows
             values = -values
-        if any("%" in cell for cell in table.cells(column)):
-            raise table.header_error(f"column {table.header[column]} has shares. Give amounts.")
         needs_some = name in ("liability", "payroll")
         faulty = (values <= 0) if needs_some else (values < 0) & (name != "employer_normal_cost")
         table.refuse(column, faulty, "is too low. Correct it.")
@@ -75,8 +79,34 @@ def read_printed_projection(path: Path, settings: PrintedTable) -> xr.Dataset:
 def _headings(header: list[str], name: PrintedColumn, settings: PrintedTable) -> list[str]:
     if name in settings.columns:
         return [one for one in header if one == normal_name(settings.columns[name])]
-    known = (name.replace("_", ""), *_HEADINGS[name])
-    return [one for one in header if re.sub(r"\(.*?\)|[\W_]", "", one) in known]
+    return [one for one in header if _meaning(one) == name]
+
+
+def _meaning(heading: str) -> PrintedColumn | None:
+    """Our name for a heading. Its brackets may say which column it is, as in `Normal cost
+    (employer)`, or else hold a unit or a remark."""
+    for text in (heading, re.sub(r"\(.*?\)", "", heading)):
+        letters = re.sub(r"[\W_]", "", text)
+        for name, others in _HEADINGS.items():
+            if letters in (name.replace("_", ""), *others):
+                return name
+    return None
+
+
+def _check_units(table: FileTable, columns: Iterable[int]) -> None:
+    """All amounts must be in one unit, since only the liability tells what that is."""
+    by_size: dict[float, str] = {}
+    for column in columns:
+        heading = table.header[column]
+        size = wording(heading).size
+        if size < 1 or any("%" in cell for cell in table.cells(column)):
+            raise table.header_error(f"column {heading} has shares. Give amounts.")
+        if size > 1:
+            by_size[size] = heading
+    if len(by_size) > 1:
+        first, second, *_ = by_size.values()
+        problem = f"columns {first} and {second} are in different units. Give all in one."
+        raise table.header_error(problem)
 
 
 def _columns(table: FileTable, settings: PrintedTable) -> dict[str, int]:

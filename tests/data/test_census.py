@@ -50,7 +50,23 @@ def monthly(table):
     return table.assign(MonthlyPension=table.MonthlyPension / 12)
 
 
+def pay_as(heading, divisor):
+    """With the pay in another unit, under a heading that the study names."""
+
+    def respell(table):
+        table = table.rename(columns={"Annual pay": heading})
+        return table.assign(**{heading: table[heading] / divisor})
+
+    return respell, {"file": {"columns": {"pay": heading}}}
+
+
 SPELLINGS = {
+    "pay twice a month": pay_as("Semi-monthly pay", 24),
+    "pay every other week": pay_as("Bi-weekly pay", 26),
+    "pay by the quarter": pay_as("Quarterly pay", 4),
+    "pay in thousands": pay_as("Annual pay ($000)", 1000),
+    "a year that is no period": pay_as("Prior year monthly pay", 12),
+    "a period as a noun": pay_as("PAY_MONTH", 12),
     "American dates": (lambda table: dated(table, "%m/%d/%Y"), {}),
     "European dates": (lambda table: dated(table, "%d.%m.%Y"), {}),
     "dates as digits": (lambda table: dated(table, "%Y%m%d"), {}),
@@ -134,6 +150,39 @@ def test_pensions_that_may_be_a_months_are_refused(read, census):
     read(unclear, file={"per": {"benefit": "month"}})
 
 
+def test_a_heading_with_two_periods_is_refused(read, census):
+    respell, settings = pay_as("Monthly pay, annualized", 1)
+    with pytest.raises(PensionError, match="names two periods"):
+        read(respell(census), **settings)
+
+
+def test_a_flag_of_1_is_no_cola_of_1_percent(read):
+    rows = pd.DataFrame({"Age": [70, 75], "Annual benefit": 30_000, "COLA flag": [1, 0]})
+    np.testing.assert_array_equal(read(rows, "retirees.csv").members.cola, [np.nan, 0])
+
+
+def test_a_sheets_name_gives_its_status_beside_a_year_and_for_the_dead(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "census.xlsx") as book:
+        for name in ("Actives 2026", "Deferred 2026", "Deceased"):
+            row = {"ID": name[:3], "Age": 50, "Service": 10, "Salary": 50_000}
+            pd.DataFrame([row]).to_excel(book, sheet_name=name, index=False)
+    found = read_census([path], CensusSettings(files=[str(path)]), TODAY)
+    assert (list(found.members.status), found.deceased) == (["active", "deferred"], ["Dec"])
+
+
+@pytest.mark.parametrize("notes", [('"Bud', "", ""), ('"', '"', "")])
+def test_a_stray_quote_does_not_swallow_members(tmp_path, notes):
+    rows = [f"{40 + n},10,50000,{note}\n" for n, note in enumerate(("", *notes))]
+    (path := tmp_path / "census.csv").write_text("age,service,pay,note\n" + "".join(rows))
+    with pytest.raises(PensionError, match="line 3: a quote is not closed"):
+        read_census([path], CensusSettings(files=[str(path)]), TODAY)
+
+
+def test_a_quoted_cell_may_hold_several_lines(read, census):
+    found = read(census.assign(Address="12 Main St,\nSpringfield, IL, 62701"))
+    assert len(found.members) == len(census)
+
+
 def test_a_census_of_another_year_is_refused(read, census):
     with pytest.raises(PensionError, match="as_of"):
         read(census, as_of=date(2020, 6, 30))
@@ -141,7 +190,16 @@ def test_a_census_of_another_year_is_refused(read, census):
 
 @pytest.mark.parametrize(
     ("heading", "ours"),
-    [("BirthDate", "birth_date"), ("Spouse's DOB", "beneficiary_birth_date"), ("Entry age", None)],
+    [
+        ("BirthDate", "birth_date"),
+        ("Spouse's DOB", "beneficiary_birth_date"),
+        ("Entry age", None),
+        ("Bi-weekly salary", "pay"),
+        ("Status code", "status"),
+        ("Service type", None),
+        ("COLA code", None),
+        ("Benefit %", None),
+    ],
 )
 def test_headings(heading, ours):
     assert column_named(heading) == ours

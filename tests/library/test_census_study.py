@@ -77,6 +77,8 @@ def test_a_trace_is_written_for_a_member_and_for_an_age_and_service(folder, caps
     assert cli.main(["trace", "plan", "45", "10", "--class", "police", "--pay", "60000"]) == 0
     assert len(list(folder.glob("trace-*.xlsx"))) == 2
     assert cli.main(["trace", "plan", "nobody"]) != 0
+    (folder / "plan.yaml").write_text("model: db-fund")  # another file, of the study's name
+    assert cli.main(["trace", str(folder / "plan.yaml"), "M7000012"]) != 0
 
 
 @pytest.mark.parametrize(("width", "tolerance"), [(1, 0.001), (5, 0.01)])

@@ -14,11 +14,13 @@ from pension.data.census.words import (
     ENDED,
     FORM_WORDS,
     INACTIVE,
+    PERIOD_NOUNS,
     STATUS_WORDS,
     PaymentForm,
     form_named,
-    periods_in,
     status_named,
+    units_of,
+    words_of,
 )
 from pension.data.tables.sexes import female_share_in
 from pension.errors import PensionError, file_error
@@ -108,17 +110,25 @@ class SheetRows:
     def has_died(self) -> Array:
         meanings, places = self.cells.coded("status", status_named, STATUS_WORDS)
         is_listed = np.array([one == DECEASED for one in meanings])[places]
+        is_listed |= not self.cells.has("status") and self._status_of_sheet == DECEASED
         return is_listed | (self.cells.times("death_date") <= self._now)
+
+    @property
+    def _status_of_sheet(self) -> str | None:
+        """The status that the name of the sheet or file gives, as `Retirees 2024` does."""
+        name = " ".join(word for word in words_of(self.cells.sheet.name) if word.isalpha())
+        is_short = len(name) <= 2  # a letter or two is a code only in a column of statuses
+        return None if is_short else status_named(name)
 
     @cached_property
     def _status(self) -> Array:
         """As the file states it."""
-        cells, sheet = self.cells, self.cells.sheet
+        cells = self.cells
         meanings, places = cells.coded("status", status_named, STATUS_WORDS)
         status = np.array([one or "" for one in meanings], "U9")[places]
         has_pay, has_benefit = cells.is_filled("pay"), cells.is_filled("benefit")
         if not cells.has("status"):
-            named = status_named(sheet.name) if len(sheet.name) > 2 else None
+            named = self._status_of_sheet
             if not named and (cells.has("benefit") or not cells.has("pay")):
                 raise self._error(
                     "no column gives the members' status. Add one, or give it under "
@@ -195,6 +205,9 @@ class SheetRows:
     def _amounts(self, name: str) -> Array:
         """For a year."""
         amounts = self.cells.figures(name)
+        if (size := units_of(self._heading(name))[0]) != 1:
+            self.layouts.append(f"its {name} is multiplied by {size:,.0f}, as its heading says.")
+            amounts *= size
         if name == "balance":
             unread = self.cells.is_filled(name) & ~(amounts >= 0) & (self._status != ENDED)
             self._doubt(unread, "a balance that is negative or no number", "taken as not known")
@@ -204,10 +217,19 @@ class SheetRows:
         return np.where(amounts >= 0, amounts, np.nan)
 
     def _periods(self, name: str) -> int | None:
-        sheet = self.cells.sheet
-        if stated := {str(column): per for column, per in sheet.settings.per.items()}.get(name):
-            return periods_in(stated)
-        return periods_in(sheet.columns[name].heading) if self.cells.has(name) else None
+        """How many of the column's period a year has, if the study or the heading states one."""
+        per = {str(column): noun for column, noun in self.cells.sheet.settings.per.items()}
+        if name in per:
+            return PERIOD_NOUNS[per[name]]
+        if len(periods := units_of(self._heading(name))[1]) > 1:
+            raise self._error(
+                f"the heading '{self._heading(name)}' names two periods. Say which its amounts are "
+                f"for under fund.census.files, as in per: {{{name}: month}}."
+            )
+        return next(iter(periods), None)
+
+    def _heading(self, name: str) -> str:
+        return self.cells.sheet.columns[name].heading if self.cells.has(name) else ""
 
     def _check_level(self, name: str, amounts: Array, rows: Array) -> None:
         if not (own := amounts[rows & (amounts > 0)]).size:
@@ -243,11 +265,16 @@ class SheetRows:
         return np.array([one or "" for one in meanings], object)[places]
 
     def _colas(self, has_pension: Array) -> Array:
-        colas = self._fractions("cola", above=2 * _HIGHEST_COLA)
+        if "flag" in words_of(self._heading("cola")):  # 1 is a yes, and not 1%
+            flags = self.cells.figures("cola")
+            colas, is_yes = np.where(flags == 0, 0, np.nan), flags == 1
+        else:
+            colas = self._fractions("cola", above=2 * _HIGHEST_COLA)
+            is_yes = np.zeros(len(colas), bool)
         if column := self.cells.sheet.columns.get("cola"):
             words = np.array([cell.lower() for cell in column.distinct])[column.places]
             colas[np.isin(words, ["n", "no", "none"])] = 0
-            stated = self.cells.is_filled("cola") & ~np.isin(words, ["y", "yes"])
+            stated = self.cells.is_filled("cola") & ~is_yes & ~np.isin(words, ["y", "yes"])
             wrong = stated & ~((colas >= 0) & (colas <= _HIGHEST_COLA + 1e-12))
             self._doubt(
                 wrong & has_pension, "a COLA that is no rate from 0 to 10%", "given the tier's"

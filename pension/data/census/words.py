@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pension.data.tables.units import split_units
+
 # A status with no benefit to value.
 ENDED = "ended"
 # The same, where the cause is known.
@@ -15,12 +17,15 @@ INACTIVE = "inactive"
 # The columns that hold money.
 AMOUNTS = ("pay", "benefit", "balance")
 
-_IDLE = (
-    "member members employee participant of the current code type flag in at valuation amount usd"
-)
-_IDLE += " years yrs total gross ee plan"
-_PERIODS = {"annual": 1, "yearly": 1, "annualized": 1, "year": 1, "monthly": 12, "month": 12}
-_PERIODS |= {"biweekly": 26, "weekly": 52}
+_IDLE = {
+    *("member", "members", "employee", "participant", "ee", "plan", "current", "valuation"),
+    *("of", "the", "in", "at", "amount", "usd", "years", "yrs", "total", "gross"),
+}
+# A heading with one of these words is of labels: `Service type` holds no years of service.
+_CODE_WORDS = {"code", "type", "flag"}
+_LABELS = ("id", "status", "class", "tier", "sex", "form")
+# Extracts name a period so, as in `PAY_MONTH`, and so does the setting `per`.
+PERIOD_NOUNS = {"month": 12, "year": 1}
 _OTHER = "beneficiary|bene|ben|spouse|spouses|survivor|joint annuitant|contingent annuitant"
 _BIRTH = "dob|birth date|date birth|birthdate|birth|born|birth dt|birth year|year birth"
 _HEADINGS = {
@@ -78,24 +83,35 @@ _LIFE += r"|(modified )?cash refund"
 
 def words_of(text: str) -> list[str]:
     """In lower case, also where they are joined as in `BirthDate` or `JS50`."""
-    return re.findall(
-        r"[a-z]+|\d+(?:\.\d+)?", re.sub(r"([a-z])([A-Z][a-z]|ID)", r"\1 \2", text).lower()
-    )
+    return re.findall(r"[a-z]+|\d+(?:\.\d+)?", _spaced(text).lower())
+
+
+def _spaced(text: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)|(?<=\d)(?=[A-Za-z]{3})", " ", text)
 
 
 def column_named(heading: str) -> str | None:
     """Ours for a heading. Every word of it must be known, so `Entry age` is not `age`."""
-    words = [word for word in words_of(heading.replace("#", " no")) if word not in _IDLE.split()]
-    amount = " ".join(word for word in words if word not in _PERIODS and word != "per")
+    words = [word for word in words_of(heading.replace("#", " no")) if word not in _IDLE]
+    rest, size, _ = split_units(_spaced(heading))
+    amount = [word for word in words_of(rest) if word not in (*_IDLE, *PERIOD_NOUNS, "per")]
+    if size < 1:  # `Benefit %` is no amount
+        amount = []
     for name, pattern in _HEADINGS.items():
-        if re.fullmatch(pattern, amount if name in ("pay", "benefit") else " ".join(words)):
+        own = amount if name in ("pay", "benefit") else words
+        idle = _CODE_WORDS if name in _LABELS else {"flag"} if name == "cola" else set()
+        if re.fullmatch(pattern, " ".join(word for word in own if word not in idle)):
             return name
     return "id" if words_of(heading) in (["member"], ["employee"], ["participant"]) else None
 
 
-def periods_in(heading: str) -> int | None:
-    """How many of the heading's period a year has, if it names one."""
-    return next((_PERIODS[word] for word in words_of(heading) if word in _PERIODS), None)
+def units_of(heading: str) -> tuple[float, set[int]]:
+    """The dollars that a 1 under this heading stands for, and for each period that the heading
+    names, how many a year has."""
+    rest, size, first = split_units(_spaced(heading))
+    periods = {one for one in (first, split_units(rest)[2]) if one}
+    nouns = {PERIOD_NOUNS[word] for word in words_of(rest) if word in PERIOD_NOUNS}
+    return max(size, 1), periods or nouns
 
 
 def status_named(label: str) -> str | None:

@@ -7,6 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from pension.data.files.workbooks import MAX_ROWS, Merged, Row, Workbook
@@ -131,11 +132,25 @@ def _split(path: Path, text: str, separator: str) -> Iterator[Row]:
         yield from ((number, line.split()) for number, line in enumerate(lines, start=1))
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    as_saved = cache(lambda: text.split("\n"))
+    last = width = 0
     try:
-        yield from ((reader.line_num, cells) for cells in reader)
+        for cells in reader:
+            spans_lines = reader.line_num > last + 1
+            if spans_lines and _are_rows(as_saved()[last : last + 2], separator, width):
+                problem = "a quote is not closed, so later rows would be read as one cell."
+                raise file_error(path, last + 1, f"{problem} Close it, or remove it.")
+            last, width = reader.line_num, len(cells) or width
+            yield last, cells
     except csv.Error as error:
         problem = "a cell is too long. Look for a quote that is not closed."
         raise file_error(path, reader.line_num, problem) from error
+
+
+def _are_rows(lines: list[str], separator: str, width: int) -> bool:
+    """Whether two lines that a quote has joined are each a row of figures as wide as the last."""
+    first, second = (line.split(separator) for line in lines)
+    return len(first) >= len(second) == width > 1 and any(is_figure(one.strip()) for one in second)
 
 
 def trimmed(rows: Iterable[Row]) -> Iterator[Row]:
