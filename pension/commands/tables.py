@@ -28,6 +28,8 @@ _WIDEST_TITLE, _WIDEST_REMARK, _MOST_ROWS_SHOWN = 70, 300, 200
 
 @dataclass(frozen=True)
 class Listed:
+    """A table in the list, as one of the kinds that it may be."""
+
     place: dict[str, Any]
     """The settings that point to it."""
     outline: Outline
@@ -53,7 +55,7 @@ def tables_in(path: Path) -> list[Listed]:
 
 
 def list_tables(path: Path) -> str:
-    """The list, and under it the lines for a study."""
+    """The list of a file's tables, and under it the lines that a study would need to read them."""
     if not (tables := tables_in(path)):
         raise file_error(path, None, "no table of figures was found in it. Check the file.")
     keys = list(tables[0].place)
@@ -72,7 +74,7 @@ def list_tables(path: Path) -> str:
 
 
 def show_cells(path: Path, place: str) -> str:
-    """Those of each table on a page, or of a sheet, after the numbers that messages give lines."""
+    """The cells of each table on a page, or of a sheet, with the line numbers that messages use."""
     if not is_pdf(path):
         sheets = list(sheets_of(path, unpack(path), place))
     elif place.isdecimal() and int(place) > 0:
@@ -94,7 +96,7 @@ def _cells(sheet: Sheet) -> Iterator[str]:
 
 
 def _pdf_sheets(path: Path) -> Iterator[tuple[dict[str, Any], Sheet]]:
-    """A table that goes on from the one before is joined to it."""
+    """Each table's place and sheet. One that goes on from the table before is joined to it."""
     pdf, has_text = Pdf(path), False
     runs: list[list[PageTable]] = []
     with _progress("page") as progress:
@@ -172,7 +174,7 @@ def _settings(path: Path, tables: Sequence[Listed]) -> Iterator[str]:
 
 
 def _by_status(table: Listed) -> list[Listed]:
-    """Death rates with columns for each status are a table for each."""
+    """Make a table for each status of death rates that have columns for several."""
     lives = {whose_deaths(heading): heading for heading in reversed(table.choices)}
     if table.kind != "mortality" or lives.keys() <= {""}:
         return [table]
@@ -180,7 +182,7 @@ def _by_status(table: Listed) -> list[Listed]:
 
 
 def _together(tables: list[Listed]) -> Iterator[list[Listed]]:
-    """Men go with women, and a grid of counts with the grid of pay after it."""
+    """Group the tables that a study lists as one: men with women, and counts with their pay."""
     while tables:
         pair = [table.candidate for table in tables[:2]]
         is_pay = pair[1:] and tables[1].kind == "actives" and pair[1].holds_only_pay
@@ -221,7 +223,7 @@ def _flow(value: Any) -> str:
 
 
 def _plain(text: str) -> str:
-    """On one line, and without characters that a terminal would obey."""
+    """The text on one line, and without characters that a terminal would obey."""
     return "".join(filter(str.isprintable, " ".join(text.split())))
 
 

@@ -30,9 +30,10 @@ def write_trace(
     member_class: str | None = None,
     output: Path | None = None,
 ) -> Path:
-    """Of the member with this id, or else of an active with the `known` age and service.
+    """Write the workbook of the member with this id, or else of an active with the `known` age and
+    service, and return its path.
 
-    Those can also have a `pay`, a `tier` and a share `female`. It gives the file that it wrote.
+    `known` can also have a `pay`, a `tier` and a share `female`.
     """
     if member is not None and (known or member_class):
         raise PensionError("A census says all about its member: give an id, or the other options.")

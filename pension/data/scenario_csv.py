@@ -33,7 +33,8 @@ def curves_file(path: Path) -> Path:
 
 
 def read_scenario_csv(path: Path) -> xr.Dataset:
-    """Rows may come in any order. Scenarios keep the order in which they first appear."""
+    """The file's variables by scenario and year. Rows may come in any order, and scenarios keep the
+    order in which they first appear."""
     text = decode(read_bytes(path, MAX_BYTES), path)
     top = "\n".join(text[:200_000].split("\n")[:_HEAD_LINES])
     head = find_table(path, top, {"scenario", "year"}.issubset, "'scenario' and 'year'", Spelling())
@@ -125,7 +126,7 @@ def _curves(path: Path, states: int, years: Array) -> xr.Dataset:
 
 
 def write_scenario_csv(path: Path, table: xr.Dataset) -> None:
-    """From the layout that `read_scenario_csv` gives, with every digit."""
+    """Write scenarios that are laid out as `read_scenario_csv` gives them, with every digit."""
     by_path = table.drop_dims(["term", "state"])
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         for paths in split_paths(table.sizes["scenario"]):

@@ -30,6 +30,8 @@ _RANGES = {
 
 
 def scenario_blocks(path: Path, settings: Scenarios, measure: Measure) -> Iterator[xr.Dataset]:
+    """A file's scenarios in blocks of paths, cut to the study's years and checked as they are
+    read."""
     with path.open("rb") as file:
         start = file.read(4)
     if start.startswith((b"PK", b"\xd0\xcf\x11\xe0")):

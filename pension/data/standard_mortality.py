@@ -62,7 +62,8 @@ _FROM_2006: Source = (3139, 3140, 0)
 
 @cache
 def standard_table(name: str) -> xr.Dataset:
-    """Laid out as a plan's own. Actives' and retirees' rates fill the ages that the other lacks."""
+    """A named table or scale, laid out as a plan's own. Actives' and retirees' rates fill the ages
+    that the other lacks."""
     if name.endswith(_ULTIMATE):
         return standard_table(name.removesuffix(_ULTIMATE)).isel(year=[-1])
     if name.endswith(_TO_2006):

@@ -39,6 +39,8 @@ class _Unquoted(FileTable):
 
 @dataclass(frozen=True)
 class CensusCells:
+    """One sheet's columns by our names. A column that the sheet lacks reads as empty."""
+
     sheet: CensusSheet
     settings: CensusSettings
     today: date

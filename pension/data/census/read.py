@@ -43,7 +43,8 @@ class ReadCensus(NamedTuple):
 
 
 def read_census(paths: Sequence[Path], settings: CensusSettings, valued_on: date) -> ReadCensus:
-    """`paths` are those of the settings' files. Ages and service are as of the valuation date."""
+    """The members in the files at `paths`, which are those of the settings. Ages and service are as
+    of the valuation date, unless the settings give another."""
     today = settings.as_of or valued_on
     if abs((today - valued_on).days) > 366:
         raise PensionError(
@@ -94,7 +95,8 @@ def _listed(rows: pd.DataFrame, problem: str, treatment: str) -> pd.DataFrame:
 
 
 def _repeats(members: pd.DataFrame) -> list[pd.DataFrame]:
-    """One person can have two rows, as a retiree who is also a widow does. A copy would too."""
+    """The doubt about repeated ids. They may be copies, or one person with two benefits, such as a
+    retiree who is also a widow."""
     again = members[members["id"].duplicated()]
     return [_listed(again, "an id that an earlier row has", "valued as well")] if len(again) else []
 

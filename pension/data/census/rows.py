@@ -42,7 +42,8 @@ _LOW_MEAN = {"pay": 12_000, "benefit": 4000}
 
 @dataclass
 class SheetRows:
-    """Call `table` once. It fills in `doubts` and `layouts`."""
+    """Makes members of one sheet's cells. Call `table` once: it also fills in `doubts` and
+    `layouts`."""
 
     cells: CensusCells
     doubts: list[tuple[Array, str, str]] = field(default_factory=list)
@@ -122,7 +123,7 @@ class SheetRows:
 
     @cached_property
     def _status(self) -> Array:
-        """As the file states it."""
+        """Each row's status as the file states it. Rows that are left out are `ended`."""
         cells = self.cells
         meanings, places = cells.coded("status", status_named, STATUS_WORDS)
         status = np.array([one or "" for one in meanings], "U9")[places]
@@ -193,7 +194,7 @@ class SheetRows:
         return self._filled("birth date", age, status != ENDED, status, by=by_service)
 
     def _service(self, hired: Array) -> Array:
-        """As stated; or else, for an active, the time since hire."""
+        """Years of service as stated; or else, for an active, the time since hire."""
         stated, is_active = self.cells.figures("service"), self._status == "active"
         since = _on_anniversary(self._now - hired)
         self._doubt(
@@ -203,7 +204,8 @@ class SheetRows:
         return np.where(np.isnan(stated) & is_active, since.clip(0), stated)
 
     def _amounts(self, name: str) -> Array:
-        """For a year."""
+        """A column in dollars, for a year if it is pay or a benefit. Negative amounts become
+        NaN."""
         amounts = self.cells.figures(name)
         if (size := units_of(self._heading(name))[0]) != 1:
             self.layouts.append(f"its {name} is multiplied by {size:,.0f}, as its heading says.")
@@ -283,7 +285,8 @@ class SheetRows:
         return np.where(has_pension, colas, np.nan)
 
     def _fractions(self, name: str, above: float) -> Array:
-        """They are in percent if most of those that are not 0 lie `above` this."""
+        """A column as fractions. It is in percent if most figures that are not 0 lie `above`
+        this."""
         figures = self.cells.figures(name)
         if 2 * (figures > above).sum() > (figures > 0).sum():
             self.layouts.append(f"its {name.replace('_', ' ')} is in percent.")
@@ -326,7 +329,8 @@ class SheetRows:
     def _filled(
         self, name: str, values: Array, needed: Array, status: Array, by: Array | None = None
     ) -> Array:
-        """With each gap given the mean of its status, and if it can be, of its band `by`."""
+        """The values with each gap given the mean of its status, or of its band `by` within
+        that."""
         if not (gaps := needed & np.isnan(values)).any():
             return values
         values = values.copy()

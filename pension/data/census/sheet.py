@@ -47,7 +47,7 @@ class CensusSheet:
 
 
 def sheets_in(path: Path, settings: CensusFile) -> tuple[list[CensusSheet], list[str]]:
-    """Those that hold members, and the names of a workbook's others."""
+    """The sheets of a file that hold members, and the names of a workbook's others."""
     content, found, others = unpack(path), [], []
     for sheet in sheets_of(path, content, settings.sheet):
         if read := _read(sheet, path, settings):

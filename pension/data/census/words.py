@@ -82,7 +82,7 @@ _LIFE += r"|(modified )?cash refund"
 
 
 def words_of(text: str) -> list[str]:
-    """In lower case, also where they are joined as in `BirthDate` or `JS50`."""
+    """The words of a text in lower case, also where they are joined as in `BirthDate` or `JS50`."""
     return re.findall(r"[a-z]+|\d+(?:\.\d+)?", _spaced(text).lower())
 
 
@@ -91,7 +91,7 @@ def _spaced(text: str) -> str:
 
 
 def column_named(heading: str) -> str | None:
-    """Ours for a heading. Every word of it must be known, so `Entry age` is not `age`."""
+    """Our name for a heading, or None. All its words must be known, so `Entry age` is not `age`."""
     words = [word for word in words_of(heading.replace("#", " no")) if word not in _IDLE]
     rest, size, _ = split_units(_spaced(heading))
     amount = [word for word in words_of(rest) if word not in (*_IDLE, *PERIOD_NOUNS, "per")]
@@ -115,6 +115,7 @@ def units_of(heading: str) -> tuple[float, set[int]]:
 
 
 def status_named(label: str) -> str | None:
+    """The status that a label names, or None if it is not understood."""
     text = " ".join(word for word in words_of(label) if word not in ("member", "members"))
     return next((name for name, words in _STATUSES.items() if re.fullmatch(words, text)), None)
 
@@ -126,7 +127,8 @@ class PaymentForm(NamedTuple):
 
 
 def form_named(label: str) -> PaymentForm | None:
-    """A figure that the label implies but does not give is -1."""
+    """The form of payment that a label names, or None if it is not understood. A figure that the
+    label implies but does not give is -1."""
     text = " ".join(words_of(re.sub(r"(66[ -]?)?(2/3|⅔)", "66.6667", label)))
     if re.fullmatch(_LIFE, text):
         return PaymentForm(0, 0, 1)

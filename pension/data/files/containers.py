@@ -18,7 +18,8 @@ MAX_EXPANDED_BYTES = 200 * MEGABYTE
 
 
 def unpack(path: Path, member: str | None = None) -> str | Workbook:
-    """The kind of file is told by its content, since a download may have any name.
+    """A file's text, or its workbook. The kind of file is told by its content, since a download may
+    have any name.
 
     `member` is a pattern for the name of the file to read in an archive that holds several.
     """

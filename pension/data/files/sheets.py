@@ -20,6 +20,7 @@ _FIGURE = re.compile(r"[-+−($€£ ]*[.,]?\d[\d.,'\u2019\s]*(e[+-]?\d+)?[%)$�
 
 
 def is_figure(cell: str) -> bool:
+    """Whether a cell looks like a number, in any spelling. `tables.numbers` says which number."""
     return bool(_FIGURE.fullmatch(cell))
 
 
@@ -35,6 +36,9 @@ def as_title(cells: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Sheet:
+    """A workbook's sheet, a PDF's table, or a text file as one separator splits it. Its rows can be
+    read only once."""
+
     place: str
     rows: Iterator[Row]
     """Those that are not blank, without their trailing empty cells."""
@@ -46,7 +50,8 @@ class Sheet:
     """The running text above a PDF's table."""
 
     def as_wide(self, rows: list[Row], header: list[str]) -> list[Row]:
-        """The rows, and in a workbook also the header, filled up to one width."""
+        """Pad the rows to the header's width. In a workbook the header is first padded, in place,
+        to that of the widest row."""
         if self.separator is None:  # remarks beside a table are a column without a name
             header += [""] * (max((len(cells) for _, cells in rows), default=0) - len(header))
         width = len(header)
@@ -115,7 +120,7 @@ def _short_name(sheet: Sheet, first: Sheet) -> str:
 
 
 def short_place(place: str) -> str:
-    """Without the file's folder."""
+    """A place without the file's folder, for the notes of a report."""
     file, within = split_place(place)
     return ", ".join(filter(None, (Path(file).name, within)))
 
@@ -154,7 +159,8 @@ def _are_rows(lines: list[str], separator: str, width: int) -> bool:
 
 
 def trimmed(rows: Iterable[Row]) -> Iterator[Row]:
-    """Without blank rows, spaces around cells, and empty cells at a row's end."""
+    """The rows that are not blank, without spaces around their cells or empty cells at their
+    end."""
     for line, raw in rows:
         cells = [(cell if cell.isascii() else _composed(cell)).strip() for cell in raw]
         while cells and not cells[-1]:
@@ -170,7 +176,8 @@ def _composed(cell: str) -> str:
 def _unmerged(
     rows: Iterable[Row], merged: list[Merged], copies: set[tuple[int, int]]
 ) -> Iterator[Row]:
-    """A merged cell's value on each of its rows that has others, and a figure in each column."""
+    """Repeat a merged cell's value on each of its rows that is not blank. A figure is also repeated
+    in each of its columns."""
     starting = defaultdict(list)
     for block in merged:
         starting[block.lines.start].append(block)

@@ -34,9 +34,11 @@ class Merged(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbook:
+    """For each sheet's name, a function that gives its rows, so that only those in use are read."""
+
     sheets: dict[str, Callable[[], Iterator[Row]]]
     merged: Callable[[str], list[Merged]] = lambda _: []
-    """Of a sheet, by its name."""
+    """The merged cells of the sheet of that name."""
 
 
 def too_long(path: Path) -> PensionError:
@@ -45,6 +47,7 @@ def too_long(path: Path) -> PensionError:
 
 
 def read_xlsx(path: Path, content: bytes, archive: zipfile.ZipFile) -> Workbook:
+    """The sheets of an xlsx file. `archive` is its `content`, opened as a zip file."""
     import openpyxl  # slow to import, and most files are text
     from openpyxl.reader.excel import ExcelReader
 
@@ -115,6 +118,7 @@ def _plain_rows(content: bytes, name: str, damaged: PensionError) -> Iterator[Ro
 
 
 def read_xls(path: Path, content: bytes) -> Workbook:
+    """The sheets of a workbook in Excel's format from before 2007."""
     import xlrd
 
     def text(cell: Any) -> str:
@@ -147,6 +151,8 @@ def read_xls(path: Path, content: bytes) -> Workbook:
 
 
 def _cell_text(value: Any, number_format: str) -> str:
+    """A fraction is written with an exponent, which no decimal mark of a user's can be taken
+    for."""
     if type(value) in (int, float):
         if "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
             return f"{value * 100:.15e}%"

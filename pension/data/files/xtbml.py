@@ -13,6 +13,7 @@ def is_xtbml(text: str) -> bool:
 
 
 def as_csv(path: Path, text: str) -> str:
+    """The text of the CSV file that the Society publishes for the same table."""
     if "<!ENTITY" in text:
         raise file_error(path, None, "it declares entities, which XTbML does not. Get it again.")
     try:

@@ -52,7 +52,7 @@ class Page(NamedTuple):
 
 
 def is_pdf(path: Path) -> bool:
-    """By its content, since a download may have any name."""
+    """Whether a file is a PDF, by its content, since a download may have any name."""
     check_size(path, MAX_FILE_BYTES)
     with path.open("rb") as file:
         start = file.read(_SLACK)
@@ -60,7 +60,8 @@ def is_pdf(path: Path) -> bool:
 
 
 def read_pages(path: Path, numbers: Sequence[int] = ()) -> Iterator[Page]:
-    """Those pages, or else all. They count from 1 as a viewer does, whatever is printed on them."""
+    """The pages of these numbers, or else all. They count from 1 as a viewer's do, whatever is
+    printed on them."""
     _check_whole(path)
     command = [sys.executable, "-P", extract.__file__, str(path), *map(str, numbers)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as program:

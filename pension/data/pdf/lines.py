@@ -30,11 +30,13 @@ _GOES_ON_BAND = re.compile(r"(?i)(to|&|and|or)\b.*|[&+].*")
 
 
 def is_value(text: str) -> bool:
-    """Whether it is a figure, or a mark that reports print for none."""
+    """Whether a phrase is a figure, or a mark that reports print for none."""
     return bool(_FIGURE.fullmatch(text) or _NOTHING.fullmatch(text))
 
 
 def is_figure(text: str) -> bool:
+    """Whether a phrase is one figure. Unlike a cell, it may be two that stand close, so a space
+    counts only between thousands."""
     return bool(_FIGURE.fullmatch(text))
 
 
@@ -55,7 +57,8 @@ class TextLine:
 
     @cached_property
     def has_values(self) -> bool:
-        """A figure before words only numbers a note."""
+        """Whether it has figures after its first phrase. A figure before words only numbers a
+        note."""
         if len(self.phrases) == 1 and band(self.text):
             return True  # a grid's row that has no members
         values = (is_value(phrase.text) for phrase in self.phrases[1:] or self.phrases)
@@ -78,7 +81,7 @@ class TextLine:
 
 
 def text_lines(page: Page) -> list[TextLine]:
-    """From the top, without the page's running head and its number."""
+    """A page's lines from the top, without its running head and its number."""
     lines: list[TextLine] = []
     for words in _rows_of_words(_with_marks(page.words)):
         tallest = max(words, key=_height)
@@ -113,7 +116,8 @@ def _middle(word: Word) -> float:
 
 
 def _rows_of_words(words: list[Word]) -> Iterator[list[Word]]:
-    """Bold type can be a word printed twice, and dots may lead the eye to a figure."""
+    """Words by line, without the second printing that makes bold type, or dots that lead to a
+    figure."""
     distinct = {(word.text, round(word.left), round(word.top)): word for word in words}
     row: list[Word] = []
     for word in sorted(distinct.values(), key=_middle):
@@ -168,14 +172,14 @@ def _phrases(words: list[Word]) -> list[Word]:
 
 
 def _without_running_text(phrases: list[Word]) -> list[Word]:
-    """It can flow beside a table of rates."""
+    """Drop running text that flows beside a row of rates."""
     short = [phrase for phrase in phrases if phrase.text.count(" ") < _LONGEST_LABEL / 2]
     label, rate = (phrase.text for phrase in short[:2]) if len(short) > 1 else ("", "")
     return short if "." not in label and band(label) and "." in rate and is_value(rate) else phrases
 
 
 def _with_currency(words: list[Word]) -> Iterator[Word]:
-    """Accountants set the sign far to the left of its figure."""
+    """Join each currency sign to its figure, since accountants set it far to the left."""
     sign = ""
     for word, after in zip(words, [*words[1:], None], strict=True):
         if word.text in ("$", "$(", "(", "€", "£") and after and is_value(after.text):

@@ -19,7 +19,7 @@ SCANNED = (
 
 
 class Pdf:
-    """It reads each page once, and only those that are asked for."""
+    """A report's tables. It reads each page once, and only those that are asked for."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -34,7 +34,7 @@ class Pdf:
         return tables
 
     def tables(self, number: int) -> list[PageTable]:
-        """Those of a page, which must have one."""
+        """The tables on a page. A page without one is refused."""
         page, tables = self._read(number)
         if tables:
             return tables
@@ -58,7 +58,7 @@ class Pdf:
         return f"page {table.page}" + f", table {table.number}" * several
 
     def sheet(self, tables: Sequence[PageTable]) -> Sheet:
-        """Of one table, or of those that go on from each other."""
+        """The sheet of one table, or of several that go on from each other."""
         sheets = [self._sheet(table, tables[0]) for table in tables]
         return joined(sheets) if sheets[1:] else sheets[0]
 

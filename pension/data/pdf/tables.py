@@ -36,7 +36,7 @@ class PageTable:
 
 
 def tables_on(page: Page) -> list[PageTable]:
-    """Rows are numbered by their line on the page."""
+    """The tables on a page, with their rows numbered by their line on it."""
     lines = text_lines(page)
     tables: list[PageTable] = []
     free = 0  # the first line that no table has taken
@@ -157,7 +157,8 @@ def _is_title(line: TextLine, gap: float, columns: list[PageColumn]) -> bool:
 
 
 def _names_section(line: TextLine, above: TextLine, columns: list[PageColumn]) -> bool:
-    """Of a lone phrase under headings, which may also be a heading's end, such as `of service`."""
+    """Whether a lone phrase under headings names a section. It may instead be a heading's end, such
+    as `of service`."""
     if SEX_IN_TEXT.fullmatch(line.text.rstrip(":")):
         return True
     places, is_wrapped = under(line.phrases[0], columns), line.gap_to(above) < _WRAP_GAP
@@ -239,7 +240,7 @@ def _is_axis(column: PageColumn) -> bool:
 
 
 def with_percent_signs(rows: list[Row]) -> list[Row]:
-    """A column of rates by age or service often has its sign only on the first row of each
+    """Give a percent sign to all rates in a column that has it only on the first row of each
     section, and on the last."""
     rows = [(line, list(cells)) for line, cells in rows]
     if not any(band(cells[0]) for _, cells in rows):

@@ -30,7 +30,8 @@ class AmountsRead(NamedTuple):
 def read_amounts(
     table: PlanTable, name: str, counts: dict[str, Array], totals: Array
 ) -> AmountsRead:
-    """`counts` are by sex, or under "" for both."""
+    """Each row's mean yearly amount, from the columns of means or totals of the amount `name`.
+    `counts` are by sex, or under "" for both, and `totals` marks the rows that are totals."""
     heads = {sex: np.nan_to_num(own) for sex, own in counts.items()}
     everyone = np.sum(list(heads.values()), axis=0)
     if not all(_columns(table, name, sex) for sex in heads):
@@ -57,7 +58,8 @@ def read_amounts(
 
 
 def check_means(table: PlanTable, name: str, column: int, heads: Array, means: Array) -> Array:
-    """With those that the report withholds filled in."""
+    """Refuse means that cannot be one member's for a year. Return them, with the few that a report
+    withholds set to the mean of the others."""
     amount, withheld = amount_of(name), np.isnan(means)
     if withheld.any():
         if heads[withheld].sum() > _MOST_WITHHELD * heads.sum():
@@ -86,8 +88,9 @@ def check_means(table: PlanTable, name: str, column: int, heads: Array, means: A
 
 
 def _columns(table: PlanTable, name: str, sex: str) -> list[int]:
-    """That of means, then that of totals, unless only the latter is under our own name, or
-    the means are a month's, and so are more rounded."""
+    """The columns that give an amount, with the one to use first. That is the column of means,
+    unless only the totals are under our own name, or the means are a month's and so more
+    rounded."""
     found = [
         place
         for wanted in (name, f"total_{name}")
@@ -110,7 +113,8 @@ def _means(amounts: Amounts, heads: Array) -> Array:
 
 
 def _figures(table: PlanTable, place: int, name: str, heads: Array) -> Amounts:
-    """A title's unit may be meant for other columns, so it holds only where the figures need it."""
+    """A column's amounts in dollars a year. A title's unit may be meant for other columns, so it
+    holds only where the figures need it."""
     column, title = table.columns[place], table.title_units
     if column.name != name:
         table.refuse_merged(place)
@@ -142,6 +146,7 @@ def _compare(table: PlanTable, used: Amounts, other: Amounts, heads: Array) -> N
 
 
 def _check_one_unit(table: PlanTable, column: int, heads: Array, means: Array) -> None:
+    """Look for a leap among the sorted means, as between months' and years' amounts."""
     rows = np.flatnonzero(heads >= _GROUP)
     rows = rows[means[rows].argsort()]
     leaps = means[rows[1:]] / means[rows[:-1]]

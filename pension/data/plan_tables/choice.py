@@ -36,6 +36,7 @@ class Candidate:
         return cls(sheet, list(islice(sheet.rows, LOOK_AHEAD)), None)
 
     def read_as(self, name: str, part: TablePart) -> "Candidate":
+        """The same sheet, with the header that it would have as the table `name`."""
         if soa.is_soa(self.rows):
             return self
         rows = upright(self.rows) if name in (*RATE_TABLES, *MORTALITY_TABLES) else self.rows
@@ -47,7 +48,8 @@ class Candidate:
 
     @cached_property
     def outline(self) -> Outline | None:
-        """A workbook's sheet has its name for a first title."""
+        """Its titles, headings and first rows. A workbook's sheet has its name for a first
+        title."""
         found = outline_of(self.rows)
         return found and found._replace(titles=[self.sheet.name, *found.titles])
 
@@ -74,7 +76,7 @@ class Candidate:
 
     @property
     def holds_only_pay(self) -> bool:
-        """By its last titles."""
+        """Whether its last titles speak of pay, and not of people."""
         words = wording(" ".join(self.outline.titles[-2:] if self.outline else [])).words
         return bool(words & AMOUNTS["pay"]) and not words & PEOPLE
 
@@ -101,7 +103,8 @@ class Candidate:
 
 
 def choose(path: Path, sheets: Iterable[Sheet], name: str, part: TablePart) -> list[Candidate]:
-    """One; or two that may go together, as men and women do, or counts and pay."""
+    """The sheet that holds the table `name`; or two that may go together, as men and women do, or
+    counts and pay."""
     offered = _offered(sheets, name, part)
     fitting = [one for one in offered if one.is_understood]
     if name in MORTALITY_TABLES and offered[1:]:
@@ -121,7 +124,8 @@ def choose(path: Path, sheets: Iterable[Sheet], name: str, part: TablePart) -> l
 
 
 def _offered(sheets: Iterable[Sheet], name: str, part: TablePart) -> list[Candidate]:
-    """Text gives one: as split by the first separator that fits, or else into the most cells."""
+    """The sheets with their headers. Text gives only one: as split by the first separator that
+    fits, or else by the one that gives the most cells."""
     offered = []
     for sheet in sheets:
         offered.append(Candidate.unread(sheet).read_as(name, part))
@@ -137,6 +141,7 @@ def are_men_and_women(candidates: Sequence[Candidate]) -> bool:
 
 
 def several(path: Path, tables: Sequence[Candidate], name: str) -> PensionError:
+    """The error for a file in which more than one table could be the one wanted."""
     key = "table" if tables[0].is_on_a_page else "sheet"
     problem = (
         f"more than one {key} could hold {name}: {_listed(tables)}. Name the '{key}' under "
@@ -146,7 +151,8 @@ def several(path: Path, tables: Sequence[Candidate], name: str) -> PensionError:
 
 
 def no_header(path: Path, tables: Sequence[Candidate], name: str, part: TablePart) -> NoHeader:
-    """It says what the file has, since the heading at fault may be any of them."""
+    """The error for a file without the table. It lists the headings that the file has, since the
+    one at fault may be any of them."""
     tables = [one for one in tables if one.outline]
     headings = [heading for one in tables if one.outline for heading in one.outline.headings]
     if any(wording(heading).words & {"birth", "born", "dob", "birthdate"} for heading in headings):

@@ -18,7 +18,8 @@ from pension.plan.plan_tables import MEMBER_TABLES, TablePart
 
 
 def settled(table: PlanTable, name: str, part: TablePart, pay_rises: str) -> PlanTable:
-    """With at most one column for each meaning: that under our own name, or else the plainest."""
+    """The table with at most one column for each meaning: the one under our own name, or else the
+    plainest. Columns that tie are refused."""
     if name not in MEMBER_TABLES:
         table = table.with_columns(
             [
@@ -79,7 +80,7 @@ def _is_aside(table: PlanTable, place: int, name: str) -> bool:
 
 
 def _family(column: Column) -> str:
-    """Columns of which a table needs only one."""
+    """The name that a column shares with those that could stand in for it."""
     same = {"share": "count", "factor": "rate", "index": "rate", "year_of_service": "service"}
     return same.get(column.name, column.name.removesuffix("_from"))
 

@@ -18,8 +18,8 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 def plan_files(path: Path, settings: Tables | None = None) -> dict[str, Path]:
-    """By table, or the one file that holds them all under `WORKBOOK`. Those that the settings
-    name, and those for one sex, are under their `part_key`."""
+    """The files of a plan's tables, by table. One file that holds them all is under `WORKBOOK`.
+    Files that the settings name, and those for one sex, are under their `part_key`."""
     if settings and settings.is_download:
         return {WORKBOOK: path} | _named_files(Path(), settings)
     if not path.exists():
@@ -60,6 +60,7 @@ def unread_files(path: Path, read: Collection[Path]) -> list[str]:
 
 
 def part_key(table: str, part: int | str) -> str:
+    """The key of one of a table's several files, by its number or its sex."""
     return f"{table}/{part}"
 
 

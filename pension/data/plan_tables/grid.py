@@ -35,6 +35,8 @@ _COUNT, _SHARE, _RATE = (Column(name, name) for name in ("count", "share", "rate
 
 
 class GridLine(NamedTuple):
+    """One line of a grid: its band (the `label`), and what its cells measure."""
+
     number: int
     label: str
     sex: str
@@ -67,6 +69,7 @@ def _grid_lines(
 
 
 def _blocks(table: PlanTable, rows: list[Row], header: Header, name: str) -> list[_Block]:
+    """Split a grid wherever a title or its headings come again."""
     *upper, last = (cells for _, cells in rows[header.start : header.stop])
     corner, remarks = header.corner, []
     blocks = [_Block(tuple(table.columns), sex_of_titles(table.titles), table.titles[-3:])]
@@ -106,6 +109,7 @@ def _is_words(cells: list[str]) -> bool:
 def _lines(
     table: PlanTable, block: _Block, corner: int, name: str, earlier: list[GridLine]
 ) -> Iterator[GridLine]:
+    """Give each line of a block its band and its measure, which it may take from the line above."""
     tier_column, sex = table.find("tier"), block.sex
     previous: GridLine | None = None
     first, others = None, []
@@ -157,6 +161,7 @@ def _is_statistic(cell: str) -> bool:
 
 
 def _one_figure_a_cell(rows: list[Row], corner: int) -> Iterator[Row]:
+    """Make two lines of one whose cells each hold a count and its pay."""
     for number, cells in rows:
         parts = [re.split(r"\s*\n\s*|(?<=\d) ?/ ?(?=[$\d])", cell) for cell in cells[corner:]]
         if not any(len(own) == 2 and all(map(is_figure, own)) for own in parts):
@@ -172,7 +177,7 @@ def _speaks_of_pay(titles: list[str]) -> bool:
 
 
 def _pay_in(titles: list[str], *, with_units: bool = False) -> Column:
-    """Means, unless the titles speak only of totals."""
+    """The column of pay under these titles. It holds means, unless they speak only of totals."""
     words, size, periods = wording(" ".join(titles))
     sums = words & {"total", "payroll"} and _speaks_of_pay(titles)
     name = "total_pay" if sums and not words & vocabulary.MEAN else "pay"
@@ -209,6 +214,8 @@ def _next_measure(table: PlanTable, previous: GridLine, number: int, block: _Blo
 def read_grid(
     blank: PlanTable, sheet: Sheet, rows: list[Row], header: Header, name: str
 ) -> PlanTable:
+    """A grid as a listing, with a row for each cell. `blank` is the table without its rows, and
+    `rows` are all those of the sheet."""
     lines, corner = _grid_lines(blank, sheet, rows, header, name), header.corner
     if not lines:
         return blank

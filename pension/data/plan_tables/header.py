@@ -88,7 +88,7 @@ def _header(
 
 
 def _can_be_joined(lines: list[list[str]]) -> bool:
-    """A title, a row of data or the name of a section is no line of a heading."""
+    """Whether these lines can be one header: none is a title, a row of data or a section's name."""
     if len(lines) == 1:
         return True
     *upper, last = lines
@@ -102,7 +102,8 @@ def _can_be_joined(lines: list[list[str]]) -> bool:
 
 
 def _columns(headings: list[str], name: str, part: TablePart) -> list[Column]:
-    """A heading that the study has given a meaning loses its own, and so do its rivals."""
+    """What each heading means. One that the study names loses its usual meaning, and so do others
+    that would mean the same."""
     given = {
         place: column
         for ours, theirs in part.columns.items()
@@ -154,6 +155,7 @@ def _given(headings: list[str], name: str, ours: str, theirs: str) -> Iterator[t
 
 
 def _grid_bands(columns: list[Column], name: str) -> dict[int, Band]:
+    """By column, the bands that head a grid. There are none if the table is a listing."""
     if name not in ("actives", *RATE_TABLES):
         return {}
     bands = {

@@ -77,8 +77,8 @@ def likely_kind(table: Outline, prose: Sequence[str] = ()) -> str:
 
 
 def kinds_by_column(table: Outline) -> list[str]:
-    """Those of a table of rates that has columns for several, as for the ways in which
-    actives leave."""
+    """The kinds in a table of rates that has columns for several, such as each way in which actives
+    leave."""
     kinds = dict.fromkeys(_first_fitting(_RATES, [one.lower()]) for one in table.headings[1:])
     named = ["mortality_active" if kind == "mortality" else kind for kind in kinds if kind]
     return named if len({*map(family, named)}) > 1 else []
@@ -90,7 +90,7 @@ def whose_deaths(*texts: str) -> str:
 
 
 def family(kind: str) -> str:
-    """Tables of one family can stand for each other, as any retirees' death rates can."""
+    """The group of tables that can stand for each other, as any retirees' death rates can."""
     if kind in MEMBER_TABLES:
         return {"actives": "actives", "entrants": "actives"}.get(kind, "pensions")
     is_retiring = "retirement" in kind or kind == "drop_entry"
@@ -103,7 +103,8 @@ def _first_fitting(patterns: dict[str, str], texts: Sequence[str]) -> str:
 
 
 def _holds_people(table: Outline, *, is_grid: bool) -> bool:
-    """Counts and dollars are whole numbers, and rates are not."""
+    """Whether a table is of people. Their counts and dollars are whole numbers, and rates are
+    not."""
     if not is_grid:
         names = {
             column_of(one, name).name for one in table.headings for name in ("actives", "retirees")

@@ -30,7 +30,7 @@ _OTHERS = {
 
 
 def without_identifiers(table: PlanTable) -> PlanTable:
-    """A column such as `No.` can number the rows of a census, and not count their people."""
+    """The table without a column of counts that only identifies members, as `No.` can."""
     columns = list(table.columns)
     for place, column in enumerate(columns):
         is_open = column.name == "count" and not (
@@ -46,7 +46,8 @@ def without_identifiers(table: PlanTable) -> PlanTable:
 
 
 def _identifies(table: PlanTable, place: int) -> bool:
-    """Beside single years, hardly any two alike, and one more sign of being identifiers."""
+    """Whether a column holds identifiers: it stands beside single years, hardly any two of its
+    cells are alike, and its heading, length or numbers give one more sign."""
     cells = table.cells(place)
     axes = [table.cells(own) for own, name in enumerate(table.header) if name in AXES]
     if len(cells) < 3 or len(set(cells)) < 0.9 * len(cells) or _are_bands(axes):
@@ -68,7 +69,8 @@ def _are_bands(axes: list[list[str]]) -> bool:
 
 
 def check_classes(table: PlanTable, name: str) -> None:
-    """A column that nothing reads may say that some rows belong in another table, or in none."""
+    """Refuse a table in which a column that nothing reads says that some rows belong in another
+    table, or in none."""
     others = _OTHERS.get(name, set())
     for place, column in enumerate(table.columns):
         if column.name or column.heading in table.notes.used_columns[table.place]:
@@ -92,13 +94,14 @@ def check_classes(table: PlanTable, name: str) -> None:
 
 
 def _is_flag(words: Set[str], values: list[str], others: set[str]) -> bool:
-    """As `Date of death` is, or `Active` with a yes or a no."""
+    """Whether a column marks other people, as `Date of death` does, or `Active` with a yes or
+    no."""
     is_so_headed = words & (others | {"active"}) and ("date" in words or len(words) == 1)
     return bool(is_so_headed) and (len(values) == 2 or (len(values) > 2 and "" in values))
 
 
 def _names_others(values: list[str], others: set[str]) -> bool:
-    """A longer text is a remark, which can say anything."""
+    """Whether a short label names people who do not belong. A longer text is a remark."""
     labels = (value for value in values if len(value.split()) < 4)
     return len(values) <= _MOST_CLASSES and any(wording(one).words & others for one in labels)
 

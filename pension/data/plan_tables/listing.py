@@ -21,7 +21,8 @@ from pension.errors import file_error
 def read_listing(
     blank: PlanTable, sheet: Sheet, rows: list[Row], header: Header, name: str
 ) -> PlanTable:
-    """`blank` is the table without its rows, and `rows` are all those of the sheet."""
+    """The rows of figures under a header, without remarks. `blank` is the table without its rows,
+    and `rows` are all those of the sheet."""
     headings = [cells for _, cells in rows[header.start : header.stop]]
     axis = next((place for place, name in enumerate(blank.header) if name in AXES), 0)
     values = [place for place, name in enumerate(blank.header) if name in VALUES]
@@ -87,7 +88,7 @@ def _by_row(sections: dict[int, str], rows: int) -> Iterator[str]:
 
 
 def _stacked(table: PlanTable) -> PlanTable:
-    """A long table is often printed in blocks side by side."""
+    """Where a long table is printed in blocks side by side, put those one under another."""
     named = [place for place, column in enumerate(table.columns) if column.name]
     meanings = [table.columns[place][1:5] for place in named]
     count = meanings.count(meanings[0]) if meanings else 1

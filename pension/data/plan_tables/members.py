@@ -27,7 +27,7 @@ Placed = tuple[MemberRows, Array]
 
 
 def read_members(parts: Parts, settings: Tables) -> dict[str, Variable]:
-    """All tables of people. Of entrants, only the shares matter."""
+    """The numbers and mean amounts of all tables of people. Of entrants, only the shares matter."""
     variables, listed = read_balances(parts.get("balances", [])), []
     totals = {"actives": settings.actives, "retirees": settings.retirees or None}
     open_bands = {str(name): age for name, age in settings.open_bands.items()}
@@ -66,7 +66,8 @@ def _placed(people: MemberRows, name: str, last_age: int | None) -> Placed | Non
 
 
 def _as_rows(people: MemberRows, ends: Array, name: str) -> Iterator[pd.DataFrame]:
-    """With their tiers. Single years stay as they are, and bands become cells."""
+    """People as rows that keep their tiers. Single years stay as they are, and bands become a row
+    for each age and service."""
     tiers, is_single = np.array(tiers_in(people.table)), (ends[::2] == ends[1::2]).all(axis=0)
 
     def rows(tier: Array | str, *figures: Array) -> pd.DataFrame:
@@ -140,7 +141,7 @@ def _years(table: PlanTable, name: str, low: int, high: int, top: int | None = N
 
 
 def _within_careers(people: MemberRows, ages: Array, service: Array) -> Array:
-    """Service that would begin before the youngest age is cut, where that can be rounding."""
+    """Cut service that would begin before the youngest age, where rounding can explain it."""
     table, longest = people.table, ages[1] - YOUNGEST_MEMBER
     excess = service[0] - longest
     if not (excess > 0).any():
@@ -190,7 +191,7 @@ def _careers(first_age: int, last_age: int, least: int, most: int) -> Array:
 
 
 def _note_double_counts(people: MemberRows, ends: Array) -> None:
-    """Rows add up. But a copy of a row, or a band across others, may hold the same people."""
+    """Note a copy of a row, or a band across others, since they may hold the same people twice."""
     table, groups = people.table, np.flatnonzero(people.heads > 1)
     if not 0 < len(groups) <= _MOST_BANDS:
         return

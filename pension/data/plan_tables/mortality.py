@@ -20,7 +20,7 @@ _ANY_YEAR = 2000
 
 
 def read_mortality(parts: list[PlanTable], name: str) -> Variable:
-    """By (sex, age); NaN at the ages that the table leaves out."""
+    """Yearly death rates by (sex, age), with NaN at the ages that the table leaves out."""
     grid = np.full((2, len(AGES)), np.nan)
     for table in parts:
         age = _ages(table)
@@ -42,7 +42,8 @@ def least_death_rate(age: int) -> float:
 
 
 def read_improvement(parts: list[PlanTable]) -> xr.DataArray:
-    """By (sex, age, year); NaN where the table has no rate. Years are a column, or headings."""
+    """Yearly falls in the death rate by (sex, age, year), with NaN where the table has none. Its
+    years can be a column, or its headings."""
     entries = [(table, *entry) for table in parts for entry in _improvement_columns(table)]
     years = np.unique(np.concatenate([year for _, year, _ in entries]))
     grid = np.full((2, len(AGES), len(years)), np.nan)
@@ -55,7 +56,7 @@ def read_improvement(parts: list[PlanTable]) -> xr.DataArray:
 
 
 def _improvement_columns(table: PlanTable) -> list[tuple[Array, Array]]:
-    """Each one's years by row, and its rates by (sex, row)."""
+    """For each column of rates, its years by row and its rates by (sex, row)."""
     rows = np.ones(len(table.rows), int)
     headings = (re.fullmatch(r"(\d{4}) ?\+?", column.heading) for column in table.columns)
     if years := {column: int(match[1]) for column, match in enumerate(headings) if match}:
@@ -87,7 +88,7 @@ def _by_sex(table: PlanTable, lowest: float, highest: Array, least_peak: float) 
 
 
 def _ages(table: PlanTable) -> Array:
-    """A band's rate is that of its middle, or of its one end."""
+    """The age of each row. That of a band is its middle, or its one end if it is open."""
     first, last = read_bands(table, "age")
     column, wide = table.column("age", "age_from"), (last > first) & (last <= AGES[-1])
     ages = np.where(wide, (first + last) // 2, np.fmin(first, last))

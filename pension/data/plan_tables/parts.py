@@ -162,7 +162,8 @@ def _paired(found: list[_Found], name: str, settings: Tables) -> list[_Found]:
 
 
 def _with_sexes(found: list[_Found], name: str) -> list[_Found]:
-    """Where the titles or sheets' names of a table's parts name both sexes, each serves its own."""
+    """Where the titles or sheets' names of a table's parts name both sexes, let each serve its
+    own."""
     by_title = {one.candidate.sex for one in found} >= {*SEX_NAMES}
     for place, one in enumerate(found):
         given, own = _sex_of(one.part), one.candidate.sex
@@ -181,7 +182,8 @@ def _has_both(found: _Found) -> bool:
 
 
 def _read(found: _Found, name: str, settings: Tables, notes: Notes) -> PlanTable | None:
-    """None for a table of pensions with no one in it."""
+    """One part of a table, with the rows and columns that the study chooses. It is None for a table
+    of pensions with no one in it."""
     candidate, part = found.candidate, found.part
     table = _laid_out(found, name, settings, notes)
     if not table.rows and name in PENSION_TABLES:
@@ -200,7 +202,7 @@ def _read(found: _Found, name: str, settings: Tables, notes: Notes) -> PlanTable
 
 
 def _laid_out(found: _Found, name: str, settings: Tables, notes: Notes) -> PlanTable:
-    """As a listing, under our names for its columns."""
+    """What was found as a listing, under our names for its columns."""
     sheet, header, part = found.candidate.sheet, found.candidate.header, found.part
     found.candidate.rows.extend(islice(sheet.rows, _most_rows(name)))
     if next(sheet.rows, None):
@@ -231,7 +233,7 @@ def _laid_out(found: _Found, name: str, settings: Tables, notes: Notes) -> PlanT
 
 
 def _without_skipped(rows: list[Row], table: PlanTable, start: int, part: TablePart) -> list[Row]:
-    """`start` is the place of the first row under the headings."""
+    """The rows without the study's `skip_lines`. `start` is the first row under the headings."""
     if not (skipped := list(map(str, part.skip_lines))):
         return rows
     if absent := sorted({*skipped} - {str(line) for line, _ in rows[start:]}):

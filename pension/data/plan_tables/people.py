@@ -30,7 +30,8 @@ class MemberRows(NamedTuple):
 
 
 def read_people(table: PlanTable, name: str, total: float | None) -> MemberRows:
-    """`total` is the number that a table of shares divides."""
+    """The people in each row, checked against the table's totals. `total` is the number that a
+    table of shares divides."""
     check_classes(table := without_identifiers(table), name)
     table = _with_evident_mark(_with_ages_of_groups(table), amount_of(name))
     columns = _count_columns(table)
@@ -90,7 +91,7 @@ def _with_ages_of_groups(table: PlanTable) -> PlanTable:
 
 
 def _count_columns(table: PlanTable) -> dict[str, int]:
-    """By sex; under "" for both."""
+    """The columns of counts or shares by sex, or the one for both under ""."""
     found = {c.sex: place for place, c in enumerate(table.columns) if c.name in ("count", "share")}
     by_sex = {sex: place for sex, place in found.items() if sex}
     if "" in found and (len(by_sex) < 2 or table.columns[found[""]].is_ours):
@@ -129,6 +130,8 @@ def _question_grouped_counts(table: PlanTable, column: int, counts: Array) -> No
 
 
 def _one_each(table: PlanTable, totals: Array) -> Array:
+    """Counts of one, for a table that has no counts. It is refused if its rows seem to be
+    groups."""
     axes = [c for c, name in enumerate(table.header) if name in AXES]
     cells = {c: set(table.cells(c)) for c in axes}
     banded = any(name.endswith("_to") for name in table.header) or any(
@@ -150,7 +153,7 @@ def _one_each(table: PlanTable, totals: Array) -> Array:
 
 
 def _note_sum_of_sexes(table: PlanTable, counts: dict[str, Array]) -> None:
-    """A column that adds up the sexes serves as a check."""
+    """Check a column that adds up the men and the women."""
     if counts.keys() != {*SEX_NAMES}:
         return
     both = np.nansum(list(counts.values()), axis=0)
@@ -183,6 +186,7 @@ def _female_shares(table: PlanTable, heads: Array) -> Array:
 def _scaled(
     table: PlanTable, name: str, heads: Array, total: float | None, *, shares: bool
 ) -> Array:
+    """Numbers of people. Shares are multiplied by the `total` that the study gives."""
     if not shares:
         if total is not None:
             problem = f"it gives counts, so fund.tables.{name} has no effect. Remove that setting."

@@ -22,7 +22,8 @@ def open_file(path: Path) -> Content:
 
 
 def sheets_offered(path: Path, content: Content, name: str, part: TablePart) -> Iterator[Sheet]:
-    """Those among which the table is to be chosen. Text comes as each separator would split it."""
+    """The sheets among which a table is to be chosen. Text comes as each separator would split
+    it."""
     setting = f"fund.tables.files.{name}"
     if isinstance(content, Pdf):
         if not part.page:
@@ -37,8 +38,8 @@ def sheets_offered(path: Path, content: Content, name: str, part: TablePart) -> 
 
 
 def check_pages(pdf: Pdf, place: str, name: str, part: TablePart, notes: Notes) -> None:
-    """Of the table that was chosen at that place. Rates that stop at a page's end would be held
-    for all later ages."""
+    """Refuse the table chosen at that `place` if it seems to go on elsewhere: rates that stop at a
+    page's end would be held for all later ages. Note a page that was scanned."""
     for tables in _page_tables(pdf, part):
         if pdf.sheet(tables).place != place or part.confirmed:
             continue
@@ -66,7 +67,8 @@ def typed_sheet(name: str, part: TablePart) -> Sheet:
 
 
 def as_cell(value: float | str) -> str:
-    """A fraction is spelt as a workbook's, which holds whatever the file's decimal mark."""
+    """A value of the study as a cell. A fraction is spelt as in a workbook, so that it reads the
+    same under either decimal mark."""
     if isinstance(value, str):
         return value
     return f"{value:.15e}" if value % 1 else f"{value:.0f}"

@@ -42,8 +42,8 @@ _MEAN_AGES = {"actives": (20, 72), "retirees": (40, 100)}
 
 
 def check_shape(table: PlanTable, name: str) -> None:
-    """Of a table of rates, before its level is looked at: advice about units would mislead the
-    owner of figures that are no rates at all."""
+    """Question rates that rise or fall as those of their kind never do. This comes before any check
+    of their level, since advice about units would mislead if the figures are no rates at all."""
     kind = "mortality" if name.startswith("mortality") else name
     if kind not in _WRONG_TRENDS or "index" in table.header:
         return
@@ -89,6 +89,7 @@ def _has_gaps_of_zero(run: Array) -> bool:
 
 
 def check_death_rates(tables: xr.Dataset, parts: Parts) -> None:
+    """Question death rates that are children's, far too low, or lower for men at all old ages."""
     for name in (name for name in parts if name.startswith("mortality")):
         table, (male, female) = parts[name][0], tables[name].values
         oldest = int(np.flatnonzero(np.isfinite(male) | np.isfinite(female))[-1])
@@ -105,6 +106,7 @@ def check_death_rates(tables: xr.Dataset, parts: Parts) -> None:
 
 
 def check_ages(tables: xr.Dataset, parts: Parts) -> None:
+    """Question actives or retirees whose mean age no plan has."""
     for name, (youngest, oldest) in _MEAN_AGES.items():
         heads = tables[name].values.reshape(tables.sizes["age"], -1).sum(axis=1)
         if (
@@ -115,7 +117,7 @@ def check_ages(tables: xr.Dataset, parts: Parts) -> None:
 
 
 def check_amounts(tables: xr.Dataset, parts: Parts) -> None:
-    """A month's amounts, and totals, show when pensions are set beside pay."""
+    """Set mean pensions beside mean pay, which shows up a month's amounts and totals."""
     if "actives" not in parts:
         return
     pay, actives = _mean(tables, "actives", "pay"), parts["actives"][0]
@@ -139,6 +141,7 @@ def check_amounts(tables: xr.Dataset, parts: Parts) -> None:
 
 
 def check_rates(tables: xr.Dataset, parts: Parts) -> None:
+    """Question rates that are high where they are always small, since they may be in percent."""
     for name, (place, most) in _SMALL_RATES.items():
         if name in parts and (rate := float(tables[name].sel(place).max())) > most:
             table = parts[name][0]

@@ -11,7 +11,7 @@ from pension.data.tables.totals import is_total
 
 
 def without_totals(table: PlanTable) -> PlanTable:
-    """Rates do not add up, so a total is no check."""
+    """A table of rates without its totals. Rates do not add up, so those check nothing."""
     axes = [place for place, name in enumerate(table.header) if name in AXES]
     totals = [
         any(is_total(own[c]) and not own[c].lower().startswith("all") for c in axes)
@@ -26,7 +26,7 @@ def without_totals(table: PlanTable) -> PlanTable:
 
 
 def rate_columns(table: PlanTable) -> list[int]:
-    """For men, and for women."""
+    """The column of men's rates and that of women's, which may be the same."""
     single = [name for name in RATE_COLUMNS if name in table.header][:1]
     if single and {*table.header} & {*SEX_NAMES}:
         ours = {column.name for column in table.columns if column.is_ours}
@@ -43,7 +43,8 @@ def rate_columns(table: PlanTable) -> list[int]:
 def read_column(
     table: PlanTable, column: int, lowest: float, highest: float | Array, least_peak: float = 0
 ) -> Array:
-    """As fractions, NaN where empty. A table's largest rate is at least `least_peak`."""
+    """A column's rates as fractions, with NaN where it is empty. Rates outside the bounds are
+    refused, and so is a unit that would leave the largest under `least_peak`."""
     rates, own, title = table.figures(column), table.columns[column], table.title_units
     if lowest > 0:  # as for death rates, where zeros only pad the ages that a table lacks
         given = np.nan_to_num(rates) != 0

@@ -36,7 +36,8 @@ class RateRow(NamedTuple):
 
 
 def tiers_in(table: PlanTable) -> list[str]:
-    """By row. Rows with no tier serve all that have none of their own."""
+    """Each row's tier. Rows with none, given as "", serve all tiers that have no rows of their
+    own."""
     if (column := table.find("tier")) is None:
         return [""] * len(table.rows)
     cells = [cell.lower() for cell in table.cells(column)]
@@ -77,7 +78,8 @@ def _read_rows(parts: list[PlanTable], name: str, *, sampled: bool = False) -> l
 
 
 def _axis_columns(table: PlanTable) -> list[int | None]:
-    """That of ages, and the second. Beside ages at entry, the second can be the attained age."""
+    """The column of ages, and that of the second axis. Beside ages at entry, the second can be the
+    attained age."""
     age, second = table.find("age", "age_from"), table.find(*SECOND_AXES)
     if (at_entry := table.find("entry_age")) is None:
         return [age, second]
@@ -85,7 +87,8 @@ def _axis_columns(table: PlanTable) -> list[int | None]:
 
 
 def _with_ages_of_groups(table: PlanTable) -> PlanTable:
-    """A blank age is the one above if service goes on rising from there, and else any age."""
+    """Fill a blank age from above if service goes on rising from there. Otherwise it means any
+    age."""
     ages = [c for c, name in enumerate(table.header) if name.startswith("age")]
     blank = np.array([not any(cells[c] for c in ages) for _, cells in table.rows])
     if not ages or not blank.any() or blank[0] or (second := table.find(*SECOND_AXES)) is None:
@@ -126,7 +129,7 @@ def _places(
 
 
 def _counts_from_one(column: Column, years: Array) -> bool:
-    """In one's first year of service, one has served none."""
+    """Whether a column counts the first year of service as 1, in which no year is completed."""
     return column.name == "year_of_service" and (column.is_ours or not (years == 0).any())
 
 
@@ -146,7 +149,7 @@ def _years(table: PlanTable, column: int | None) -> tuple[Array, Array]:
 
 
 def _rates(table: PlanTable, name: str, age: Array, service: Array, *, sampled: bool) -> Array:
-    """By (sex, row); NaN where a row says nothing of that sex."""
+    """The rates by (sex, row), with NaN where a row says nothing of that sex."""
     lowest, highest = -0.1 * (name == "salary_scale"), _HIGHEST.get(name, 1)
     axes = {*table.header}
     by_both = bool(axes & {"age", "age_from"}) and not axes & {TO_RETIREMENT, "entry_age"}
@@ -202,7 +205,8 @@ def _check_ends(
     first: Array,
     last: Array,
 ) -> None:
-    """A row holds until the next, which must be where its band says that it ends."""
+    """Refuse bands that overlap, and note gaps between them, since each row holds until the
+    next."""
     if np.isnan(last).all():
         return
     rows = sorted(
@@ -233,8 +237,11 @@ _BEFORE_FIRST_ROW = {
 
 
 def read_rates(parts: list[PlanTable], name: str, tiers: list[str], *, sampled: bool) -> Variable:
-    """NaN for a tier that has no rows. The attribute `counts` says whether the last axis is
-    service, or the years to unreduced retirement. With `sampled`, ages are interpolated."""
+    """Yearly rates by (tier, sex, age, service), with NaN for a tier that has no rows.
+
+    The attribute `counts` says whether the last axis is service, or the years to unreduced
+    retirement. With `sampled`, rates between the given ages are interpolated.
+    """
     rows = _read_rows(parts, name, sampled=sampled)
     by_entry = _entry_axis(parts)
     grid = np.full((len(tiers), 2, len(AGES), len(SERVICE)), np.nan)
@@ -277,7 +284,7 @@ def _entry_axis(parts: list[PlanTable]) -> str:
 
 
 def _by_attained_age(rates: Array, by_entry: str) -> Array:
-    """By (age, service). The age at entry is the attained age less service."""
+    """Rates by (age, service), from those by age at entry, which is the age less service."""
     age, service = np.ix_(AGES, SERVICE)
     entry = (age - service).clip(0)
     return rates[entry if by_entry else age, age if by_entry == "age" else service]
@@ -314,7 +321,7 @@ def _note_lost_select_rates(table: PlanTable, rows: list[RateRow]) -> None:
 
 
 def _with_rows_of_any_age(rows: list[RateRow]) -> list[RateRow]:
-    """Those serve each age that has no rate of its own for their service."""
+    """Copy the rows of any age to each age that has no rate of its own for their service."""
     own = {(row.age, row.service): row for row in rows if row.age != ANY_AGE}
     ages = {age for age, _ in own} or {0}
     shared = (row._replace(age=age) for row in rows if row.age == ANY_AGE for age in ages)
@@ -322,8 +329,9 @@ def _with_rows_of_any_age(rows: list[RateRow]) -> list[RateRow]:
 
 
 def _grid(rows: list[RateRow], before: float | None, sampled: bool) -> Array:
-    """By age and the second axis. A row holds up to the next age, and within it up to the next
-    service. Sample rates are interpolated by age, or by service where they go by nothing else."""
+    """Rates by age and the second axis. A row holds up to the next age, and within it up to the
+    next service. Sample rates are interpolated by age, or by service where they go by nothing
+    else."""
     age, service, rates = map(np.array, zip(*sorted(row[2:] for row in rows), strict=True))
     ages, by_age = np.unique(age), []
     for own in (age == start for start in ages):

@@ -46,7 +46,8 @@ from pension.store.files import sha256
 def read_plan_tables(
     files: Mapping[str, Path], settings: Tables, other_files: Sequence[str] = ()
 ) -> xr.Dataset:
-    """`files` are those of `plan_files`. Bands are spread evenly over single years."""
+    """All of a plan's tables, checked, with bands spread evenly over single years. `files` are
+    those of `plan_files`, and `other_files` those that the report is to list as not read."""
     if settings.typical:
         return typical_tables(settings)
     _check_checksum(files, settings)
@@ -162,7 +163,7 @@ def _reading_of(parts: Parts, notes: Notes) -> Reading:
 
 
 def _left_over(tables: list[PlanTable], notes: Notes) -> Iterator[str]:
-    """Of one file or sheet."""
+    """The columns and lines of one file or sheet that none of these tables has read."""
     place, label = tables[0].place, tables[0].label
     columns = [
         (number, column.heading)

@@ -17,7 +17,8 @@ def is_soa(rows: list[Row]) -> bool:
 
 
 def read_soa(blank: PlanTable, rows: list[Row], name: str, sex: str) -> PlanTable:
-    """`sex` is what the file's name or the study says, if anything."""
+    """The rates of such a file, as a listing. `sex` is the one that the file's name or the study
+    gives, if any."""
     starts = [place for place, (_, cells) in enumerate(rows) if cells[0].lower() == _CORNER]
     facts = {cells[0].lower().rstrip(": "): cells[1:] for _, cells in rows[: starts[0]]}
     title, (line, (_, *headings)) = " ".join(facts.get("table name", [])), rows[starts[0]]

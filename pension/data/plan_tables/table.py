@@ -19,6 +19,8 @@ _MOST_LISTED = 8
 
 @dataclass
 class Notes:
+    """What the report is to say about the reading of a plan's tables."""
+
     unread: list[str] = field(default_factory=list)
     """What was left out. It goes at the top of the report, as do the doubts."""
     doubts: list[str] = field(default_factory=list)
@@ -31,6 +33,7 @@ class Notes:
 
 
 def lines_in_words(lines: Iterable[int | str]) -> str:
+    """A phrase such as `lines 3, 4, 9`, which gives only the first few of many."""
     numbers = list(dict.fromkeys(lines))
     more = f" and {len(numbers) - _MOST_LISTED:,} more" if len(numbers) > _MOST_LISTED else ""
     return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_MOST_LISTED]))}{more}"
@@ -41,11 +44,11 @@ class Column(NamedTuple):
 
     heading: str
     name: str = ""
-    """Ours, or none for a column that is not read."""
+    """Our name for it, or "" for a column that is not read."""
     sex: str = ""
     size: float = 1
     periods: int | None = None
-    """In a year, if the heading says what period its amounts are for."""
+    """How many a year has of the period that the heading names, if it names one."""
     words: frozenset[str] = frozenset()
 
     @property
@@ -60,6 +63,8 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class PlanTable(FileTable):
+    """A table whose `header` has our names, and whose `columns` keep the file's own headings."""
+
     columns: list[Column]
     notes: Notes
     merged: frozenset[tuple[int, str]] = frozenset()
@@ -84,7 +89,8 @@ class PlanTable(FileTable):
         return found
 
     def labels(self, name: str) -> list[str]:
-        """In lower case. Labels that are printed once for a block hold for all its rows."""
+        """A column's cells in lower case. A label that is printed once for a block fills its
+        rows."""
         cells = [cell.lower() for cell in self.cells(self.header.index(name))]
         by_line = dict(zip((line for line, _ in self.rows), cells, strict=True)).values()
         once = all(not cell or len(list(run)) == 1 for cell, run in groupby(by_line))
@@ -94,7 +100,7 @@ class PlanTable(FileTable):
         return cells
 
     def filled_down(self, columns: Sequence[int], wanted: Iterable[bool]) -> Self:
-        """The wanted rows take those cells from the row above."""
+        """The table in which each wanted row takes these columns' cells from the row above."""
         rows, filled = list(self.rows), [row for row, own in enumerate(wanted) if own and row]
         for row in filled:
             (line, cells), above = rows[row], rows[row - 1][1]
@@ -112,7 +118,7 @@ class PlanTable(FileTable):
             raise file_error(self.place, min(lines), problem)
 
     def figures(self, column: int, *, grouped: bool = False) -> Array:
-        """In our units."""
+        """A column's numbers as fractions, people or dollars a year, by the unit in its heading."""
         self._use(column)
         return numbers(self, [column], scale=self.columns[column].scale, grouped=grouped)[:, 0]
 
@@ -134,7 +140,7 @@ class PlanTable(FileTable):
         return replace(self, columns=columns, header=[column.name for column in columns])
 
     def with_cells(self, column: Column, cells: Iterable[str]) -> Self:
-        """With one more column."""
+        """The table with one more column."""
         rows = [(line, [*own, cell]) for (line, own), cell in zip(self.rows, cells, strict=True)]
         return replace(self, rows=rows).with_columns([*self.columns, column])
 
@@ -152,12 +158,14 @@ class PlanTable(FileTable):
         self.notes.unread.append(f"{part} of {self.label}" + f", {why}" * bool(why))
 
     def doubt(self, text: str) -> None:
+        """Tell the report of something that the user should check."""
         self.notes.doubts.append(f"{self.label}: {text}")
 
     def _use(self, column: int) -> None:
         self.notes.used_columns[self.place].add(self.columns[column].heading)
 
     def reading(self, text: str) -> None:
+        """Tell the report how the layout was understood."""
         self.notes.readings.append(f"{self.label}: {text}")
 
 

@@ -71,6 +71,7 @@ _DEATH = _words("mortality death deaths")
 
 
 def column_of(heading: str, table: str) -> Column:
+    """What a heading means in the table of that name. Its `name` is "" if it is not understood."""
     words, size, periods = wording(heading)
     if (name := normal_name(heading)) in COLUMNS[table]:
         return Column(heading, name, words=words)
@@ -110,23 +111,24 @@ def _sexless(heading: str) -> list[str]:
 
 
 def section_sex(cells: Sequence[str]) -> str:
-    """That of a short line, such as `Male members`."""
+    """The sex that a short line names, such as `Male members`, or else ""."""
     words = wording(" ".join(cells)).words
     return sex_in(words) if len(words) <= 6 and not FOOTNOTE.match("".join(cells)) else ""
 
 
 def names_an_axis(title: str) -> bool:
-    """Whether it only says what runs across a grid, as `Years of service` does."""
+    """Whether a title only says what runs across a grid, as `Years of service` does."""
     words = wording(title).words
     return _fits(words, AGE | SERVICE, _OF_AGE | _OF_SERVICE | AT_ENTRY)
 
 
 def sex_of_titles(titles: Sequence[str]) -> str:
-    """That of the last, leaving aside one that names an axis."""
+    """The sex that the last title names, leaving aside a title that names an axis."""
     return section_sex([title for title in titles[-2:] if not names_an_axis(title)][-1:])
 
 
 def _fits(words: Set[str], keys: Set[str], others: Set[str]) -> bool:
+    """Whether the words have one of the `keys`, and beside those only `others`."""
     return bool(words & keys) and words <= keys | others
 
 

@@ -25,7 +25,8 @@ SPARE_YEAR = "spare_year"
 
 
 def reader_module(source: Source) -> str:
-    """Readers are imported by name, so that editing one reruns only the sources that it reads."""
+    """The module that reads a source. It is imported by name, so that editing a reader reruns only
+    the sources that it reads."""
     return f"pension.data.sources.{_READERS[source.kind]}"
 
 
@@ -78,7 +79,8 @@ def record_path(file: Path) -> Path:
 
 
 def describe_download(file: Path) -> str:
-    """In words, for the report. A record counts only for the bytes that it was made for."""
+    """Where a file came from, in words for the report. A record counts only for the bytes that it
+    was made for."""
     if record_path(file).is_file():
         record = read_json(record_path(file))
         if record["sha256"] == sha256(file):

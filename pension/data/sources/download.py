@@ -104,6 +104,7 @@ def _record(target: Path, address: str, digest: str) -> None:
 
 
 def readable(path: Path, source: Source) -> xr.Dataset | None:
+    """A file's cleaned table, or None if it cannot be read."""
     try:
         return clean(path, source)
     except PensionError:

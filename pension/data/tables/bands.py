@@ -50,7 +50,8 @@ class Band(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def band(cell: str) -> Band | None:
-    """That of a cell which holds a band, or one whole number. `Ultimate` is open at both ends."""
+    """The band that a cell holds, or None. A whole number is a band of one year, and `Ultimate` is
+    open at both ends."""
     if _PART_YEAR.fullmatch(cell):  # a census has too many of these for the cache
         return None
     text = FOOTNOTE_MARK.sub("", cell.lower()).replace("_", " ")
@@ -67,7 +68,7 @@ def band(cell: str) -> Band | None:
 
 
 def not_a_band(cell: str) -> str:
-    """The rest of a sentence about the cell."""
+    """Why a cell is no band, as the rest of a sentence that starts with the cell."""
     if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.](19|20)\d\d|(19\d|20[01])\d-\d\d-\d\d", cell):
         return (
             "is a date, and dates of birth and hire are not read. Give years at the valuation "

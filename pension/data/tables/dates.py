@@ -46,12 +46,12 @@ def dates(table: FileTable, column: int) -> pd.DatetimeIndex:
 
 
 def without_time(cell: str) -> str:
-    """In lower case, with single spaces and no time of day."""
+    """A cell in lower case, with single spaces and no time of day."""
     return _TIME.sub("", " ".join(cell.lower().split()))
 
 
 def parse_date(text: str, day_first: bool) -> date:
-    """From a cell `without_time`. It raises `ValueError` if that is no date."""
+    """The date in a text that `without_time` gave. It raises `ValueError` if there is none."""
     if match := _YEAR_LAST.fullmatch(text):
         day, month = (match[1], match[3]) if day_first else (match[3], match[1])
         return _date(match[4], int(month), day)

@@ -66,7 +66,7 @@ def _are_plain(table: FileTable, columns: list[list[str]]) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    """Whether it is empty, or holds a mark that reports print for that."""
+    """Whether a cell is empty, or holds a mark that reports print for no figure."""
     return _bare(cell) in _MISSING
 
 
@@ -79,6 +79,7 @@ def complete(table: FileTable, column: int, low: float, high: float, what: str) 
 
 
 def whole(table: FileTable, column: int, low: int, high: int, what: str) -> Array:
+    """A column of whole numbers from `low` to `high`, with no gaps. `what` names one of them."""
     description = f"{what} from {low} to {high}"
     values = complete(table, column, low, high, description)
     table.refuse(column, values % 1 != 0, "is not a whole number. Correct it.")
@@ -98,7 +99,8 @@ def _error(table: FileTable, columns: Sequence[int], cell: str, problem: str) ->
 
 
 def _bare(cell: str) -> str:
-    """Without a currency sign or a footnote's mark, and with an accountant's brackets as a sign."""
+    """A cell without its currency sign or footnote mark, and with an accountant's brackets turned
+    into a minus sign."""
     if cell.isascii() and cell.replace(".", "", 1).isdigit():
         return cell
     text = cell.translate(_TYPOGRAPHY).lower()
@@ -128,6 +130,8 @@ def _parse(text: str, mark: str) -> float | None:
 def _decimal_mark(
     table: FileTable, columns: Sequence[int], texts: dict[str, str], grouped: bool
 ) -> str:
+    """The mark that the user has set, or else the one that the cells show. A table that leaves it
+    open, where that would change a figure, is refused."""
     if table.spelling.decimal:
         return "." if table.spelling.decimal == "point" else ","
     if mark := _evident_mark(texts.values()):
@@ -175,6 +179,8 @@ def _ask_for_mark(table: FileTable) -> str:
 def _refuse_mixed_units(
     table: FileTable, column: int, cells: list[str], values: Array, scale: float
 ) -> None:
+    """Refuse a column with two currencies, or with percentages whose sign is missing on some
+    rows."""
     everything = "\n".join(cells).lower()
     signs = [_SIGNS.get(sign, sign) for sign in dict.fromkeys(_CURRENCY.findall(everything))]
     if len(set(signs)) > 1:

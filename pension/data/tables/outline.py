@@ -22,6 +22,8 @@ _USUAL_STEPS = {1, 4, 5, 10}
 
 
 class Outline(NamedTuple):
+    """The parts of a printed table, with one heading for each column."""
+
     titles: list[str]
     headings: list[str]
     rows: list[list[str]]
@@ -29,7 +31,7 @@ class Outline(NamedTuple):
 
 
 def outline_of(rows: Sequence[Row]) -> Outline | None:
-    """Of a sheet's first rows. None if they hold no figures."""
+    """The outline of a sheet's first rows, or None if they hold no figures."""
     lines = [cells for _, cells in rows]
     if (first := next((n for n, cells in enumerate(lines) if _holds_figures(cells)), None)) is None:
         return None
@@ -44,7 +46,8 @@ def outline_of(rows: Sequence[Row]) -> Outline | None:
 
 
 def joined_headings(lines: list[list[str]]) -> list[str]:
-    """One for each column. A sex in an upper line spans the blank cells after it."""
+    """Join several lines of headings into one heading for each column. A sex in an upper line spans
+    the blank cells after it."""
     width, spread = max(map(len, lines)), []
     for cells in lines[:-1]:
         spread.append(own := cells + [""] * (width - len(cells)))

@@ -34,6 +34,7 @@ def normal_name(cell: str) -> str:
 
 
 def has_any(header: list[str], names: Iterable[str]) -> bool:
+    """Whether a header has a column of any of these names."""
     return any(normal_name(name) in header for name in names)
 
 
@@ -90,6 +91,7 @@ class FileTable:
         return None
 
     def column(self, *names: str) -> int:
+        """As `find`, but a table that has none of the names is refused."""
         if (found := self.find(*names)) is None:
             problem = f"no column is named {' or '.join(map(repr, names))}. Add or rename one."
             raise self.header_error(problem)
@@ -108,6 +110,7 @@ class FileTable:
         return [cells[column] for _, cells in self.rows]
 
     def keep(self, wanted: Iterable[bool]) -> Self:
+        """The table with only the rows that are wanted."""
         return replace(
             self, rows=[row for row, keep in zip(self.rows, wanted, strict=True) if keep]
         )
@@ -133,6 +136,8 @@ class FileTable:
         return file_error(self.place, self.header_line, problem)
 
     def refuse_repeats(self, keys: Sequence[object], column: int, what: str) -> None:
+        """Refuse the first row whose key an earlier row has. `what` names the key in the
+        message."""
         seen: dict[object, int] = {}
         for row, key in enumerate(keys):
             if (first := seen.setdefault(key, row)) != row:
@@ -148,7 +153,8 @@ def read_table(path: Path, is_header: HeaderTest, expected: str, spelling: Spell
 def find_table(
     path: Path, content: str | Workbook, is_header: HeaderTest, expected: str, spelling: Spelling
 ) -> FileTable:
-    """With the first separator that fits, or in just one sheet."""
+    """As `read_table`, for content that is unpacked already. Text is split by the first separator
+    that gives such a header. In a workbook, only one sheet may have it."""
     sheets = sheets_of(path, content, spelling.sheet)
     found = (
         (one.name, table) for one in sheets if (table := _under_header(one, is_header, spelling))
@@ -189,7 +195,7 @@ def _under_header(sheet: Sheet, is_header: HeaderTest, spelling: Spelling) -> Fi
 
 
 def _without_footnotes(rows: list[Row]) -> list[Row]:
-    """They start as notes do, and no figure follows them."""
+    """Drop the last rows if they start as notes do and no figure follows them."""
     end = len(rows)
     for place in reversed(range(end)):
         first, *others = filter(None, rows[place][1])

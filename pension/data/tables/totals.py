@@ -19,6 +19,8 @@ _MOST_TOTALS = 2000
 
 
 class Amounts(NamedTuple):
+    """A column of pay or pensions, for the check of its totals."""
+
     column: int
     values: Array
     are_means: bool
@@ -27,12 +29,12 @@ class Amounts(NamedTuple):
 
 
 def is_total(cell: str) -> bool:
-    """Of a cell in a column of ages or the like."""
+    """Whether a cell in a column of ages or years marks its row as a total."""
     return bool(_TOTAL.search(cell.lower()) or _IN_AXIS.match(cell.lower()))
 
 
 def total_lines(table: FileTable, axes: Sequence[int], labels: Sequence[int]) -> Array:
-    """The rows that say so in an axis or another label, or whose axes are all blank."""
+    """By row, whether it is a total: one of its labels says so, or its `axes` are all blank."""
     found, blank = np.zeros(len(table.rows), bool), np.full(len(table.rows), bool(axes))
     for column in axes:
         cells = table.cells(column)
@@ -60,7 +62,7 @@ def check_totals(
     heads_column: int | None,
     amounts: Sequence[Amounts],
 ) -> None:
-    """Each total must be that of some run or group of the other rows."""
+    """Refuse a total that is not the sum of any run or group of the other rows."""
     if totals.sum() > _MOST_TOTALS:
         raise table.header_error(
             f"it has more than {_MOST_TOTALS:,} totals, the limit. Remove them."

@@ -34,11 +34,11 @@ _IDLE = {"of", "the", "in", "at", "a", "per", "dollars", "usd", "us"}
 
 class WordsAndUnits(NamedTuple):
     words: frozenset[str]
-    """Without the units."""
+    """Those that are left when the units are taken out."""
     size: float = 1
     """What a 1 in a cell stands for."""
     periods: int | None = None
-    """In a year, if the text says what period its amounts are for."""
+    """How many a year has of the period that the text names, if it names one."""
 
 
 @lru_cache(maxsize=4096)
