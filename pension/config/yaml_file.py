@@ -319,11 +319,25 @@ def _hint(kind: str, key: Key, text: str, context: dict[str, Any]) -> str:
     return ""
 
 
+# Each is also the key of something rarer, to which a user must not be sent.
+_TRADE_WORDS = {
+    "multiplier": ("the pension for each year of service", "accrual_rate"),
+    "cola": ("the yearly cost-of-living adjustment", "indexation"),
+}
+
+
 def _suggest_key(model: type[BaseModel], key: Key) -> str:
     owners = [model]
     for step in key[:-1]:
         fields = [owner.model_fields[step] for owner in owners if step in owner.model_fields]
         owners = [inner for field in fields for inner in models_in(field.annotation)] or owners
+    meaning, setting = _TRADE_WORDS.get(key[-1], ("", ""))
+    if (
+        setting
+        and not {"mortality", "increases"} & {*key}
+        and next(_paths_to(model, setting), None)
+    ):
+        return f"If you mean {meaning}, its key is '{setting}'."
     if elsewhere := next(_paths_to(model, key[-1]), None):
         return f"It belongs at '{elsewhere}'."
     names = dict.fromkeys(name for owner in owners for name in owner.model_fields)

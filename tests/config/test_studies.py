@@ -78,6 +78,8 @@ CLOSURE = "cases: {x: {fund: {closure: {%s}}}}"
         ("fund: {equity_wieght: 0.5}", "fund.equity_wieght.*Did you mean 'equity_weight'"),
         ("Fund: {equity_weight: 0.5}", "Did you mean 'fund'"),
         ("equity_weight: 0.5", "belongs at 'fund.equity_weight'"),
+        ("fund: {benefits: {multiplier: 0.02}}", "year of service, its key is 'accrual_rate'"),
+        ("fund: {cola: 0.02}", "cost-of-living adjustment, its key is 'indexation'"),
         ("fund: {equity_weight: 50}", "write 0.5 for 50%"),
         ("fund: {initial: {liability: 432500000}}", "in billions of dollars: write 0.4 for"),
         ("fund: {equity_weight: 50%}", "fractions"),
