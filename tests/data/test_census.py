@@ -122,6 +122,15 @@ def test_totals_and_the_dead_are_left_out(read, census):
     assert list(found.doubts.line[found.doubts.treatment == "left out"]) == [2, len(census) + 2]
 
 
+def test_without_ids_a_member_with_no_birth_date_is_not_taken_for_a_total(read, census):
+    census = census.drop(columns="Member ID")
+    census.loc[census.index[census.Status == "Active"][0], "Date of birth"] = ""
+    assert len(read(census).members) == len(census)
+    census.loc[::2, "Date of birth"] = ""
+    with pytest.raises(PensionError, match="have no birth date"):
+        read(census.drop(columns=["Hire date", "Start date"]).assign(Service=5))
+
+
 def test_a_repeated_id_is_listed(read, census):
     doubts = read(pd.concat([census, census[:1]])).doubts
     assert "an id that an earlier row has" in set(doubts.problem)

@@ -310,3 +310,9 @@ def test_the_manuals_three_layouts_give_the_same_members(folder):
     assert len(others) == 2
     for other in others:
         xr.testing.assert_allclose(other, first)
+
+
+def test_a_heading_that_names_two_periods_is_doubted(tmp_path):
+    written = {"deferred": "age,count,Annual pension (paid monthly)\n45,100,2000\n"}
+    files = {"deferred": {"columns": {"benefit": "Annual pension (paid monthly)"}}}
+    assert "names two periods" in at_the_top(read(example_in(tmp_path), written, files=files))

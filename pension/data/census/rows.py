@@ -1,5 +1,6 @@
 """One sheet's members as a table, with what is doubtful about them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -137,12 +138,18 @@ class SheetRows:
                 )
             status[:] = named or "active"
             self.layouts.append(f"it has no statuses, so all its rows are taken as {status[0]}.")
-        # Totals and notes have no status and no age, or else no id and no age.
+        # Totals and notes have no age and no dates, and lack a status or an id.
+        is_dated = np.isfinite(cells.times("hire_date")) | np.isfinite(cells.times("start_date"))
         no_age = ~cells.is_filled("birth_date") & ~cells.is_filled("age")
-        is_remark = no_age & ((status == "") | ~self._has_id)
+        says_total = self._id_is(lambda cell: "total" in cell.lower())
+        has_id = self._id_is(lambda cell: bool(cell) and " " not in cell) & ~says_total
+        is_remark = no_age & ~is_dated & ((status == "") | ~has_id)
+        everyone = np.ones(len(status), bool)
+        may_be_member = is_remark & (status != "") & (has_pay | has_benefit) & ~says_total
+        self._refuse_many("birth date", may_be_member, everyone)
         self._doubt(is_remark, "no member: a total or a note", "left out")
         unstated = (status == "") & ~is_remark
-        self._refuse_many("status", unstated, np.ones(len(status), bool))
+        self._refuse_many("status", unstated, everyone)
         self._doubt(unstated, "no status", "retired if it has a benefit, active if it has pay")
         status[unstated] = np.select([has_benefit, has_pay], ["retirees", "active"], INACTIVE)[
             unstated
@@ -152,12 +159,11 @@ class SheetRows:
         status[has_ended | is_remark] = ENDED
         return status
 
-    @property
-    def _has_id(self) -> Array:
+    def _id_is(self, test: Callable[[str], bool]) -> Array:
+        """By row, whether its id passes the test. None does in a sheet without ids."""
         if (ids := self.cells.sheet.columns.get("id")) is None:
             return np.zeros(len(self.cells.sheet.lines), bool)
-        names = [bool(c) and " " not in c and "total" not in c.lower() for c in ids.distinct]
-        return np.array(names)[ids.places]
+        return np.array([test(cell) for cell in ids.distinct])[ids.places]
 
     def _with_what_is_owed(
         self, service: Array, pay: Array, benefit: Array, balance: Array

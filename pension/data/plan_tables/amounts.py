@@ -8,6 +8,7 @@ from pension.arrays import Array, ratio
 from pension.data.plan_tables.layout import amount_of
 from pension.data.plan_tables.table import PlanTable
 from pension.data.tables.totals import Amounts
+from pension.data.tables.units import wording
 
 _LEAST, _MOST = {"pay": 1000, "benefit": 200, "balance": 1}, 2_000_000
 # Under a title that speaks of months, a mean below this is a month's.
@@ -126,6 +127,11 @@ def _figures(table: PlanTable, place: int, name: str, heads: Array) -> Amounts:
         more = title.size
     if column.periods is None and title.periods and usual * more < _MOST_MONTHLY[name]:
         more *= title.periods
+    if column.periods and wording(" ".join(column.words)).periods:
+        table.doubt(
+            f"'{column.heading}' names two periods, and is multiplied by {column.periods} to give "
+            "a year's amounts. If that is wrong, leave only the right one in the heading."
+        )
     if scale * more != 1:
         source = "heading" if more == 1 else "title"
         table.reading(
