@@ -13,7 +13,7 @@ from pension.actuarial.member_figures import member_figures
 from pension.actuarial.printed import PrintedValuation
 from pension.actuarial.stylised import StylisedMembers
 from pension.actuarial.tier_rates import check_tables
-from pension.actuarial.valuation import Valuation
+from pension.actuarial.valuation import Members, Valuation
 from pension.cache import Cache
 from pension.config.base import Conflict
 from pension.errors import PensionError
@@ -53,7 +53,8 @@ class Actuary:
             factors = self.cache.get(
                 "scale factors", repr(baseline), lambda: self._calibrate(baseline), keep=100
             )
-            valuation = value_basis(basis, self.data, self.years, factors, Past.of(baseline))
+            past = Past.of(baseline)
+            valuation = Valuation.of(basis, self._members(basis, factors, past), factors, past)
             if basis == baseline:
                 return valuation
             return replace(valuation, baseline_aal=self._aal(baseline, factors))
@@ -104,6 +105,17 @@ class Actuary:
             baseline = replace(baseline, membership=baseline.membership.model_copy(update=growth))
         return basis, replace(baseline, reported=basis.reported, closure=None)
 
+    def _members(
+        self, basis: Basis, factors: ScaleFactors, past: Past, known: Members | None = None
+    ) -> Members:
+        """The last are remembered, so that a baseline's careers serve its calibration too."""
+
+        def members() -> Members:
+            return known or _members_of(basis, self.data, self.years, factors, past)
+
+        key = repr((basis, past, factors.pay, factors.entrants))
+        return self.cache.get("members", key, members, keep=1)
+
     def _aal(self, baseline: Basis, factors: ScaleFactors) -> float:
         if baseline.assumptions.liability_measure == "accrued":  # to which it has been scaled
             return factors.liability
@@ -117,10 +129,10 @@ class Actuary:
         data, past, reported = self.data, Past.of(baseline), baseline.reported
         if baseline.tables:
             self._check(baseline)
-            members = Census.of(baseline, data, 0, ScaleFactors(), past)
-            if (pay := pay_factor(baseline, members.payroll)) != 1:
-                members = Census.of(baseline, data, 0, ScaleFactors(pay), past)
-            return match_census(baseline, Valuation.of(baseline, members, ScaleFactors(pay), past))
+            as_read = Census.of(baseline, data, self.years, ScaleFactors(), past)
+            factors = ScaleFactors(pay_factor(baseline, as_read.payroll))
+            members = self._members(baseline, factors, past, as_read.with_pay_times(factors.pay))
+            return match_census(baseline, Valuation.of(baseline, members, factors, past))
         if reported.pensions is not None:
             even = value_basis(baseline, data, self.years, ScaleFactors(entrants=(1,)), past)
             factors = fit_maturity(baseline, even)
@@ -134,5 +146,10 @@ def value_basis(
     basis: Basis, data: MemberData, years: int, factors: ScaleFactors, past: Past
 ) -> Valuation:
     """A valuation with the scale factors given. `ScaleFactors()` leaves it unscaled."""
-    members = (Census if basis.tables else StylisedMembers).of(basis, data, years, factors, past)
-    return Valuation.of(basis, members, factors, past)
+    return Valuation.of(basis, _members_of(basis, data, years, factors, past), factors, past)
+
+
+def _members_of(
+    basis: Basis, data: MemberData, years: int, factors: ScaleFactors, past: Past
+) -> Members:
+    return (Census if basis.tables else StylisedMembers).of(basis, data, years, factors, past)

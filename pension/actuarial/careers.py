@@ -5,17 +5,18 @@ retirement, else by withdrawal. They do so between two years: leaving at mid-yea
 year's leavers going at its start, and half at its end.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from pension.actuarial.eligibility import meets_any
 from pension.actuarial.mortality import LifeTable
 from pension.arrays import Array, ratio
+from pension.cache import cached_method
 from pension.plan.benefits import Tier
 
 # Today's actives cannot all have left before, whatever the rates say.
@@ -139,6 +140,11 @@ class Rows:
     """A table as a dataclass of arrays with a row each."""
 
     def where(self, rows: Array | slice) -> Self:
+        """The rows that a mask, their places or a slice chooses."""
+        if not isinstance(rows, slice) and rows.dtype == bool:
+            if rows.all():
+                return self
+            rows = np.flatnonzero(rows)  # once, and not again for each column
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})  # type: ignore[type-var, arg-type]
 
     @classmethod
@@ -159,6 +165,30 @@ class Hires(Rows):
     """The years of service after which `heads` of them are active."""
     pay: Array
     """Of one member by (group, years served), for a wage index of 1. All retire at its end."""
+
+    def by_entry_year(self, figures: Callable[[Array, Array], Array]) -> Array:
+        """By (group, years served), any `figures` that depend only on the year of entry and the
+        years served. They are worked out once for each year of entry."""
+        entry, of_group = self._entry_years
+        return figures(entry[:, None], np.arange(self.pay.shape[1]))[of_group]
+
+    def wage_index(self, past_growth: float, growth: float) -> Array:
+        """By (group, years served). It is 1 in the coming year."""
+
+        def index(entry: Array, served: Array) -> Array:
+            return (1 + np.where(entry + served < 0, past_growth, growth)) ** (entry + served)
+
+        return self.by_entry_year(index)
+
+    @cached_method
+    def average_pay(self, past_growth: float, growth: float, years: int) -> Array:
+        """The mean pay of the last so many `years`, by (group, years served), from none."""
+        pay = self.pay * self.wage_index(past_growth, growth)
+        return pay @ averaging(pay.shape[1], years).T
+
+    @cached_property
+    def _entry_years(self) -> tuple[Array, Array]:
+        return np.unique(self.entry_year, return_inverse=True)
 
 
 def tier_places(
@@ -232,10 +262,17 @@ class Claims(Rows):
         """From the other columns, which broadcast together. Empty claims are left out."""
         labels = {"kind": np.int8(kind), "form": np.int8(form), "cause": np.int8(cause)}
         usual = dict.fromkeys(Terms._fields, np.int8(0)) | {"owner": np.int32(-1)}
-        named = {"cola_share": 1.0} | usual | labels | columns
-        full = dict(zip(named, np.broadcast_arrays(*named.values()), strict=True))
-        rows = np.nonzero((full["heads"] > 0) & (full["rate"] > 0))
-        return cls(**{name: values[rows] for name, values in full.items()})
+        named: dict[str, Any] = {"cola_share": 1.0} | usual | labels | columns
+        shape = np.broadcast_shapes(*map(np.shape, columns.values()))
+        kept = np.broadcast_to(np.greater(named["heads"], 0) & np.greater(named["rate"], 0), shape)
+        count = np.count_nonzero(kept)
+
+        def column(values: Array | float) -> Array:
+            if np.ndim(values) == 0:
+                return np.full(count, values)
+            return np.broadcast_to(values, shape)[kept]
+
+        return cls(**{name: column(values) for name, values in named.items()})
 
     def by_terms(self) -> Iterator[tuple[Terms, Array | slice]]:
         """Each distinct set of terms, with the rows that have it."""
@@ -262,18 +299,37 @@ class Careers:
     owed: Array
     """Which claims the plan has to pay. The others lie in the past, and only set normal costs."""
 
-    @property
+    def followed_by(self, others: "Careers") -> "Careers":
+        """These groups, and then the others."""
+        if not others.hires.heads.size:
+            return self
+        theirs = replace(others.claims, group=others.claims.group + len(self.actives))
+        return Careers(
+            hires=Hires.joined([self.hires, others.hires]),
+            actives=np.concatenate([self.actives, others.actives]),
+            claims=Claims.joined([self.claims, theirs]),
+            owed=np.concatenate([self.owed, others.owed]),
+        )
+
+    @cached_property
+    def exits(self) -> Array:
+        """Each claim's place in a flattened table by (group, years served), from none."""
+        return self.claims.group * (self.actives.shape[1] + 1) + self.claims.served
+
+    @cached_property
     def have_left(self) -> Array:
         """Which claims are owed to those who have left by the valuation date.
 
         Actives who leave on that very day do not count: their group was counted in service.
         """
-        hires, group = self.hires, self.claims.group
-        by_today = hires.entry_year[group] + self.claims.served <= 0
-        return self.owed & by_today & (hires.counted_at[group] == 0)
+        hires, served = self.hires, np.arange(self.actives.shape[1] + 1)
+        by_today = (hires.entry_year[:, None] + served <= 0) & (hires.counted_at == 0)[:, None]
+        return self.owed & by_today.take(self.exits)
 
 
 class TierMembers(NamedTuple):
+    """A tier's members on the valuation date."""
+
     rules: Tier
     careers: Careers
     survival: Survival
@@ -299,6 +355,15 @@ class Headcounts(NamedTuple):
     at_once: Leavers | None
     """Those of today's actives who leave on the valuation date. They are not among `leavers`."""
 
+    def times(self, factors: Array) -> "Headcounts":
+        """With each group so many times as large."""
+
+        def scaled(leavers: Leavers) -> Leavers:
+            return Leavers(*(heads * factors[:, None] for heads in leavers))
+
+        at_once = None if self.at_once is None else scaled(self.at_once)
+        return Headcounts(self.actives * factors[:, None], scaled(self.leavers), at_once)
+
 
 def headcounts(
     hires: Hires, survival: Survival, rates: Decrements, *, coming_year: bool = False
@@ -316,13 +381,15 @@ def headcounts(
     at_start, at_retirement = (age, served), (age, served)
     if not rates.at_start:
         at_retirement = next_age, served + 1
+    is_past = served < hires.counted_at[:, None]
 
     def look_up(table: Array, ages: Array, service: Array) -> Array:
-        return table[sex, ages, np.minimum(service, table.shape[-1] - 1)]
+        _, all_ages, services = table.shape
+        return table.take((sex * all_ages + ages) * services + np.minimum(service, services - 1))
 
     def rate(table: Array, ages: Array, service: Array) -> Array:
-        chances, past = look_up(table, ages, service), served < hires.counted_at[:, None]
-        return np.where(past, np.minimum(chances, _MOST_THAT_LEFT), chances)
+        chances = look_up(table, ages, service)
+        return np.minimum(chances, _MOST_THAT_LEFT, out=chances, where=is_past)
 
     survives = ratio(survival.alive[sex, cohort, next_age], survival.alive[sex, cohort, age], 0)
     disabled = survives * rate(rates.disability, *at_start)
@@ -387,8 +454,9 @@ def final_pay(
 ) -> Iterator[tuple[Array, Array]]:
     """For each year in the average pay after so much service: which year that is for each claim,
     and its part of the average."""
-    career, entry = hires.pay.shape[1], hires.entry_year[claims.group]
-    share, first = 1 / served.clip(1, years), claims.group * career
+    career = hires.pay.shape[1]
+    leaves, share = hires.entry_year[claims.group] + served, 1 / served.clip(1, years)
+    pay = np.pad(hires.pay, ((0, 0), (years, 0)))  # there is none before the hire
+    end = claims.group * (years + career) + years + served
     for back in range(1, min(years, career) + 1):
-        year = (served - back).clip(0)
-        yield entry + year, hires.pay.ravel()[first + year] * share * (served >= back)
+        yield leaves - np.minimum(back, served), pay.take(end - back) * share

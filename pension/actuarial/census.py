@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pension.actuarial.basis import Basis, MemberData, Past, ScaleFactors
-from pension.actuarial.careers import Survival, TierMembers, TierName
+from pension.actuarial.careers import Careers, Survival, TierMembers, TierName
 from pension.actuarial.eligibility import Eligibility
 from pension.actuarial.groups import MOST_GROUPS
 from pension.actuarial.member_class import ClassMembers
@@ -60,6 +60,11 @@ class Census:
             )
         return cls(basis, classes)
 
+    def with_pay_times(self, factor: float) -> "Census":
+        """The same members, with all pay scaled."""
+        classes = {n: replace(c, pay_level=c.pay_level * factor) for n, c in self.classes.items()}
+        return self if factor == 1 else Census(self.basis, classes)
+
     @property
     def survival(self) -> Survival:
         """The first class's. All have the same cohorts and ages."""
@@ -76,24 +81,31 @@ class Census:
 
     @cached_property
     def tiers(self) -> dict[TierName, TierMembers]:
-        """Of a plan with classes, only those that have or will have members."""
+        """Today's members. A plan with classes has only the tiers that have or will have any."""
         return {
             name: members
             for own in self.classes.values()
             for name, members in own.tiers.items()
-            if members.careers.hires.heads.size or not self.basis.classes
+            if not self.basis.classes
+            or members.careers.hires.heads.size
+            or name.tier in own.hires_to_come
         }
+
+    @property
+    def future_careers(self) -> dict[TierName, Careers]:
+        """Of those who are hired up to the horizon, in the tiers that take any."""
+        return {n: one for own in self.classes.values() for n, one in own.future_careers.items()}
 
     @cached_property
     def pension_age(self) -> int:
         """The age from which most of the last hires get a full pension after a short career."""
 
-        def last_hires(members: TierMembers) -> tuple[int, float]:
-            hires = members.careers.hires
+        def last_hires(name: TierName) -> tuple[int, float]:
+            hires = self.future_careers.get(name, self.tiers[name].careers).hires
             last = hires.entry_year.max(initial=-1)
             return last, hires.heads[hires.entry_year == last].sum()
 
-        newest = max(self.tiers.values(), key=last_hires).rules
+        newest = self.tiers[max(self.tiers, key=last_hires)].rules
         return int(Eligibility(newest.benefits.leaving).deferred_age[SHORT_CAREER])
 
     def pension_on_leaving(self, name: TierName, age: int, year: int) -> tuple[Array, ...]:

@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from pension.actuarial.annuities import geometric
 from pension.actuarial.careers import (
     Careers,
     Cause,
@@ -20,7 +19,6 @@ from pension.actuarial.careers import (
     Hires,
     Kind,
     Leavers,
-    averaging,
     headcounts,
 )
 from pension.actuarial.designs import accrued_share, saved
@@ -53,7 +51,7 @@ class Entitlements:
     first_year: int
 
     def careers(self) -> Careers:
-        return self._careers(headcounts(self.hires, self.payouts.survival, self.rates.decrements))
+        return self.careers_of(headcounts(self.hires, self.payouts.survival, self.rates.decrements))
 
     def in_the_coming_year(self) -> tuple[Careers, dict[Cause, Array], Array]:
         """For today's actives: the claims of that year's leavers alone; by group, their number for
@@ -79,12 +77,13 @@ class Entitlements:
                 }
         # Those who leave on the day of their hire are in no count.
         leaving[Cause.WITHDRAWAL] += (hires.heads - count.actives[now]) * (hires.counted_at == 0)
-        return self._careers(count), leaving, (self._balance * self._average_pay)[now]
+        return self.careers_of(count), leaving, (self._balance * self._average_pay)[now]
 
-    def _careers(self, count: Headcounts) -> Careers:
+    def careers_of(self, count: Headcounts) -> Careers:
+        """With the claims of all who leave in these head counts."""
         claims = list(self._claims_of(count.leavers))
         owed = [self.hires.entry_year[one.group] + one.served > 0 for one in claims]
-        if count.at_once:
+        if count.at_once and (self.hires.entry_year < 0).any():
             claims += list(self._claims_of(count.at_once))
             owed += [np.ones(len(one.group), bool) for one in claims[len(owed) :]]
         careers = Careers(self.hires, count.actives, Claims.joined(claims), np.concatenate(owed))
@@ -310,12 +309,12 @@ class Entitlements:
     @cached_property
     def _pay(self) -> Array:
         growth = self.payouts.past.wage_growth
-        at_entry = (1 + growth) ** self.hires.entry_year[:, None].astype(float)
-        return self.hires.pay * at_entry * geometric(growth, len(self._served))
+        return self.hires.pay * self.hires.wage_index(growth, growth)
 
     @cached_property
     def _average_pay(self) -> Array:
-        return self._pay @ averaging(len(self._served), self._benefits.averaging_years)[1:].T
+        growth = self.payouts.past.wage_growth
+        return self.hires.average_pay(growth, growth, self._benefits.averaging_years)[:, 1:]
 
     @cached_property
     def _balance(self) -> Array:

@@ -101,7 +101,7 @@ class ExpectedFlows:
             return np.zeros(self.years)
         usual = self.members.basis.refunded_rate
         paid = add(self.member_contributions(usual)).sum(axis=1)
-        return paid / self.payroll[: self.years].sum(axis=1) - usual
+        return ratio(paid, self.payroll[: self.years].sum(axis=1), usual) - usual
 
     @cached_method
     def member_contributions(self, usual_rate: float) -> tuple[Array, Array]:
@@ -155,8 +155,10 @@ class ExpectedFlows:
     @cached_method
     def abo_streams(self, year: int) -> list[Streams]:
         """Each tier's benefits on service and pay up to a year: those of the ABO."""
-        tiers = (tier.as_valued_in(year) for tier in self.tiers)
-        streams = [t.streams_of(t.careers.hires.entry_year < year, year, year) for t in tiers]
+        streams = []
+        for tier in (tier.as_valued_in(year) for tier in self.tiers):
+            has_joined = tier.careers.hires.entry_year < year
+            streams.append(tier.streams_of(has_joined[tier.careers.claims.group], year, year))
         return streams if year else [one.between(0, self.survival.lifespan) for one in streams]
 
     def payments(self, run_offs: list[RunOff]) -> Array:

@@ -29,7 +29,7 @@ from pension.actuarial.nonactives import NonActives
 from pension.actuarial.payouts import Payouts
 from pension.actuarial.roster import BILLION, Roster, Standing
 from pension.actuarial.tier_rates import TierRates
-from pension.arrays import Array
+from pension.arrays import Array, add
 from pension.plan.benefits import Indexation, Tier
 from pension.plan.membership import LAST_WORKING_AGE, YOUNGEST_HIRE
 
@@ -72,14 +72,14 @@ class ClassMembers:
 
     @cached_property
     def tiers(self) -> dict[TierName, TierMembers]:
-        """In each, the groups of today's actives come first."""
-        future, roster, found = self._future(), self.roster, {}
+        """Today's members. In each tier the groups of actives come first."""
+        roster, found = self.roster, {}
         for place, (name, tier) in enumerate(self.basis.tiers.items()):
             assumed = tier.indexation.assumed_rate(self.past.inflation)
             cola = self.past.colas.get((self.name, name), assumed)
             has_left = (roster.tier == place) & (roster.standing != Standing.ACTIVE)
             gets_more = has_left & (roster.cola > cola + 1e-9)
-            careers = self.careers(name, self.groups[name], future.get(name))
+            careers = self.careers(name, self.groups[name])
             found[TierName(self.name, name)] = self._with(
                 careers, tier, has_left & ~gets_more, cola
             )
@@ -91,17 +91,39 @@ class ClassMembers:
                 found[TierName(self.name, name, own_cola=True)] = members
         return found
 
-    def careers(self, tier: str, groups: Groups, future: Hires | None = None) -> Careers:
-        """Of some of today's actives, and then of any future hires."""
-        if not groups.heads.size and not (future and future.heads.size):
-            return self._no_careers
-        return self.entitlements(tier, groups, future).careers()
+    @cached_property
+    def hires_to_come(self) -> dict[str, Hires]:
+        """By tier, one hire in each year up to the horizon, in parts by age and sex."""
+        if not self.survival.horizon or not self._today.heads.size:
+            return {}
+        one = self._entrants()
+        year, part = np.divmod(np.arange(self.survival.horizon * len(one.heads)), len(one.heads))
+        hires = replace(one.where(part), entry_year=year + 1, cohort=one.cohort[part] - year - 1)
+        age, hired = self.survival.initial_ages[hires.cohort], self.now + hires.entry_year
+        places = tier_places(list(self.basis.tiers.values()), self.now, age, hired)
+        tiers = enumerate(self.basis.tiers)
+        return {name: hires.where(places == place) for place, name in tiers if place in places}
 
-    def entitlements(self, tier: str, groups: Groups, future: Hires | None = None) -> Entitlements:
-        hires = Hires.joined([self._hires_of(groups), *([future] if future else [])])
-        balances = np.full(len(hires.heads), np.nan)
-        balances[: len(groups.balance)] = groups.balance / BILLION
-        return self._entitlements(tier, hires, balances)
+    @cached_property
+    def future_careers(self) -> dict[TierName, Careers]:
+        """Of as many hires each year as keep the workforce, or else payroll, on its course."""
+        if not self.hires_to_come:
+            return {}
+        counts = {tier: self.headcounts(tier, hires) for tier, hires in self.hires_to_come.items()}
+        number, found = self._number_hired(counts), {}
+        for tier, hires in self.hires_to_come.items():
+            times = number[hires.entry_year]
+            hired, no_balances = replace(hires, heads=hires.heads * times), np.nan * times
+            rules = self._entitlements(tier, hired, no_balances)
+            found[TierName(self.name, tier)] = rules.careers_of(counts[tier].times(times))
+        return found
+
+    def careers(self, tier: str, groups: Groups) -> Careers:
+        """Of some of today's actives."""
+        return self.entitlements(tier, groups).careers() if groups.heads.size else self._no_careers
+
+    def entitlements(self, tier: str, groups: Groups) -> Entitlements:
+        return self._entitlements(tier, self._hires_of(groups), groups.balance / BILLION)
 
     def pension_on_leaving(self, tier: str, age: int, year: int) -> tuple[Array, ...]:
         """`Entitlements.on_leaving` by years served, for one who is hired at this age in that year,
@@ -209,43 +231,29 @@ class ClassMembers:
         sex, band = np.nonzero(by_sex > 0)
         return self._hires(sex, age[band], 0 * band, by_sex[sex, band], pay[band], lag)
 
-    def _future(self) -> dict[str, Hires]:
-        """By tier: as many each year as keep the workforce, or else payroll, on its course."""
-        years, membership = self.survival.horizon, self.basis.membership
-        if not years or not self._today.heads.size:
-            return {}
-        one = self._entrants()
-        hires = Hires.joined(
-            [
-                replace(one, entry_year=one.entry_year + year, cohort=one.cohort - year)
-                for year in range(1, years + 1)
-            ]
-        )
-        age, hired = self.survival.initial_ages[hires.cohort], self.now + hires.entry_year
-        places = tier_places(list(self.basis.tiers.values()), self.now, age, hired)
-        by_tier = {name: hires.where(places == p) for p, name in enumerate(self.basis.tiers)}
+    def _number_hired(self, counts: dict[str, Headcounts]) -> Array:
+        """By year of hire, given the `counts` of the `hires_to_come`. It is never negative.
 
+        Each year's hires fill the gap that today's actives and all earlier hires leave.
+        """
+        years, membership = self.survival.horizon, self.basis.membership
         growth = membership.workforce_growth
         if membership.payroll_growth is not None:
             growth = (1 + membership.payroll_growth) / (1 + self.past.wage_growth) - 1
-        by_entry = np.sum(
-            [
-                self._size(name, Hires.joined([self._hires_of(self.groups[name]), own]))
-                for name, own in by_tier.items()
-            ],
-            axis=0,
-        )
+        sizes = [self._size(self.hires_to_come[tier], own.actives) for tier, own in counts.items()]
+        for tier, groups in self.groups.items():
+            actives = self.tiers[TierName(self.name, tier)].careers.actives[: len(groups.heads)]
+            sizes.append(self._size(self._hires_of(groups), actives))
+        by_entry = add(sizes)
         wanted, number = by_entry[0, 0] * geometric(growth, years + 1), np.eye(years + 1)[0]
         for year in range(1, years + 1):
             number[year] = max(wanted[year] - number @ by_entry[:, year], 0) / by_entry[year, year]
-        return {n: replace(h, heads=h.heads * number[h.entry_year]) for n, h in by_tier.items()}
+        return number
 
-    def _size(self, tier: str, hires: Hires) -> Array:
+    def _size(self, hires: Hires, actives: Array) -> Array:
         """Heads or else payroll, by (year of entry, t). Today's members are in the first row."""
         size = self.survival.horizon + 1
-        amounts = self.headcounts(tier, hires).actives
-        if self.basis.membership.payroll_growth is not None:
-            amounts *= hires.pay
+        amounts = actives if self.basis.membership.payroll_growth is None else actives * hires.pay
         year = hires.entry_year[:, None] + np.arange(amounts.shape[1])
         cell, inside = hires.entry_year.clip(0)[:, None] * size + year, (year >= 0) & (year < size)
         return np.bincount(cell[inside], amounts[inside], size * size).reshape(size, size)

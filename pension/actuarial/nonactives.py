@@ -58,16 +58,10 @@ class NonActives:
         if not self.rows.size:
             return careers
         pensions = (claims for standing in _PENSIONS for claims in self._pensions(standing))
-        before, career = careers.actives.shape
-        own = [replace(one, group=one.group + before) for one in (*pensions, self._balances())]
-        hires = replace(self._hires, pay=np.pad(self._hires.pay, ((0, 0), (0, career - 1))))
-        every = Claims.joined([careers.claims, *own])
-        return Careers(
-            hires=Hires.joined([careers.hires, hires]),
-            actives=np.pad(careers.actives, ((0, len(hires.sex)), (0, 0))),
-            claims=every,
-            owed=np.pad(careers.owed, (0, len(every.group) - len(careers.owed)), constant_values=1),
-        )
+        claims = Claims.joined([*pensions, self._balances()])
+        pay = np.pad(self._hires.pay, ((0, 0), (0, careers.actives.shape[1] - 1)))
+        hires, owed = replace(self._hires, pay=pay), np.ones(len(claims.group), bool)
+        return careers.followed_by(Careers(hires, np.zeros_like(pay), claims, owed))
 
     @cached_property
     def _parts(self) -> tuple[Array, Array, Array, Array]:

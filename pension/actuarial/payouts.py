@@ -55,21 +55,25 @@ class Payouts:
         weights = self._weights(interest, cola, share, _USUAL, True)
         return self._annuities(self._terms(form), weights)
 
-    def values(self, claims: Claims, hires: Hires, interest: float, cola: float) -> Array:
-        """The same for each claim, at its start."""
-        survival, cohort = self.survival, hires.cohort[claims.group]
-        age = survival.on_table(survival.initial_ages[cohort] + claims.start)
-        cell = np.ravel_multi_index((hires.sex[claims.group], cohort, age), survival.alive.shape)
+    def values(
+        self, claims: Claims, hires: Hires, interest: float, cola: float, wanted: Array
+    ) -> Array:
+        """The same for each claim that is `wanted`, at its start. The others get 0."""
+        survival, (_, cohorts, ages) = self.survival, self.survival.alive.shape
+        age = survival.on_table(survival.initial_ages[hires.cohort][claims.group] + claims.start)
+        cell = ((hires.sex * cohorts + hires.cohort) * ages)[claims.group] + age
+        values, is_annuity = wanted.astype(float), wanted & (claims.form != np.int8(Form.ONCE))
         # Each form has a table for new claims, and one for those that are past any delay.
-        table = 2 * claims.form + (claims.kind != Kind.IN_PAYMENT)
-        values = np.ones(len(cell))
+        table = 2 * claims.form + (claims.kind != np.int8(Kind.IN_PAYMENT))
         for terms, rows in claims.by_terms():
-            rows = np.arange(len(cell))[rows]
-            for number in np.flatnonzero(np.bincount(table[rows])).tolist():
-                if (form := Form(number // 2)) != Form.ONCE:
-                    own = rows[table[rows] == number]
-                    pattern, shares = (form, terms, bool(number % 2)), claims.cola_share[own]
-                    values[own] = self._values(*pattern, cell[own], shares, interest, cola)
+            chosen = np.flatnonzero(is_annuity[rows])
+            chosen = chosen if isinstance(rows, slice) else rows[chosen]
+            tables = table[chosen]
+            for number in np.flatnonzero(np.bincount(tables)).tolist():
+                own, pattern = chosen[tables == number], (Form(number // 2), terms, number % 2 == 1)
+                values[own] = self._values(
+                    *pattern, cell[own], claims.cola_share[own], interest, cola
+                )
         return values
 
     def _values(
@@ -166,7 +170,8 @@ class Payouts:
         payments = np.empty((len(units), len(cohort), size))
         for place, own in enumerate(map(slice, first, [*first[1:], None])):
             payments[:, own] = by_column[:, own] @ by_cohort[:, place]
-        payments *= _is_paid(np.arange(size) - start[:, None], terms)
+        starts, of_column = np.unique(start, return_inverse=True)
+        payments *= _is_paid(np.arange(size) - starts[:, None], terms)[of_column]
         once = np.flatnonzero(units[:, Form.ONCE].any(axis=(0, 1)))
         payments[:, once, start[once]] += units[:, Form.ONCE].sum(axis=1)[:, once]
         return payments

@@ -25,6 +25,7 @@ BILLION = 1e9
 
 # Where a class has no actives to lend their ages to those who have only a balance.
 _USUAL_AGE = 45
+_NO_LABELS = {"class": "", "tier": ""}
 _MONTHS = (np.arange(12) + 0.5) / 12
 
 
@@ -212,9 +213,8 @@ def _grouped(tables: xr.Dataset) -> pd.DataFrame:
     """A row for each cell of the tables of people. A table that lists rows gives those."""
     listed = rows_in(tables)
     skipped = set() if listed is None else set(listed["status"])
-    parts = [pd.DataFrame(part) for part in _cells(tables) if part["status"] not in skipped]
-    unlabelled = [part.assign(**{"class": "", "tier": ""}) for part in parts]
-    return member_rows(pd.concat([*unlabelled, listed], ignore_index=True))
+    parts = [pd.DataFrame(_NO_LABELS | p) for p in _cells(tables) if p["status"] not in skipped]
+    return member_rows(pd.concat([*parts, listed], ignore_index=True))
 
 
 def _cells(tables: xr.Dataset) -> Iterator[dict[str, Any]]:

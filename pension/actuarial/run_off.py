@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension.actuarial.annuities import geometric
+from pension.actuarial.careers import Kind
 from pension.actuarial.streams import Flow, Streams
 from pension.actuarial.tier import TierValuation
 from pension.arrays import Array, add
@@ -42,9 +43,11 @@ class RunOff:
         cls, tier: TierValuation, year: int, groups: Array, *, past_service: bool = False
     ) -> "RunOff":
         """On `past_service` alone there are no normal costs to come."""
-        stop = year + tier.survival.lifespan
-        streams = tier.streams_of(groups, service_by=year if past_service else None)
-        normal_cost = tier.by_cohort(tier.normal_cost, False if past_service else groups)
+        stop, claims = year + tier.survival.lifespan, tier.careers.claims
+        is_settled = (claims.kind == Kind.REFUND) & (claims.start < year)
+        chosen = groups[claims.group] & ~is_settled
+        streams = tier.streams_of(chosen, service_by=year if past_service else None)
+        normal_cost = tier.by_cohort(tier.normal_cost, groups & (not past_service))
         return cls(year, streams.between(year, stop), normal_cost[year:stop])
 
     def benefits(self, wages: Array, index: Array, outlook: Outlook) -> Array:

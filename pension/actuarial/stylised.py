@@ -84,23 +84,34 @@ class StylisedMembers:
 
     @cached_property
     def tiers(self) -> dict[TierName, TierMembers]:
-        sex, cohort = (index.ravel() for index in np.indices(self.entrants.shape))
+        """Those who have joined by the valuation date."""
+        return {
+            name: TierMembers(self.basis.tiers[name.tier], careers, self.survival)
+            for name, careers in self._careers(self.entry_year <= 0).items()
+        }
+
+    @cached_property
+    def future_careers(self) -> dict[TierName, Careers]:
+        """Of those who join later, up to the horizon."""
+        return self._careers(self.entry_year > 0)
+
+    def _careers(self, cohorts: Array) -> dict[TierName, Careers]:
+        """By tier, for the chosen cohorts."""
+        sex, cohort = np.nonzero([cohorts, cohorts])
         pay = self.pay(np.arange(self.basis.membership.entry_age, self.pension_age))
         hires = Hires(
             entry_year=self.entry_year[cohort],
             cohort=cohort,
             sex=sex,
-            heads=self.entrants.ravel(),
+            heads=self.entrants[sex, cohort],
             counted_at=np.zeros(len(sex), int),
             pay=np.tile(pay, (len(sex), 1)),
         )
         age, hired = self.survival.initial_ages[cohort], self.now + hires.entry_year
         places = tier_places(list(self.basis.tiers.values()), self.now, age, hired)
         return {
-            TierName(ONLY_CLASS, name): TierMembers(
-                tier, self._careers_of(hires.where(places == place), tier.benefits), self.survival
-            )
-            for place, (name, tier) in enumerate(self.basis.tiers.items())
+            TierName(ONLY_CLASS, name): self._careers_of(hires.where(places == p), tier.benefits)
+            for p, (name, tier) in enumerate(self.basis.tiers.items())
         }
 
     def pension_on_leaving(self, name: TierName, age: int, year: int) -> tuple[Array, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pension.actuarial.annuities import geometric, running_value
 from pension.actuarial.basis import BenefitFactors, Past, WiderPayroll
-from pension.actuarial.careers import Careers, Claims, Kind, Survival, averaging, final_pay
+from pension.actuarial.careers import Careers, Claims, Kind, Survival, final_pay
 from pension.actuarial.designs import BenefitDesign
 from pension.actuarial.increases import increase_factors
 from pension.actuarial.liabilities import Liabilities, LiabilityMeasure
@@ -22,6 +22,7 @@ from pension.plan.fund import Assumptions
 from pension.plan.increases import Increase
 
 _MOST_SKIPPED = np.iinfo(np.int8).max
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,15 @@ class TierValuation:
 
     @cached_method
     def liability(self, measure: LiabilityMeasure) -> float:
-        """At the valuation date: the benefits yet to start, and those in payment."""
-        wages = self._expected_wages[: self.survival.lifespan + 1]
-        to_start = self.actives_liability(0, measure)[: len(wages)] @ wages
-        return float(to_start + self.in_payment.sum())
+        """At the valuation date: the benefits yet to start, and those in payment.
+
+        Under entry age normal the AAL is the PVFB less the value of future normal costs (3.21).
+        Under projected unit credit it is the PBO.
+        """
+        if measure == "accrued" and self.assumptions.cost_method == "entry_age":
+            costs = self.value_to_come(self.normal_cost) @ self._are_todays[:, 0]
+            return self.liability("pvb") - float(costs)
+        return self._liabilities.today(measure, self.average_pay) + float(self.in_payment.sum())
 
     @cached_property
     def retirees_liability(self) -> float:
@@ -65,24 +71,18 @@ class TierValuation:
         It is heads times first payment times annuity factor, discounted. Those of today's members
         that are owed add up to the PVFB.
         """
-        claims, discount = self._claims, 1 / (1 + self.assumptions.discount_rate)
-        return claims.heads * self.first_payments * self.annuities * discount**claims.start
+        return self.careers.claims.heads * self.first_payments * self.annuities * self._discount
 
     @property
     def first_payments(self) -> Array:
         """Of each claim, to one person: its rate times service times final average pay."""
-        claims = self._claims
-        return claims.rate * (self._credit * self.average_pay)[claims.group, claims.served]
+        return self._rates * (self._credit * self.average_pay).take(self.careers.exits)
 
     @property
     def annuities(self) -> Array:
         """Each claim's annuity factor, as of the start of its first year."""
-        claims, hires, rate = (
-            self.careers.claims,
-            self.careers.hires,
-            self.assumptions.discount_rate,
-        )
-        factors = self.payouts.values(claims, hires, rate, self.assumed_cola)
+        claims, hires = self.careers.claims, self.careers.hires
+        factors = self._annuities(claims, np.ones(len(claims.group), bool))
         if self.increases:  # each step in their size adds its share of the payments from then on
             rows = np.flatnonzero(_gets_increases(claims.start, claims.kind))
             own, ages = claims.where(rows), self.survival.initial_ages
@@ -92,46 +92,56 @@ class TierValuation:
             steps = np.diff(np.prod(sizes, axis=0), axis=0, prepend=1)
             for year in np.flatnonzero(steps.any(axis=1)).tolist():
                 later = replace(own, skipped=own.skipped.clip(year))
-                values = self.payouts.values(later, hires, rate, self.assumed_cola)
+                values = self._annuities(later, np.ones(len(rows), bool))
                 factors[rows] += steps[year, hires.cohort[own.group]] * values
-        return factors * self.assumptions.delay
+        return factors
+
+    def _annuities(self, claims: Claims, wanted: Array) -> Array:
+        hires, assumed = self.careers.hires, self.assumptions
+        factors = self.payouts.values(
+            claims, hires, assumed.discount_rate, self.assumed_cola, wanted
+        )
+        return factors * assumed.delay
 
     @property
     def wage_index(self) -> Array:
         """By (group, years served), as the actuary assumes it. It is 1 in the coming year."""
-        years, growth = self._years.astype(float), self.assumptions.salary_growth
-        return (1 + np.where(years < 0, self.past.wage_growth, growth)) ** years
+        return self.careers.hires.wage_index(self.past.wage_growth, self.assumptions.salary_growth)
 
     @property
     def average_pay(self) -> Array:
         """Final average pay by (group, years served), from none."""
-        pay = self.careers.hires.pay * self.wage_index
-        return pay @ averaging(pay.shape[1], self.design.benefits.averaging_years).T
+        growth = self.past.wage_growth, self.assumptions.salary_growth
+        return self.careers.hires.average_pay(*growth, self.design.benefits.averaging_years)
 
     def value_to_come(self, amounts: Array) -> Array:
         """By group, the value today of amounts by (group, years served) that move with wages."""
-        years, assumptions = self._years, self.assumptions
-        factor = (1 + assumptions.salary_growth) / (1 + assumptions.discount_rate)
-        return assumptions.delay * (amounts * (years >= 0) * factor ** years.clip(0)).sum(axis=1)
+        assumed = self.assumptions
+        factor = (1 + assumed.salary_growth) / (1 + assumed.discount_rate)
+
+        def discount(entry: Array, served: Array) -> Array:
+            return assumed.delay * (entry + served >= 0) * factor ** (entry + served)
+
+        return np.einsum("gs,gs->g", amounts, self.careers.hires.by_entry_year(discount))
 
     @property
     def first_payroll(self) -> float:
         """Members' pay in the coming year."""
-        return float(self.by_cohort(self.payroll)[0].sum())
+        return self._in_coming_year(self.payroll)
 
     @property
     def pay_if_all_stay(self) -> float:
         """The same if no one leaves before the year's end."""
-        return float(
-            (
-                self.careers.hires.heads
-                @ (self.careers.hires.pay * (self._years == 0) * self._are_todays)
-            ).sum()
-        )
+        return self._in_coming_year(self.careers.hires.heads[:, None] * self.careers.hires.pay)
 
     @property
     def first_normal_cost(self) -> float:
-        return float(self.by_cohort(self.normal_cost)[0].sum())
+        return self._in_coming_year(self.normal_cost)
+
+    def _in_coming_year(self, amounts: Array) -> float:
+        served = -self.careers.hires.entry_year
+        groups = np.flatnonzero((served >= 0) & (served < amounts.shape[1]))
+        return float(amounts[groups, served[groups]].sum())
 
     @property
     def assumed_cola(self) -> float:
@@ -161,16 +171,20 @@ class TierValuation:
 
     def only(self, claims: Array) -> "TierValuation":
         """With just these of its claims."""
-        own, owed = self.careers.claims.where(claims), self.careers.owed[claims]
+        rows = np.flatnonzero(claims)
+        own, owed = self.careers.claims.where(rows), self.careers.owed[rows]
         return replace(self, careers=replace(self.careers, claims=own, owed=owed))
 
-    def by_cohort(self, amounts: Array, groups: Array | bool = True) -> Array:
-        """From amounts by (group, years served) to totals by (t, cohort)."""
+    def by_cohort(self, amounts: Array, groups: Array | slice = _ALL) -> Array:
+        """From amounts by (group, years served) to the totals of some groups by (t, cohort)."""
         hires, size = self.careers.hires, len(self.survival.initial_ages)
-        year = hires.entry_year[:, None] + np.arange(amounts.shape[1])
-        counted = (year >= 0) & (year < size) & np.asarray(groups)[..., None]
-        cells = (year * size + hires.cohort[:, None])[counted]
-        return np.bincount(cells, amounts[counted], size * size).reshape(size, size)
+        # One more row takes the years that lie outside.
+        row = hires.by_entry_year(
+            lambda entry, served: (entry + served).clip(-1, size) % (size + 1)
+        )
+        cells = row[groups] * size + hires.cohort[groups, None]
+        totals = np.bincount(cells.ravel(), amounts[groups].ravel(), (size + 1) * size)
+        return totals[: size * size].reshape(size, size)
 
     @property
     def payroll(self) -> Array:
@@ -180,20 +194,21 @@ class TierValuation:
     @property
     def in_account(self) -> Array:
         """Whether a year's work is covered by an account, by (group, years served)."""
-        entry, served = (
-            self.careers.hires.entry_year[:, None],
-            np.arange(self.careers.actives.shape[1]),
-        )
-        if self.design.account is None:
-            return np.zeros(self.careers.actives.shape, bool)
-        return self.design.account.covers(entry, served)
+        return self.careers.hires.by_entry_year(self._in_account)
 
     @property
     def accruing(self) -> Array:
         """The part of a year's work that counts toward the final-pay pension, on the same axes."""
+        return self.careers.hires.by_entry_year(self._accruing)
+
+    def _in_account(self, entry: Array, served: Array) -> Array:
         account = self.design.account
-        whole = float(self.design.benefits.has_pension)
-        return np.where(self.in_account, account.pension_share if account else 0, whole)
+        return account.covers(entry, served) if account else np.zeros_like(entry + served, bool)
+
+    def _accruing(self, entry: Array, served: Array) -> Array:
+        account, whole = self.design.account, float(self.design.benefits.has_pension)
+        share = account.pension_share if account else 0
+        return np.where(self._in_account(entry, served), share, whole)
 
     @cached_property
     def normal_cost(self) -> Array:
@@ -214,11 +229,8 @@ class TierValuation:
         return paid + self.without_account.normal_cost * (1 - self.accruing)
 
     def actives_liability(self, year: int, measure: LiabilityMeasure) -> Array:
-        """For benefits that have not started, as weights on the wage index up to the horizon.
-
-        Under entry age normal the AAL is the PVFB less the value of future normal costs (3.21).
-        Under projected unit credit it is the PBO.
-        """
+        """The `liability` in any year for the benefits that have not started by then, as weights
+        on the wage index up to the horizon."""
         if measure != "accrued" or self.assumptions.cost_method != "entry_age":
             return self._liabilities.of_benefits(year, measure)
         weights = self._liabilities.of_benefits(year, "pvb")
@@ -263,14 +275,15 @@ class TierValuation:
 
     @cached_property
     def streams(self) -> Streams:
-        return self.streams_of(np.ones(len(self.careers.actives), bool))
+        """Those that start by the horizon."""
+        return self.streams_of(self.careers.claims.start <= self.survival.horizon)
 
     def streams_of(
-        self, groups: Array, service_by: int | None = None, pay_by: int | None = None
+        self, chosen: Array, service_by: int | None = None, pay_by: int | None = None
     ) -> Streams:
-        """Of some groups, and only on the service or the pay up to a year, if given (4.23)."""
+        """Of the chosen claims, and only on the service or pay up to a year, if given (4.23)."""
         survival, hires = self.survival, self.careers.hires
-        claims = self._claims.where(self.careers.owed & groups[self._claims.group])
+        claims = replace(self.careers.claims, rate=self._rates).where(self.careers.owed & chosen)
         entry, cohort = hires.entry_year[claims.group], hires.cohort[claims.group]
 
         def served_by(year: int | None) -> Array:
@@ -283,16 +296,15 @@ class TierValuation:
             len(start),
             self.design.benefits.averaging_years,
         )
-        totals, size = np.zeros(len(expected) * count), np.zeros(len(stream))
+        totals, in_year_0 = np.zeros(len(expected) * count), survival.lifespan * count + stream
         for year, pay in final_pay(hires, claims, served_by(pay_by), years):
-            pay *= pension
-            year += survival.lifespan
-            totals += np.bincount(year * count + stream, pay, len(totals))
-            size += pay * expected[year]
+            totals += np.bincount(in_year_0 + year * count, pay * pension, len(totals))
         people = np.bincount(stream, claims.heads, count)
         on_wages = ratio(totals.reshape(len(expected), count), people, 0)
 
         # Within a stream, members count by the size that their pensions are expected to have.
+        average_pay = hires.average_pay(self.past.wage_growth, self.past.wage_growth, years)
+        size = pension * average_pay[claims.group, served_by(pay_by)]
         units = size * ratio(np.ones(count), expected @ on_wages, 0)[stream]
         on_wages *= (1 + self.past.cola) ** np.maximum(-start, 0)
         column, keys = numbered(cohort * count + stream)
@@ -336,26 +348,32 @@ class TierValuation:
         years = np.arange(-self.survival.lifespan, self.survival.lifespan + self.survival.horizon)
         return (1 + self.past.wage_growth) ** years
 
-    @cached_property
-    def _claims(self) -> Claims:
-        """As scaled."""
+    @property
+    def _rates(self) -> Array:
+        """Each claim's `rate`, as scaled."""
         claims, factors = self.careers.claims, self.factors
         factor = np.where(self.careers.have_left, factors.retirees, float(factors.actives))
         factor[(claims.kind == Kind.INACTIVE) & (claims.start > 0)] *= factors.inactives
-        return replace(claims, rate=claims.rate * factor)
+        return claims.rate * factor
+
+    @property
+    def _discount(self) -> Array:
+        """From each claim's start to the valuation date."""
+        start, history = self.careers.claims.start, self.survival.lifespan
+        years = np.arange(-history, start.max(initial=0) + 1.0)
+        return ((1 + self.assumptions.discount_rate) ** -years)[history + start]
 
     @cached_property
     def _credit(self) -> Array:
         """The service that counts, by (group, years served), from none."""
-        wider = np.where(self._are_todays, self.wider.benefits, self.wider.pay)
-        later = self.accruing * self.factors.later_service * wider
-        counts = np.where(self._years < 0, 1.0, later)
-        return np.pad(np.cumsum(counts, axis=1), ((0, 0), (1, 0)))
 
-    @property
-    def _years(self) -> Array:
-        """The year of each (group, years served)."""
-        return self.careers.hires.entry_year[:, None] + np.arange(self.careers.actives.shape[1])
+        def credit(entry: Array, served: Array) -> Array:
+            wider = np.where(entry <= 0, self.wider.benefits, self.wider.pay)
+            later = self._accruing(entry, served) * self.factors.later_service * wider
+            counts = np.where(entry + served < 0, 1.0, later)
+            return np.hstack([np.zeros(entry.shape), np.cumsum(counts, axis=1)])
+
+        return self.careers.hires.by_entry_year(credit)
 
     @property
     def _are_todays(self) -> Array:
@@ -363,19 +381,13 @@ class TierValuation:
 
     @cached_property
     def _liabilities(self) -> Liabilities:
-        claims, assumptions = self._claims, self.assumptions
+        claims, assumptions = self.careers.claims, self.assumptions
         # Pensions in payment are valued by their streams.
-        waiting = claims.kind != Kind.IN_PAYMENT
-        claims = claims if waiting.all() else claims.where(waiting)
-        careers = replace(self.careers, claims=claims, owed=self.careers.owed[waiting])
-        annuities = self.payouts.values(
-            claims, careers.hires, assumptions.discount_rate, self.assumed_cola
-        )
+        annuities = self._annuities(claims, claims.kind != Kind.IN_PAYMENT)
         return Liabilities(
             survival=self.survival,
-            careers=careers,
-            claims=claims,
-            values=claims.heads * claims.rate * annuities * assumptions.delay,
+            careers=self.careers,
+            values=claims.heads * self._rates * annuities * self._discount,
             credit=self._credit,
             averaging_years=self.design.benefits.averaging_years,
             assumptions=assumptions,

@@ -37,6 +37,7 @@ class Valuation:
 
     members: Members
     tiers: dict[TierName, TierValuation]
+    """Of today's members. Future hires come in only with `expected`."""
     factors: ScaleFactors
     wider: WiderPayroll
     baseline_aal: float | None = None
@@ -142,14 +143,16 @@ class Valuation:
 
     @cached_property
     def expected(self) -> ExpectedFlows:
-        """With the benefits and normal costs of any wider payroll."""
-        if self.wider == WiderPayroll():
-            return self.members_flows
-        tiers = [replace(tier, wider=self.wider) for tier in self.tiers.values()]
+        """With future hires, and with the benefits and normal costs of any wider payroll."""
+        future, tiers = self.members.future_careers, []
+        for name, tier in self.tiers.items():
+            careers = tier.careers.followed_by(future[name]) if name in future else tier.careers
+            tiers.append(replace(tier, careers=careers, wider=self.wider))
         return replace(self.members_flows, tiers=tiers, payroll_factor=self.wider.pay)
 
     @cached_property
     def members_flows(self) -> ExpectedFlows:
+        """Of today's members alone, on their own pay."""
         tiers = list(self.tiers.values())
         past, year, owed = tiers[0].past, tiers[0].first_year, self.factors.liability
         opening = Opening(year, past.discount_rate, past.wage_growth, self.baseline_aal, owed)

@@ -79,9 +79,9 @@ def _of_todays_members(
     def by_year(by_cohort: Array) -> Array:
         return projection.paths.wage_index[0, :-1] * by_cohort[:YEARS_PROJECTED].sum(axis=1)
 
-    tiers = everyone.tiers.values()  # these have no wider payroll
-    own_cost = add(t.by_cohort(t.normal_cost, t.careers.hires.entry_year <= 0) for t in tiers)
-    own_pay = add(t.by_cohort(t.payroll, t.careers.hires.entry_year <= 0) for t in tiers)
+    tiers = everyone.tiers.values()  # today's members, without any wider payroll
+    own_cost = add(t.by_cohort(t.normal_cost) for t in tiers)
+    own_pay = add(t.by_cohort(t.payroll) for t in tiers)
     own_expenses = expenses * ratio(by_year(own_pay), projection.payroll[0], 0)
     own = by_year(own_cost) + own_expenses
     whole = by_year(everyone.expected.normal_cost) + expenses

@@ -18,10 +18,7 @@ def member_figures(valuation: Valuation) -> dict[str, float]:
         for status in ("active", "retired", "inactive")
     )
     # Each later year counts by the chance that a member is active in it.
-    to_serve = sum(
-        float(tier.by_cohort(tier.careers.actives, tier.careers.hires.entry_year <= 0).sum())
-        for tier in valuation.tiers.values()
-    )
+    to_serve = float(valuation.members_flows.actives.sum())
     return {
         "count_of_actives": actives["count"],
         "count_of_retirees": retirees["count"],

@@ -29,7 +29,7 @@ def member_benefits(valued: ValuedFund, hire_ages: Iterable[int]) -> pd.DataFram
     """A case's rows of `member_benefits.csv`. Amounts are yearly, in the dollars of the valuation
     date: a pension that starts later has lost to inflation while it waited."""
     projection, rows = valued.as_assumed(), []
-    tiers = valued.of_members.tiers
+    tiers = dict(zip(valued.of_members.tiers, projection.expected.tiers, strict=True))
     hiring = {name.member_class for name, tier in tiers.items() if tier.careers.actives.any()}
     for name, tier in tiers.items():
         label = f"{name.member_class}/{name.tier}" if hiring != {ONLY_CLASS} else name.tier

@@ -72,8 +72,9 @@ def rows_in(dataset: xr.Dataset) -> pd.DataFrame | None:
     """Those that `as_variables` stored there, if any."""
     columns: dict[str, Any] = {}
     for name in ("id", *LABELS, *FIGURES):
-        if (stored := dataset.get(_PREFIX + name)) is None:
+        if _PREFIX + name not in dataset:  # `get` would search for like names, which is slow
             continue
+        stored = dataset[_PREFIX + name]
         if name in LABELS:
             columns[name] = pd.Categorical.from_codes(stored.values, json.loads(stored.labels))
         elif name == "id":

@@ -40,16 +40,10 @@ def plain_flows(fund, tables, inflation):
 def test_benefits_liability_and_normal_cost_are_those_of_single_members(name):
     valued, tables = unscaled(name), frozenset(PROVISIONS[name].get("with", ()))
     fund, close = valued.fund.plain(), 1e-5 if name == "prorated" else 1e-9
-    todays = {
-        name: tier.only(tier.careers.hires.entry_year[tier.careers.claims.group] <= 0)
-        for name, tier in valued.valuation.tiers.items()
-    }
     paths = replace(valued.as_assumed().paths, inflation=1 + INFLATION[None, :YEARS])
-    ledger = (
-        valued._replace(valuation=replace(valued.valuation, tiers=todays))
-        .project(paths)
-        .ledgers["db"]
-    )
+    todays = replace(valued.valuation)
+    vars(todays)["expected"] = todays.members_flows  # so that no one is hired
+    ledger = valued._replace(valuation=todays).project(paths).ledgers["db"]
     flows = plain_flows(fund, tables, INFLATION)
     expected = [flows[t] for t in range(YEARS)]
     np.testing.assert_allclose(ledger.benefits.total()[0] * 1e9, expected, rtol=close)
