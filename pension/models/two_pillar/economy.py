@@ -9,24 +9,20 @@ from scipy.optimize import brentq
 
 from pension.actuarial.annuities import geometric, relative_pay
 from pension.arrays import Array, Variable, variable
+from pension.blocks import split_paths
 from pension.errors import PensionError
-from pension.models.two_pillar.households import (
-    ConsumptionRules,
-    Lifetimes,
-    Risk,
-    Terms,
-    Times,
-    live,
-    normal_nodes,
-    solve_rules,
-)
+from pension.models.two_pillar.consumption import ConsumptionRules, Risk, normal_nodes, solve_rules
+from pension.models.two_pillar.households import Lifetimes, Terms, Times, live
 from pension.models.two_pillar.ladder import Instruments
 from pension.models.two_pillar.pillars import Pillars, pay_table, portfolio, run_pillars
-from pension.models.two_pillar.scenarios import Population, World, without_shocks
+from pension.models.two_pillar.population import Population
+from pension.models.two_pillar.scenarios import World, without_shocks
 from pension.models.two_pillar.settings import Discounting, EconomySettings
 from pension.models.two_pillar.shocks import MACRO, ShockModel
 
 _QUADRATURE_POINTS = 4
+# Households are followed on this many paths at a time, so that their savings stay in the cache.
+_PATHS_AT_ONCE = 256
 _POLICY = ("first_pillar_rate", *Instruments._fields, "surplus_indexation")
 
 
@@ -84,8 +80,9 @@ class Calm:
     def first_year(self) -> dict[str, float]:
         """The rates and ratios of year 1, by the names of their metrics."""
         year, pillars, (flat, funded) = self.start, self.pillars, self.pensions
+        workers, retirees = np.split(self.population.in_year_1, [len(self.pay)])
         return {
-            "dependency_ratio": self.population.dependency_ratio(year)[0],
+            "dependency_ratio": retirees.sum() / workers.sum(),
             "first_pillar_rate": pillars.first_pillar_rate[year, 0],
             "contribution_rate": self.contribution_rate,
             "first_pillar_replacement": np.mean(flat / self.pay[-1]),
@@ -96,7 +93,7 @@ class Calm:
 
     def _equivalent_flat_rate(self) -> float:
         model, curve = self.model, self.discounting.curve
-        sizes = self.population.sizes[self.start, :, 0]
+        sizes = self.population.in_year_1[:, 0]
         rights = np.pad(self.insured_pay.mean(axis=1), (0, len(sizes) - len(self.pay))).cumsum()
         ahead = np.arange(len(sizes))
         mean_curve = model.by_maturity(curve, model.split(model.var.mean)[curve], ahead)
@@ -175,7 +172,13 @@ class TwoPillarEconomy:
             patience=float(households.patience),
             first_year=self.start,
         )
-        return live(population.sizes, times, terms, self.rules.segments())
+
+        def on(paths: slice) -> Lifetimes:
+            own = Times(*(np.ascontiguousarray(values[:, paths]) for values in times))
+            return live(population.sizes(paths), own, terms, self.rules.segments)
+
+        parts = map(on, split_paths(real_wage.shape[1], _PATHS_AT_ONCE))
+        return Lifetimes(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
 
     def outcomes(self, world: World) -> xr.Dataset:
         """A cube of the fund's ratios and instruments by path and year, and of each cohort's
@@ -216,15 +219,15 @@ class TwoPillarEconomy:
         self, world: World, population: Population, pillars: Pillars
     ) -> dict[str, Variable]:
         """Of those alive in year 1, by age, and of the unborn together."""
-        settings, start, sizes = self.settings, self.start, population.sizes
+        settings, start, sizes = self.settings, self.start, population.in_year_1
         lives = self.lives(world, population, pillars)
-        alive = sizes[start].sum(axis=0)
+        alive = sizes.sum(axis=0)
         later = slice(start + 1, start + 1 + settings.demography.unborn_generations)
-        weights = sizes[later, 0] / alive
+        weights = population.entrants[later] / alive
         weights /= geometric(settings.households.unborn_discount_rate, len(weights) + 1)[1:, None]
         living, years_left = np.moveaxis(lives.utility[::-1], -1, 0), lives.span[start::-1].T
-        unborn = (weights * lives.unborn_utility[later]).sum(axis=0) / self.pay.shape[1]
-        shares = (sizes[start] / alive).T
+        unborn = (weights * lives.unborn[later]).sum(axis=0) / self.pay.shape[1]
+        shares = (sizes / alive).T
         return {
             "utility": variable("scenario age skill", living, "1", "lifetime utility"),
             "lifespan": variable("scenario age", years_left, "year", "discounted years left"),

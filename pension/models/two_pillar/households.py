@@ -1,112 +1,21 @@
 """What households consume and save, for every cohort and skill group on every path.
 
-Money is in units of the wage index. Households cannot borrow, and consume all at the last age.
-Their rules come from the method of endogenous gridpoints (Carroll, 2006).
-
-A study makes billions of choices, so the lives are compiled. Paths are the last axis and the
-innermost loop, which lets the processor take several at once. The loops are written out, since an
-expression on whole arrays takes seconds to compile.
+Money is in units of the wage index. A case makes 300 million choices, so a year of them is
+compiled. Paths are the last axis and the innermost loop, which lets the processor take several at
+once. The loops are written out, since an expression on whole arrays takes seconds to compile.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from pension.arrays import Array
+from pension.models.two_pillar.consumption import Segments
 
-GRID_POINTS = 200
-
-# In years of the group's mean income. Past it the rule goes on as a straight line.
-_MOST_SAVED = 60
-_BUCKETS = 1024
-
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
-
-
-@dataclass(frozen=True)
-class Risk:
-    """Next year's outcomes at the nodes of a quadrature: real gross returns and wage growth."""
-
-    weights: Array
-    returns: Array
-    growth: Array
-
-
-class Segments(NamedTuple):
-    """Rules as straight lines, with an index that finds the line for some cash without a search.
-
-    The bucket of some cash is `scale` times the root of its excess over the end of the first line.
-    """
-
-    lines: Array
-    """By (age, skill group, line): the cash at which it ends, its intercept and its slope."""
-    first_in_bucket: Array
-    scale: Array
-
-
-@dataclass(frozen=True)
-class ConsumptionRules:
-    """Points of consumption against cash on hand, by (age, skill group, point)."""
-
-    cash: Array
-    consumption: Array
-
-    def consume(self, age: int, group: int, cash: Array) -> Array:
-        """Consumption at this cash on hand: linear between the points, and on past the last."""
-        x, y = self.cash[age, group], self.consumption[age, group]
-        beyond = np.maximum(cash - x[-1], 0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
-        return np.interp(cash, x, y) + beyond
-
-    def segments(self) -> Segments:
-        """The same rules in the form that the compiled loops read."""
-        slopes, ends = np.diff(self.consumption) / np.diff(self.cash), self.cash[..., 1:]
-        lines = np.stack([ends, self.consumption[..., 1:] - slopes * ends, slopes], axis=-1)
-        lines[..., -1, 0] = np.inf
-        roots = np.sqrt(ends - ends[..., :1])
-        scale = (_BUCKETS - 1) / roots[..., -1]
-        first = np.empty((*scale.shape, _BUCKETS), np.uint8)
-        for rule in np.ndindex(scale.shape):
-            first[rule] = np.searchsorted(roots[rule][:-1] * scale[rule], np.arange(_BUCKETS))
-        return Segments(lines, first, scale)
-
-
-def solve_rules(
-    income: Array, survival: Array, risks: Sequence[Risk], risk_aversion: float, patience: float
-) -> ConsumptionRules:
-    """The rules that maximise expected lifetime utility, backward from the last age. At each level
-    of savings, c^-g = patience × survival × E[return × next c^-g], where g is the risk aversion.
-
-    `income` is by (age, skill group); `survival` and `risks` lead from each age to the next.
-    """
-    steps = np.linspace(0, np.log1p(np.log1p(np.log1p(_MOST_SAVED))), GRID_POINTS)
-    grid = np.expm1(np.expm1(np.expm1(steps)))
-    shape = (*income.shape, GRID_POINTS + 1)
-    rules = ConsumptionRules(cash=np.zeros(shape), consumption=np.zeros(shape))
-    rules.cash[-1] = rules.consumption[-1] = np.arange(GRID_POINTS + 1)
-    for age in reversed(range(len(income) - 1)):
-        risk = risks[age]
-        for group, earnings in enumerate(income.T):
-            saved = grid * earnings.mean()
-            cash = saved[:, None] * risk.returns / risk.growth + earnings[age + 1]
-            later = risk.growth * rules.consume(age + 1, group, cash)
-            marginal = (
-                patience * survival[age] * (risk.returns * later**-risk_aversion) @ risk.weights
-            )
-            # The first point stays at the origin: below the second, all cash is consumed.
-            rules.consumption[age, group, 1:] = marginal ** (-1 / risk_aversion)
-            rules.cash[age, group, 1:] = saved + rules.consumption[age, group, 1:]
-    return rules
-
-
-def normal_nodes(covariance: Array, points: int) -> tuple[Array, Array]:
-    """Gauss-Hermite weights, and nodes by (node, variable), for a normal with mean zero."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(points)
-    picks = np.indices([points] * len(covariance)).reshape(len(covariance), -1).T
-    sizes, directions = np.linalg.eigh(covariance)
-    return (weights / weights.sum())[picks].prod(axis=1), nodes[picks] @ (directions * sizes**0.5).T
+_compiled_part = register_jitable(error_model="numpy")
 
 
 class Times(NamedTuple):
@@ -145,7 +54,7 @@ class Lifetimes(NamedTuple):
 
     utility: Array
     """Over the life from year 1 of those alive then, by (year of entry, skill group, path)."""
-    unborn_utility: Array
+    unborn: Array
     """Of later cohorts, summed over the groups, by (year of entry, path)."""
     span: Array
     """The discounted years of those lives, by (year of entry, path)."""
@@ -156,140 +65,185 @@ class Lifetimes(NamedTuple):
     """Last year's savings with their return, those of the dead included."""
 
 
-def live(sizes: Array, times: Times, terms: Terms, rules: Segments) -> Lifetimes:
-    """Take every cohort and skill group through all years. Cohort `sizes` are by (year, age,
-    path)."""
-    (years, ages, paths), groups = sizes.shape, terms.pay.shape[1]
+class _Cohorts(NamedTuple):
+    """What cohorts carry from year to year, by (row, skill group, path) or by (row, path).
+
+    A cohort keeps the row `year of entry % ages` for life. It leaves no savings in it.
+    """
+
+    savings: Array
+    rights: Array
+    """The yearly pension that has been earned from the fund."""
+    mean_savings: Array
+    returns: Array
+    """On the savings of the year before."""
+    weight: Array
+    """Of this year's utility: patience and survival since entry, or since year 1 if later."""
+
+
+def live(sizes: Iterable[Array], times: Times, terms: Terms, rules: Segments) -> Lifetimes:
+    """Take every cohort and skill group through all years. `sizes` gives each year's cohorts, by
+    (age, path)."""
+    (years, paths), (ages, groups) = times.real_wage.shape, rules.scale.shape
     utility = np.zeros((terms.first_year + 1, groups, paths))
     lives = Lifetimes(utility, *np.zeros((5, years, paths)))
-    _live(sizes, _first_rights(times, terms, ages), times, terms, rules, lives)
+    rights = _first_rights(times, terms, ages)
+    cohorts = _Cohorts(np.zeros(rights.shape), rights, *np.zeros((3, ages, paths)))
+    bequest, spent, bucket = np.zeros(paths), np.zeros((groups, paths)), np.zeros(paths, np.int32)
+    before = None
+    for year, now in enumerate(sizes):
+        before = now if before is None else before
+        _grow_older(year, before, now, times, terms, cohorts, bequest, lives)
+        bequest /= now.sum(axis=0)
+        cohorts.rights[year % ages] = 0
+        _live_a_year(year, now, times, terms, rules, cohorts, bequest, spent, bucket, lives)
+        before = now
     return lives
 
 
-@_compiled
-def _live(
-    sizes: Array,
-    rights: Array,
-    times: Times,
-    terms: Terms,
-    rules: Segments,
-    lives: Lifetimes,
-) -> None:
-    """Fill in `lives`."""
-    (years, ages, paths), groups = sizes.shape, terms.pay.shape[1]
-    utility, unborn, span, consumed, saved, grown = lives
-    # A cohort keeps its row for life, and leaves it to the entrants with no savings.
-    savings = np.zeros((ages, groups, paths))
-    # Each on its own: numba takes rows unpacked from one array for strided, and will not vectorise.
-    mean_savings, returns = np.zeros((ages, paths)), np.zeros((ages, paths))
-    bequest, living, weight = np.zeros(paths), np.zeros(paths), np.zeros(paths)
-    cash, spent, mean_spent = np.zeros(paths), np.zeros(paths), np.zeros(paths)
-    buckets = np.empty(paths, np.int32)
-
-    for year in range(years):
-        for p in range(paths):
-            bequest[p], living[p] = 0, sizes[year, 0, p]
-        for age in range(1, ages if year else 0):
-            stocks, housing = terms.stock_share[age - 1], terms.housing_share[age - 1]
-            for p in range(paths):
-                bonds = times.bonds[year, p]
-                returns[age, p] = (
-                    bonds
-                    + stocks * (times.stocks[year, p] - bonds)
-                    + housing * (times.housing[year, p] - bonds)
-                )
-                each = mean_savings[age - 1, p] * returns[age, p]
-                grown[year, p] += sizes[year - 1, age - 1, p] * each
-                bequest[p] += (sizes[year - 1, age - 1, p] - sizes[year, age, p]) * each
-                living[p] += sizes[year, age, p]
-        for p in range(paths):
-            bequest[p] /= living[p]
-        rights[year % ages] = 0
-
-        for age in range(ages):
-            entered, heads, counted = year - age, sizes[year, age], year >= terms.first_year
-            if counted:
-                since = max(entered, terms.first_year)
-                discount, at_first = terms.patience ** (year - since), sizes[since, since - entered]
-                for p in range(paths):
-                    weight[p] = discount * heads[p] / at_first[p]
-                    span[entered, p] += weight[p]
-            mean_saved = mean_savings[age]
-            mean_saved[:], mean_spent[:] = 0, 0
-            for group in range(groups):
-                own = savings[entered % ages, group]
-                _earn(times, terms, year, age, group, rights[entered % ages, group], cash)
-                for p in range(paths):
-                    cash[p] += own[p] * returns[age, p] + bequest[p]
-                _consume(rules, age, group, cash, buckets, spent)
-                for p in range(paths):
-                    own[p] = cash[p] - spent[p]
-                    mean_saved[p] += own[p] * (1 / groups)
-                    mean_spent[p] += spent[p] * (1 / groups)
-                if counted:
-                    total = utility[entered, group] if entered < len(utility) else unborn[entered]
-                    _enjoy(spent, times.real_wage[year], weight, terms.risk_aversion, total)
-            for p in range(paths):
-                saved[year, p] += heads[p] * mean_saved[p]
-                consumed[year, p] += heads[p] * mean_spent[p]
-
-
 def _first_rights(times: Times, terms: Terms, ages: int) -> Array:
-    """As if the first year's average pay had always held, in the rows that `_live` uses."""
+    """As if the first year's average pay had always held, in the rows of `_Cohorts`."""
     insured = (terms.pay[..., None] - terms.franchise * times.average_pay[0]).clip(0)
     earned = np.pad(terms.accrual_rate * insured, ((1, ages - len(insured) - 1), (0, 0), (0, 0)))
     return earned.cumsum(axis=0)[-np.arange(ages)]
 
 
-@_compiled
+@njit(cache=True, nogil=True, error_model="numpy")
+def _grow_older(
+    year: int,
+    before: Array,
+    now: Array,
+    times: Times,
+    terms: Terms,
+    cohorts: _Cohorts,
+    bequests: Array,
+    lives: Lifetimes,
+) -> None:
+    """From cohorts of the sizes `before` to those `now`: fill in their returns and weights, and
+    the `bequests` of all who have died."""
+    ages, paths = now.shape
+    for p in range(paths):
+        bequests[p], cohorts.weight[year % ages, p] = 0.0, 1.0
+    for age in range(1, ages):
+        row = (year - age) % ages
+        stocks, housing = terms.stock_share[age - 1], terms.housing_share[age - 1]
+        returns, weight = cohorts.returns[row], cohorts.weight[row]
+        for p in range(paths):
+            bonds = times.bonds[year, p]
+            returns[p] = (
+                bonds
+                + stocks * (times.stocks[year, p] - bonds)
+                + housing * (times.housing[year, p] - bonds)
+            )
+        for p in range(paths):
+            each = cohorts.mean_savings[row, p] * returns[p]
+            lives.savings_grown[year, p] += before[age - 1, p] * each
+            bequests[p] += (before[age - 1, p] - now[age, p]) * each
+        for p in range(paths):
+            discounted = weight[p] * terms.patience * now[age, p] / before[age - 1, p]
+            weight[p] = discounted if year > terms.first_year else 1.0
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _live_a_year(
+    year: int,
+    sizes: Array,
+    times: Times,
+    terms: Terms,
+    rules: Segments,
+    cohorts: _Cohorts,
+    bequest: Array,
+    spent: Array,
+    bucket: Array,
+    lives: Lifetimes,
+) -> None:
+    """Each cohort earns, consumes and saves. Add the year to `lives`. `spent`, by (skill group,
+    path), and `bucket` are room to work in."""
+    ages, groups, paths = cohorts.savings.shape
+    for age in range(ages):
+        entered, row = year - age, (year - age) % ages
+        wealth, mean = cohorts.savings[row], cohorts.mean_savings[row]
+        _earn(times, terms, year, age, cohorts.returns[row], bequest, cohorts.rights[row], wealth)
+        _consume(rules, age, wealth, bucket, spent)
+        for p in range(paths):
+            mean[p] = 0.0
+        for group in range(groups):
+            for p in range(paths):
+                wealth[group, p] -= spent[group, p]
+                mean[p] += wealth[group, p] * (1 / groups)
+                lives.consumption[year, p] += sizes[age, p] * spent[group, p] * (1 / groups)
+        for p in range(paths):
+            lives.savings[year, p] += sizes[age, p] * mean[p]
+        if year >= terms.first_year:
+            _enjoy(spent, times.real_wage[year], cohorts.weight[row], terms, entered, lives)
+
+
+@_compiled_part
 def _earn(
-    times: Times, terms: Terms, year: int, age: int, group: int, rights: Array, income: Array
+    times: Times,
+    terms: Terms,
+    year: int,
+    age: int,
+    returns: Array,
+    bequest: Array,
+    rights: Array,
+    wealth: Array,
 ) -> None:
-    """Bring a group's `rights` up to this year, and fill in its net `income`."""
+    """Bring a cohort's `rights` up to this year, and its `wealth` from last year's savings to this
+    year's cash on hand. Both are by (skill group, path)."""
+    groups, paths = wealth.shape
     average, growth = times.average_pay[year], times.rights_growth[year]
-    factor = times.rights_factor[year]
-    if age >= len(terms.pay):
-        for p in range(len(rights)):
-            rights[p] *= factor[p] * growth[p]
-            income[p] = terms.benefit * average[p] + rights[p]
-        return
-    pay = terms.pay[age, group]
     first_rate, second_rate = times.first_pillar_rate[year], times.contribution_rate[year]
-    for p in range(len(rights)):
-        insured = max(pay - terms.franchise * average[p], 0.0)
-        lower, upper = terms.lower_threshold * average[p], terms.upper_threshold * average[p]
-        taxed = min(max(pay, lower), upper) - lower
-        rights[p] = factor[p] * (growth[p] * rights[p] + terms.accrual_rate * insured)
-        income[p] = pay - first_rate[p] * taxed - second_rate[p] * insured
+    factor = times.rights_factor[year]
+    for group in range(groups):
+        if age >= len(terms.pay):
+            for p in range(paths):
+                rights[group, p] *= factor[p] * growth[p]
+                income = terms.benefit * average[p] + rights[group, p]
+                wealth[group, p] = wealth[group, p] * returns[p] + bequest[p] + income
+            continue
+        pay = terms.pay[age, group]
+        for p in range(paths):
+            insured = max(pay - terms.franchise * average[p], 0.0)
+            lower, upper = terms.lower_threshold * average[p], terms.upper_threshold * average[p]
+            taxed = min(max(pay, lower), upper) - lower
+            earned = terms.accrual_rate * insured
+            rights[group, p] = factor[p] * (growth[p] * rights[group, p] + earned)
+            income = pay - first_rate[p] * taxed - second_rate[p] * insured
+            wealth[group, p] = wealth[group, p] * returns[p] + bequest[p] + income
 
 
-@_compiled
-def _consume(
-    rules: Segments, age: int, group: int, cash: Array, buckets: Array, spent: Array
-) -> None:
+@_compiled_part
+def _consume(rules: Segments, age: int, cash: Array, bucket: Array, spent: Array) -> None:
     """Fill in `spent`. Unsigned indices spare the check for negative ones."""
-    lines, first = rules.lines[age, group], rules.first_in_bucket[age, group]
-    kink, scale, last = lines[0, 0], rules.scale[age, group], len(first) - 1.0
-    for p in range(len(cash)):
-        buckets[p] = np.int32(min(np.sqrt(max(cash[p] - kink, 0.0)) * scale, last))
-    for p in range(len(cash)):
-        at = np.uint64(first[np.uint32(buckets[p])])
-        at += np.uint64(cash[p] > lines[at, 0])  # a step without a branch is nearly always enough
-        while cash[p] > lines[at, 0]:
-            at += np.uint64(1)
-        spent[p] = lines[at, 1] + lines[at, 2] * cash[p]
+    groups, paths = cash.shape
+    ends, first = rules.ends[age], rules.first_in_bucket[age]
+    intercepts, slopes, last = rules.intercepts[age], rules.slopes[age], first.shape[1] - 1.0
+    for group in range(groups):
+        kink, scale = ends[group, 0], rules.scale[age, group]
+        for p in range(paths):
+            bucket[p] = np.int32(min(np.sqrt(max(cash[group, p] - kink, 0.0)) * scale, last))
+        for p in range(paths):
+            line = np.uint64(first[group, np.uint32(bucket[p])])
+            line += np.uint64(cash[group, p] > ends[group, line])
+            spent[group, p] = intercepts[group, line] + slopes[group, line] * cash[group, p]
 
 
-@_compiled
-def _enjoy(spent: Array, wage: Array, weight: Array, risk_aversion: float, utility: Array) -> None:
-    """Add the year's weighted utility."""
-    if risk_aversion == 2:  # the usual case, without the cost of a power
-        for p in range(len(spent)):
-            utility[p] += weight[p] * (1 - 1 / (spent[p] * wage[p]))
-    elif risk_aversion == 1:
-        for p in range(len(spent)):
-            utility[p] += weight[p] * np.log(spent[p] * wage[p])
-    else:
-        power = 1 - risk_aversion
-        for p in range(len(spent)):
-            utility[p] += weight[p] * ((spent[p] * wage[p]) ** power - 1) / power
+@_compiled_part
+def _enjoy(
+    spent: Array, wage: Array, weight: Array, terms: Terms, entered: int, lives: Lifetimes
+) -> None:
+    """Add the year's weighted utility to that of the cohort which `entered` in that year."""
+    (groups, paths), power = spent.shape, 1 - terms.risk_aversion
+    for p in range(paths):
+        lives.span[entered, p] += weight[p]
+    for group in range(groups):
+        born = entered <= terms.first_year
+        utility = lives.utility[entered, group] if born else lives.unborn[entered]
+        if terms.risk_aversion == 2:  # the usual case, without the cost of a power
+            for p in range(paths):
+                utility[p] += weight[p] * (1 - 1 / (spent[group, p] * wage[p]))
+        else:
+            for p in range(paths):
+                real = spent[group, p] * wage[p]
+                utility[p] += weight[p] * ((real**power - 1) / power if power else np.log(real))

@@ -12,7 +12,8 @@ from numba import njit
 from pension.actuarial.annuities import relative_pay
 from pension.arrays import Array
 from pension.models.two_pillar.ladder import Forecast, Instruments, PolicyLadder
-from pension.models.two_pillar.scenarios import Population, World
+from pension.models.two_pillar.population import Population, a_year_older
+from pension.models.two_pillar.scenarios import World
 from pension.models.two_pillar.settings import Discounting, EconomySettings, SecondPillar
 from pension.models.two_pillar.shocks import SHORT_RATE, ShockModel
 
@@ -63,7 +64,7 @@ def run_pillars(
     path. Without a starting `contribution_rate` the fund collects nothing and follows no policy."""
     fund, demography = economy.second_pillar, economy.demography
     career, start = demography.working_years, demography.first_year
-    years, ages, paths = population.sizes.shape
+    (years, paths), ages = population.entrants.shape, demography.cohorts
     pay, returns = pay_table(economy), fund_returns(model, world, fund)
     market = Discounting(curve=discounting.curve)
     record = Pillars(**{field.name: np.full((years, paths), np.nan) for field in fields(Pillars)})
@@ -72,8 +73,8 @@ def run_pillars(
     def annuities_by(rule: Discounting, year: int) -> Array:
         return population.annuities(year, discount_factors(model, world, rule, year, terms=ages))
 
-    for year in range(years):
-        sizes, policy = population.sizes[year], ladder.policy
+    for year, sizes in enumerate(population.sizes()):
+        policy = ladder.policy
         workers, retirees = sizes[:career], sizes[career:]
         record.income[year] = pay.mean(axis=1) @ workers
         average = record.average_pay[year] = record.income[year] / workers.sum(axis=0)
@@ -85,7 +86,7 @@ def run_pillars(
         if year == 0:
             rights = fund.accrual_rate * np.pad(insured, ((0, ages - career), (0, 0))).cumsum(0)
         else:
-            rights = _older(rights, policy.rights_factor * growth)
+            rights = a_year_older(rights, policy.rights_factor * growth)
             rights[:career] += policy.rights_factor * fund.accrual_rate * insured
         base = record.contribution_base[year] = _total(workers, insured)
         pensions = record.pensions[year] = _total(retirees, rights[career:])
@@ -106,8 +107,8 @@ def run_pillars(
             at_market = annuities if discounting == market else annuities_by(market, year)
             record.market_liabilities[year] = _total(sizes, rights, at_market)
         if year >= start and contribution_rate is not None:
-            expected = population.expected_next(year)
-            held, covered = _older(rights, expected[1:]), expected[:career] * insured
+            expected = population.expected_next(year, sizes)
+            held, covered = a_year_older(rights, expected[1:]), expected[:career] * insured
             forecast = _forecast(
                 economy, model, assets, held=held, covered=covered, annuities=annuities
             )
@@ -156,28 +157,22 @@ def _forecast(
     )
 
 
-@njit(cache=True, nogil=True)
+@njit("f8[:, ::1](f8[:, ::1], f8[::1])", cache=True, nogil=True)
 def _above(pay: Array, thresholds: Array) -> Array:
     """Mean pay above each path's threshold, by (working age, path)."""
-    total, share = np.zeros((len(pay), len(thresholds))), 1 / pay.shape[1]
-    for age in range(len(pay)):
-        for own in pay[age]:
-            for path in range(len(thresholds)):
-                total[age, path] += share * max(own - thresholds[path], 0.0)
+    (ages, groups), paths = pay.shape, len(thresholds)
+    total = np.zeros((ages, paths))
+    for age in range(ages):
+        for group in range(groups):
+            own = pay[age, group]
+            for p in range(paths):
+                total[age, p] += max(own - thresholds[p], 0.0) * (1 / groups)
     return total
 
 
 def _total(*factors: Array) -> Array:
     """The sum over ages of a product, by path."""
     return np.einsum(",".join(["ap"] * len(factors)) + "->p", *factors)
-
-
-def _older(by_age: Array, factor: Array) -> Array:
-    """Each cohort a year on, times a factor. Entrants have nothing."""
-    moved = np.empty_like(by_age)
-    moved[0] = 0
-    np.multiply(by_age[:-1], factor, moved[1:])
-    return moved
 
 
 def discount_factors(
@@ -191,7 +186,7 @@ def discount_factors(
         weights = np.ones(rule.window)
         if rule.method == "weighted_average":
             weights = weights.cumsum()
-        rates = np.average(history[:, -rule.window :], axis=1, weights=weights)
+        rates = weights / weights.sum() @ history[:, -rule.window :]
     elif rule.method == "average":
         rates = np.broadcast_to(model.split(model.var.mean)[rule.curve], rates.shape)
     elif rule.method == "flat":
@@ -199,14 +194,17 @@ def discount_factors(
     return _discounts(model.interpolation(rule.curve, terms) @ rates.T)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit("f8[:, ::1](f8[:, ::1])", cache=True, nogil=True, error_model="numpy")
 def _discounts(rates: Array) -> Array:
     """(1 + rate) to the power of minus its row, by squaring: much faster than a general power."""
-    factors = np.ones_like(rates)
-    for ahead in range(1, len(rates)):
-        power, bits = 1 / (1 + rates[ahead]), ahead
+    terms, paths = rates.shape
+    factors, power = np.zeros((terms, paths)), np.zeros(paths)
+    for ahead in range(terms):
+        for p in range(paths):
+            factors[ahead, p], power[p] = 1.0, 1 / (1 + rates[ahead, p])
+        bits = ahead
         while bits:
-            for p in range(len(power)):
+            for p in range(paths):
                 factors[ahead, p] *= power[p] if bits & 1 else 1.0
                 power[p] *= power[p]
             bits >>= 1

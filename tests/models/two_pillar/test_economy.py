@@ -6,10 +6,11 @@ import pytest
 
 from pension.economy.var import VAR
 from pension.models.two_pillar import households
+from pension.models.two_pillar.consumption import ConsumptionRules, Risk, solve_rules
 from pension.models.two_pillar.economy import TwoPillarEconomy
-from pension.models.two_pillar.households import ConsumptionRules, Risk, solve_rules
 from pension.models.two_pillar.pillars import discount_factors, run_pillars
-from pension.models.two_pillar.scenarios import Population, World, draw_block, without_shocks
+from pension.models.two_pillar.population import Population
+from pension.models.two_pillar.scenarios import World, draw_block, without_shocks
 from pension.models.two_pillar.settings import Discounting, Years
 from pension.models.two_pillar.shocks import (
     VADL,
@@ -66,15 +67,18 @@ def test_no_money_is_made_or_lost_between_households_the_dead_and_the_two_pillar
     np.testing.assert_allclose((pillars.assets / pillars.liabilities)[START - 1], 1.4)
 
 
-def test_annuities_follow_equation_16():
+@pytest.mark.parametrize("years_on", [25, 40, 41])  # ageing stops after 40
+def test_annuities_follow_equation_16(years_on):
     world, population, _, _ = lived()
-    mortality, year, path = economy().model.mortality, START + 25, 2
+    mortality, year, path = economy().model.mortality, START + years_on, 2
     discount = np.outer(1.04 ** -np.arange(75), np.ones(4))
     for age in (0, 39, 40, 74):
         alive, value = 1, 0
         for ahead in range(75 - age):
             value += alive * discount[ahead, 0] * (age + ahead >= 40)
-            trend = economy().model.mortality_index + mortality.drift * min(25 + ahead + 1, 39)
+            trend = economy().model.mortality_index + mortality.drift * min(
+                years_on + ahead + 1, 39
+            )
             index = np.array(trend + world.mortality_shock[path, year])
             alive *= np.append(1 - mortality.death_rates(index), 0)[age + ahead]
         assert population.annuities(year, discount)[age, path] == pytest.approx(value, rel=1e-12)
@@ -150,12 +154,26 @@ def test_euler_errors_are_under_a_thousandth_where_households_are_unconstrained(
     assert worst < 0.001
 
 
-def test_the_index_of_segments_gives_what_interpolation_does():
-    rules, cash = economy().rules, np.random.default_rng(0).lognormal(0, 2.5, 5000)
-    segments, spent = rules.segments(), np.empty_like(cash)
-    for age, group in ((0, 0), (20, 9), (45, 3), (74, 5)):
-        households._consume(segments, age, group, cash, np.empty(len(cash), np.int32), spent)
-        np.testing.assert_allclose(spent, rules.consume(age, group, cash), rtol=1e-9)
+@pytest.mark.parametrize(("aversion", "patience"), [(2, 0.98), (0.5, 0.8), (10, 1)])
+def test_the_index_of_segments_gives_what_interpolation_does(aversion, patience):
+    settings = changed(
+        STUDY, households={"risk_aversion": aversion, "patience": patience, "skill_groups": 2}
+    )
+    rules = TwoPillarEconomy(settings, economy().model, Discounting()).rules
+    cash, spent = np.random.default_rng(0).lognormal(0, 2.5, (2, 1000)), np.empty((2, 1000))
+    for age in (0, 20, 45, 73, 74):
+        households._consume(rules.segments, age, cash, np.empty(1000, np.int32), spent)
+        for group in (0, 1):
+            np.testing.assert_allclose(
+                spent[group], rules.consume(age, group, cash[group]), rtol=1e-9
+            )
+
+
+def test_paths_do_not_depend_on_how_many_are_followed_at_once(monkeypatch):
+    world, population, pillars, together = lived()
+    monkeypatch.setattr("pension.models.two_pillar.economy._PATHS_AT_ONCE", 3)
+    for apart, whole in zip(economy().lives(world, population, pillars), together, strict=True):
+        np.testing.assert_allclose(apart, whole, rtol=1e-12)
 
 
 def test_lifetime_utility_by_hand():
@@ -170,11 +188,9 @@ def test_lifetime_utility_by_hand():
         np.ones((1, 1)), *np.zeros((2, 2)), 0.2, 0.0, 9.0, 0.3, 0.0, 2.0, 0.9, 1
     )
     sizes = np.tile([[1], [0.5]], (3, 1, 1))
-    found = households.live(
-        sizes, times, terms, ConsumptionRules(everything, everything).segments()
-    )
+    found = households.live(sizes, times, terms, ConsumptionRules(everything, everything).segments)
     assert found.utility.ravel() == pytest.approx([1 - 1 / 0.5, 1 - 1 / 0.8 + 0.45 * (1 - 1 / 1.0)])
-    assert found.unborn_utility[2] == pytest.approx(1 - 1 / 1.6)
+    assert found.unborn[2] == pytest.approx(1 - 1 / 1.6)
     assert found.span[:2, 0] == pytest.approx([1, 1.45])
 
 
