@@ -35,45 +35,74 @@ class SpreadFund:
         Total contributions are never negative, and always cover the pensions due. One more
         payment, at the horizon, settles the whole deficit or surplus.
         """
-        owed = self.obligations
-        return _adjustments(
-            contribution_rate * owed.payroll,
-            owed.pensions,
-            owed.pbo,
-            self.stock_return,
-            self.bond_return,
+        paid = np.empty((len(self.obligations.pbo), self.bond_return.shape[1]))
+        self._run(contribution_rate, equity_weight, paid)
+        return paid
+
+    def sums(self, contribution_rate: float, equity_weight: float) -> Array:
+        """By path: the present value of the positive `adjustments`, that of all of them, and the
+        sum of their squares as shares of payroll."""
+        return self._run(contribution_rate, equity_weight, np.empty((1, self.bond_return.shape[1])))
+
+    def _run(self, contribution_rate: float, equity_weight: float, paid: Array) -> Array:
+        owed, sums = self.obligations, np.zeros((3, paid.shape[1]))
+        _run_fund(
+            normal=contribution_rate * owed.payroll,
+            pensions=owed.pensions,
+            pbo=owed.pbo,
+            discount=owed.discount,
+            per_payroll=np.append(owed.payroll**-2.0, 0),
+            stocks=self.stock_return,
+            bonds=self.bond_return,
             equity_weight=float(equity_weight),
             share=float(1 / annuity_due(owed.discount_rate, self.funding.period)),
             forfeits=self.funding.surplus == "forfeited",
+            assets=np.zeros(paid.shape[1]),
+            paid=paid,
+            sums=sums,
         )
+        return sums
 
 
 @njit(cache=True, nogil=True)
-def _adjustments(
+def _run_fund(
     normal: Array,
     pensions: Array,
     pbo: Array,
+    discount: Array,
+    per_payroll: Array,
     stocks: Array,
     bonds: Array,
     equity_weight: float,
     share: float,
     forfeits: bool,
-) -> Array:
-    """Compiled: a search tries hundreds of policies on every path."""
+    assets: Array,
+    paid: Array,
+    sums: Array,
+) -> None:
+    """Fill in `sums`, and `paid` by (year, path). A search tries hundreds of policies and needs
+    only their sums, so it gives `paid` one row, which each year overwrites."""
     years, paths = bonds.shape
-    paid, assets = np.empty((years + 1, paths)), np.zeros(paths)
-    for t in range(years):
-        owed, least, inflow = pbo[t], -normal[t], normal[t] - pensions[t]
+    supplements, net, squared = sums[0], sums[1], sums[2]
+    for t in range(years + 1):
+        owed, now = pbo[t], paid[t % len(paid)]
+        if t < years:
+            least, inflow = -normal[t], normal[t] - pensions[t]
+            for p in range(paths):
+                spread = share * (owed - assets[p])
+                adjustment = max(spread, least)
+                left = assets[p] + (spread if forfeits else adjustment) + inflow
+                now[p] = adjustment - min(left, 0.0)
+                growth = bonds[t, p] + equity_weight * (stocks[t, p] - bonds[t, p])
+                assets[p] = max(left, 0.0) * growth
+        else:
+            for p in range(paths):
+                now[p] = owed - assets[p]
+        factor, weight = discount[t], per_payroll[t]
         for p in range(paths):
-            spread = share * (owed - assets[p])
-            adjustment = max(spread, least)
-            left = assets[p] + (spread if forfeits else adjustment) + inflow
-            paid[t, p] = adjustment - min(left, 0.0)
-            growth = bonds[t, p] + equity_weight * (stocks[t, p] - bonds[t, p])
-            assets[p] = max(left, 0.0) * growth
-    for p in range(paths):
-        paid[years, p] = pbo[years] - assets[p]
-    return paid
+            supplements[p] += max(factor * now[p], 0.0)
+            net[p] += factor * now[p]
+            squared[p] += weight * now[p] ** 2
 
 
 @dataclass(frozen=True)
@@ -115,10 +144,8 @@ class Trial:
 def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: float) -> Trial:
     """What is paid on every path at this normal contribution rate and share of stocks."""
     owed, sums = fund.obligations, np.zeros((3, fund.count))
-    per_payroll = np.append(owed.payroll**-2.0, 0)
     for paths in split_chunks(fund.count):
-        adjustments = fund.on(paths).adjustments(contribution_rate, equity_weight)
-        sums[:, paths] = _sums(adjustments, owed.discount, per_payroll)
+        sums[:, paths] = fund.on(paths).sums(contribution_rate, equity_weight)
     supplements, net, squared = sums
     return Trial(
         years=len(owed.payroll),
@@ -127,17 +154,3 @@ def try_policy(fund: SpreadFundPaths, contribution_rate: float, equity_weight: f
         withdrawals=supplements - net,
         squared_deviations=squared,
     )
-
-
-@njit(cache=True, nogil=True)
-def _sums(adjustments: Array, discount: Array, per_payroll: Array) -> Array:
-    """By path: the value of positive adjustments, that of all, and their weighted squares."""
-    sums = np.zeros((3, adjustments.shape[1]))
-    supplements, net, squared = sums[0], sums[1], sums[2]
-    for t in range(len(adjustments)):
-        paid, factor, weight = adjustments[t], discount[t], per_payroll[t]
-        for p in range(len(paid)):
-            supplements[p] += max(factor * paid[p], 0.0)
-            net[p] += factor * paid[p]
-            squared[p] += weight * paid[p] ** 2
-    return sums
