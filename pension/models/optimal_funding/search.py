@@ -1,7 +1,8 @@
 """The least volatile policy whose CVaR meets a limit, with its figures and its frontier.
 
-A grid finds the region and SLSQP refines it. Answers are the best of all policies tried, so they
-meet the limit on these paths, and are never worse than the grid.
+CVaR is the mean cost of the worst paths. A grid finds the region, and scipy's SLSQP refines it. An
+answer is the best of all policies tried, so it meets the limit on these paths, and is never worse
+than the grid.
 """
 
 from collections.abc import Iterator, Mapping
@@ -126,7 +127,7 @@ class FrontierSearch:
 
 
 def _simplex(start: Array) -> Array:
-    """One grid step from the start, toward the middle."""
+    """Nelder and Mead's first triangle: the start, and one grid step toward the middle each way."""
     step = np.where(start < 0.5, 1, -1) / (GRID_POINTS - 1)
     return np.vstack([start, start + np.diag(step)])
 
@@ -182,7 +183,7 @@ def _deterministic(fund: SpreadFundPaths) -> Iterator[Figure]:
 
 
 def _moments(fund: SpreadFundPaths) -> Iterator[Figure]:
-    """Of yearly log returns, over all paths and years."""
+    """The means, volatilities and correlation of yearly log returns, over all paths and years."""
     sums, count = np.zeros((3, 3)), fund.count * len(fund.obligations.payroll)
     for part in map(fund.on, split_chunks(fund.count)):
         stocks, bonds = np.log(part.stock_return).ravel(), np.log(part.bond_return).ravel()
@@ -225,7 +226,8 @@ def _contribution_paths(fund: SpreadFundPaths, best: Point) -> Iterator[Figure]:
 
 
 def _frontier_limits(search: FrontierSearch) -> list[float]:
-    """From the lowest CVaR to that of the calmest policy, closer where the frontier is steep."""
+    """Limits from the lowest CVaR to that of the least volatile policy. They lie closer together at
+    the low end, where the frontier is steep."""
     calmest = search.best(_OWN, 2 * max(abs(point.cvar[_OWN]) for point in search.tried.values()))
     assert calmest is not None
     low, high = search.lowest(_OWN).cvar[_OWN], calmest.cvar[_OWN]

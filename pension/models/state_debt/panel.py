@@ -16,7 +16,8 @@ from pension.models.state_debt.plan_records import LEFT_OUT, Gaps, by_state, com
 from pension.models.state_debt.settings import StateDebtStudy
 
 COMMON_RATE = 0.08
-_ENOUGH_REPORTS = 0.8  # of the best year's; the others are estimated
+# A year after the sample counts if it has this share of the reports of the fullest year.
+_ENOUGH_REPORTS = 0.8
 
 VARIABLES = {
     "gsp_growth": "Growth of GSP",

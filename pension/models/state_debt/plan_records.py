@@ -78,7 +78,7 @@ def by_state(values: xr.DataArray) -> xr.DataArray:
 
 
 def _spread(flags: xr.DataArray, plans: xr.Dataset | xr.DataArray) -> xr.DataArray:
-    """From states to their plans."""
+    """Give each plan the flag of its state."""
     return flags.sel(state=plans.state)
 
 
@@ -118,7 +118,8 @@ def _discount_rates(plans: xr.Dataset, liability: xr.DataArray, gaps: Gaps) -> x
 
 
 def _exists(liability: xr.DataArray, gaps: Gaps) -> xr.DataArray:
-    """False after a plan was split or merged into new ones, and for those before that."""
+    """By plan and year, whether the plan exists. Where new plans take the place of old ones, the
+    old do not exist afterwards, nor the new before."""
     known = liability.notnull()
     so_far = known.cumsum("year")
     before, after = so_far == 0, ~known & (so_far == known.sum("year"))
@@ -153,6 +154,7 @@ def _estimate(records: xr.Dataset, exists: xr.DataArray, gaps: Gaps) -> xr.Datas
 
 
 def _lacks_major_plan(size: xr.DataArray, missing: xr.DataArray, gaps: Gaps) -> xr.DataArray:
+    """By state and year, whether the plans that are `missing` are too large to do without."""
     lacking = by_state(size.where(missing, 0)) >= _MINOR_SHARE * by_state(size)
     major = _spread(lacking, size)
     gaps.add(missing & major, "Not reported, and not estimated", LEFT_OUT)

@@ -92,6 +92,7 @@ class Calm:
         }
 
     def _equivalent_flat_rate(self) -> float:
+        """The one discount rate that gives year 1 the same liabilities as the mean curve does."""
         model, curve = self.model, self.discounting.curve
         sizes = self.population.in_year_1[:, 0]
         rights = np.pad(self.insured_pay.mean(axis=1), (0, len(sizes) - len(self.pay))).cumsum()
@@ -218,7 +219,7 @@ class TwoPillarEconomy:
     def _utilities(
         self, world: World, population: Population, pillars: Pillars
     ) -> dict[str, Variable]:
-        """Of those alive in year 1, by age, and of the unborn together."""
+        """The lifetime utilities of those alive in year 1, by age, and of the unborn together."""
         settings, start, sizes = self.settings, self.start, population.in_year_1
         lives = self.lives(world, population, pillars)
         alive = sizes.sum(axis=0)

@@ -1,4 +1,4 @@
-"""The policy ladder of appendix 6.1, as a state machine on all paths at once.
+"""The policy ladder of Bucciol and Beetsma (2009), appendix 6.1, on all paths at once.
 
 | Funding ratio        | State          | Next year                                             |
 |----------------------|----------------|-------------------------------------------------------|
@@ -104,7 +104,7 @@ class PolicyLadder:
         self.scheduled_ratio = np.zeros(len(contribution_rate))
         """Where the recovery in force has the funding ratio now."""
         self.rights, self.prices, self.productivity = np.ones((3, len(contribution_rate)))
-        """What has been granted over what a full grant would be: (31) and (32)."""
+        """What has been granted, as a share of a full grant: equations 31 and 32."""
         self.surplus_indexation = np.zeros(len(contribution_rate))
         """The part of the policy's price indexation that hands out a surplus."""
 

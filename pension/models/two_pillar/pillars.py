@@ -1,6 +1,7 @@
-"""Both pillars, year by year: (4) to (16). Money is in units of that year's wage index.
+"""Both pillars, year by year: equations 4 to 16 of Bucciol and Beetsma (2009).
 
-They need only each cohort's mean over skill groups; `households` follows the groups.
+Money is in units of that year's wage index. The pillars need only each cohort's mean over its skill
+groups; `households` follows the groups.
 """
 
 from dataclasses import dataclass, fields
@@ -42,7 +43,7 @@ class Pillars:
 
 
 def pay_table(economy: EconomySettings) -> Array:
-    """Pay by (working age, skill group), with a mean of 1: (2)."""
+    """Pay by (working age, skill group), with a mean of 1: equation 2."""
     households, demography = economy.households, economy.demography
     normal, groups = NormalDist(), households.skill_groups
     spread = 2**0.5 * normal.inv_cdf((1 + households.gini) / 2)
@@ -212,8 +213,8 @@ def _discounts(rates: Array) -> Array:
 
 
 def fund_returns(model: ShockModel, world: World, fund: SecondPillar) -> Array:
-    """The fund's gross return by (path, year): (13) and (30). Long bonds are set to earn the mean
-    short rate."""
+    """The fund's gross return by (path, year): equations 13 and 30. Long bonds are set to earn
+    the mean short rate."""
     bonds = world.macro["short_rate"]
     if (years := fund.bond_years) > 1:
         terms = np.array([years, years - 1])

@@ -78,8 +78,11 @@ def fit_lee_carter(death_rates: Array) -> LeeCarter:
 
 @dataclass(frozen=True)
 class VADL:
-    """A yield curve whose monthly deviations x from its sample mean follow their own lag and that
-    of other variables: x(m) = own(x(m - 1)) + response @ drivers(m - 1)."""
+    """A vector autoregressive distributed lag model of a yield curve.
+
+    The curve's monthly deviations x from its sample mean follow their own lag and that of other
+    variables: x(m) = own(x(m - 1)) + response @ drivers(m - 1).
+    """
 
     maturities: Array
     spreads: Array
@@ -194,7 +197,7 @@ def _interpolation(known: tuple[float, ...], terms: int) -> Array:
 
 
 def joint_var(macro: VAR, curves: list[VADL]) -> VAR:
-    """One yearly VAR in levels: (19) to (22), with mean curves by (33).
+    """One yearly VAR in levels: the paper's equations 19 to 22, with mean curves by equation 33.
 
     Each month passes on to the curves a twelfth of the year's `macro` innovation, or else all of
     the year's deviation.

@@ -1,5 +1,7 @@
-"""A case's figures: how often the fund is in trouble, how much it and its policy swing, and
-welfare against the baseline, (24) to (29), whose errors the shared shocks keep small.
+"""A case's figures: how often the fund is in trouble, how much it and its policy swing, and its
+welfare against the baseline's, by equations 24 to 29 of Bucciol and Beetsma (2009).
+
+All cases have the same shocks, which keeps the sampling errors of their differences small.
 """
 
 from collections.abc import Iterator
@@ -171,7 +173,8 @@ def welfare(
 
 
 def _majority(gains: Array, shares: Array) -> Figure:
-    """A count of signs has no useful derivative, so its error comes from resampling batches."""
+    """The share of the living who gain. A count of signs has no useful derivative, so its error
+    comes from resampling batches of paths."""
     count = len(gains)
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     support = (np.tensordot(draws, gains, 1) > 0).mean(axis=-1) @ shares
@@ -180,6 +183,8 @@ def _majority(gains: Array, shares: Array) -> Figure:
 
 
 class _Utilities:
+    """One case's stored utilities, with its cohorts' mean shares and lifespans over all paths."""
+
     def __init__(self, cube: xr.Dataset) -> None:
         self.cube, chunks = cube, split_chunks(cube.sizes["scenario"])
         self.share, self.lifespan = (

@@ -11,7 +11,7 @@ from pension.api import PensionError, run_study
 from pension.config.us_states import STATES
 from pension.models.state_debt.panel import build_panel, state_data
 from pension.models.state_debt.plan_records import Gaps
-from pension.models.state_debt.report import PLACES
+from pension.models.state_debt.report.page import PLACES
 from pension.store import tables
 from pension.workflow import whole_graph
 from tests.catalogue import uncatalogued

@@ -58,7 +58,7 @@ def run(task: Task) -> None:
 
 
 def _returns(cube: xr.Dataset) -> Returns:
-    """Gross, on stocks and on bonds, by (year, path)."""
+    """A reader of some paths' gross returns on stocks and on bonds, each by (year, path)."""
 
     @lru_cache(_CHUNKS_KEPT)
     def read(start: int, stop: int) -> list[Array]:

@@ -1,6 +1,7 @@
 """The results of a `state-debt` study into its report."""
 
-from pension.models.state_debt.report import DebtFindings, study_report
+from pension.models.state_debt.report.findings import DebtFindings
+from pension.models.state_debt.report.page import study_report
 from pension.pipeline.task import Task
 from pension.steps.report_files import read_findings, write_report
 from pension.store import netcdf

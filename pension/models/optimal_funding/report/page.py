@@ -1,89 +1,31 @@
-"""The report of an `optimal-funding` study: the best policies, and the surfaces they lie on."""
+"""The report of an `optimal-funding` study: the best policies, and what they rest on."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from pension.models.optimal_funding.settings import AboveLowest, MatchedRate, OptimalFundingStudy
+from pension.models.optimal_funding.report.findings import FundingFindings
+from pension.models.optimal_funding.report.surfaces import surfaces_section
+from pension.models.optimal_funding.settings import AboveLowest, MatchedRate
 from pension.report import charts
 from pension.report.blocks import Block, Report, Section, Table
-from pension.report.charts import Axis, Chart, Contours, Line, Mark, Panel, Points, Rule
-from pension.report.findings import StudyFindings
-from pension.report.metrics import Definition
+from pension.report.charts import Axis, Chart, Line, Mark, Panel, Rule
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import replication_section
-from pension.report.units import Calendar, MoneyUnit
-from pension.report.words import NONE, listing, number, percent, signed_money
+from pension.report.words import NONE, listing, number, percent
 
 _POLICY = ("optimal_contribution_rate", "optimal_equity_weight", "contribution_volatility")
 _COSTS = ("expected_cost", "cost_var", "cost_cvar", "cost_cvar_fresh", "cost_limit", "lowest_cvar")
 _UNDER_VARIATION = ("cost_limit", "lowest_cvar", *_POLICY, "expected_cost")
-_RATE, _WEIGHT = "Normal contribution rate", "Share in stocks"
-
-
-@dataclass(frozen=True, kw_only=True)
-class FundingFindings(StudyFindings):
-    study: OptimalFundingStudy
-    policies: xr.Dataset
-    obligations: xr.Dataset
-    calibration: xr.Dataset
-
-    @property
-    def cases(self) -> list[str]:
-        """From the shortest spread period to the longest."""
-        return sorted(self.study.cases, key=lambda case: self.study.cases[case].funding.period)
-
-    @property
-    def calendar(self) -> Calendar:
-        return Calendar(self.study.valuation_year)
-
-    @property
-    def unit(self) -> MoneyUnit:
-        """Of all amounts in tables and charts. Tail costs are known to three digits at best."""
-        liability, currency = self.baseline("deterministic_liability"), self.study.currency
-        if liability >= 10:
-            return MoneyUnit(f"billions of {currency}", 1, 1)
-        return MoneyUnit.suiting(liability, currency)
-
-    @property
-    def on(self) -> str:
-        """For the end of a caption, so that no figure travels without the warning."""
-        return " Synthetic workforce." if self.study.workforce.synthetic else ""
-
-    def metric(self, name: str) -> Definition:
-        """A figure under one of the study's `policies` is named by what that policy does."""
-        defined = super().metric(name)
-        figure, _, policy_name = name.partition("_at_")
-        if not (policy := self.study.policies.get(policy_name)):
-            return defined
-        label = (
-            f"{super().metric(figure).label} when paying {100 * policy.contribution_rate:g}% of "
-            f"payroll with {100 * policy.equity_weight:g}% in stocks"
-        )
-        return replace(defined, label=label)
-
-    def money(self, case: str, metric: str) -> str:
-        return signed_money(self.summary.value(case, metric), self.study.currency, decimals=1)
-
-    def cell(self, case: str, metric: str) -> str:
-        """A rate in percent, or an amount with its standard error."""
-        unit, (value, error) = self.metric(metric).unit, self.summary.estimate(case, metric)
-        return unit.show(value) if unit.in_percent else self.unit.show(value, error)
-
-    def is_met(self, case: str, suffix: str = "") -> bool:
-        return bool(self.summary.value(case, f"limit_is_met{suffix}"))
 
 
 def study_report(findings: FundingFindings) -> Report:
     inputs = [_assumptions(findings), _obligations(findings), *source_tables(findings.sources)]
     sections = [
         _best_section(findings),
-        _surfaces_section(findings),
+        surfaces_section(findings),
         _variations_section(findings),
         replication_section(findings, f"billions of {findings.study.currency}"),
     ]
@@ -135,7 +77,7 @@ def _obligations(findings: FundingFindings) -> Chart:
     ]
     stock = [Line("Obligation", amounts("pbo"), colour=charts.GREEN)]
     return Chart(
-        f"What the fund must pay for, in real terms.{findings.on}",
+        f"What the fund must pay for, in real terms.{findings.warning}",
         [
             Panel("Yearly payments", flows, *axes),
             Panel("Projected benefit obligation", stock, *axes),
@@ -254,10 +196,8 @@ def _caveats(findings: FundingFindings) -> list[str]:
 
 
 def _best_section(findings: FundingFindings) -> Section:
-    cases, labels = (
-        findings.cases,
-        findings.headings(*_POLICY, "contribution_rms_deviation", *_COSTS),
-    )
+    cases = findings.cases
+    labels = findings.headings(*_POLICY, "contribution_rms_deviation", *_COSTS)
     rows = [[label, *(findings.cell(c, metric) for c in cases)] for metric, label in labels.items()]
     caption = f"The best policies. Amounts are in {findings.unit.name}, ± one standard error."
     blocks: list[Block] = [
@@ -265,7 +205,7 @@ def _best_section(findings: FundingFindings) -> Section:
         "it pays and surpluses lower it, spread over a period. Cost is the present value of "
         "all payments, with penalties on extra ones and on withdrawals. Contribution volatility is "
         "the root of the summed squared deviations from the normal rate, divided by the years.",
-        Table(caption + findings.on, ["", *map(findings.label, cases)], rows),
+        Table(caption + findings.warning, ["", *map(findings.label, cases)], rows),
     ]
     if met := [case for case in cases if findings.is_met(case)]:
         groups = groupby(met, lambda case: _fresh_verdict(findings, case))
@@ -291,90 +231,8 @@ def _paths(findings: FundingFindings, cases: list[str]) -> Chart:
         ]
 
     axes = findings.calendar.axis, Axis("Share of payroll", "percent")
-    caption = f"Total contributions under the best policy.{findings.on}"
+    caption = f"Total contributions under the best policy.{findings.warning}"
     return Chart(caption, findings.case_panels(marks, *axes, cases), shared="y")
-
-
-def _surfaces_section(findings: FundingFindings) -> Section:
-    def chart(caption: str, marks: Callable[[str], list[Mark]]) -> Chart:
-        axes = Axis(_RATE, "percent"), Axis(_WEIGHT, "percent", reach=(0, 1))
-        return Chart(caption + findings.on, findings.case_panels(marks, *axes), shared="xy")
-
-    return Section(
-        "Every policy",
-        [
-            chart(
-                f"Worst-case cost (CVaR) in {findings.unit.name}.",
-                lambda case: [_worst_case(findings, case)],
-            ),
-            chart("Contribution volatility.", lambda case: [_volatility(findings, case)]),
-            chart(
-                "The best policy lies where a line of equal volatility touches those that meet "
-                "the limit. The lines are interpolated from the grid.",
-                partial(_optimum, findings),
-            ),
-            _frontier(findings),
-        ],
-    )
-
-
-def _heights(findings: FundingFindings, case: str, variable: str) -> pd.DataFrame:
-    grid = findings.policies.sel(case=case)
-    heights = grid[variable].values.T
-    return pd.DataFrame(heights, grid.equity_weight.values, grid.contribution_rate.values)
-
-
-def _worst_case(findings: FundingFindings, case: str) -> Contours:
-    heights = findings.unit.per_billion * _heights(findings, case, "cost_cvar")
-    unit = Axis(f"CVaR in {findings.unit.name}")
-    return Contours("Worst-case cost", heights, unit, colour=charts.VERMILION)
-
-
-def _volatility(findings: FundingFindings, case: str) -> Contours:
-    heights = _heights(findings, case, "contribution_volatility")
-    return Contours("Volatility", heights, Axis("Contribution volatility", "percent"))
-
-
-def _optimum(findings: FundingFindings, case: str) -> list[Mark]:
-    value = partial(findings.summary.value, case)
-
-    def policy(name: str, prefix: str) -> Points:
-        rate, weight = value(f"{prefix}_contribution_rate"), value(f"{prefix}_equity_weight")
-        return Points(name, [rate], [weight], colour=charts.BLACK, marked=True)
-
-    safest = replace(policy("Lowest CVaR", "lowest_cvar"), colour=charts.VERMILION, symbol="cross")
-    if not findings.is_met(case):
-        return [safest]
-    limit = replace(_worst_case(findings, case), name="CVaR at the limit", dashed=True)
-    steadiest = replace(_volatility(findings, case), name="Equal volatility")
-    return [
-        replace(limit, levels=[findings.unit.per_billion * value("cost_limit")]),
-        replace(steadiest, levels=[value("contribution_volatility")]),
-        safest,
-        policy("Best policy", "optimal"),
-    ]
-
-
-def _frontier(findings: FundingFindings) -> Chart:
-    def by_limit(variable: str, case: str) -> pd.Series:
-        best = findings.policies.sel(case=case)
-        limits = findings.unit.per_billion * best.frontier_limit.values
-        return pd.Series(best[f"frontier_{variable}"].values, limits)
-
-    axes = Axis(f"Limit on worst-case cost, {findings.unit.name}"), Axis(kind="percent")
-    panels = [
-        Panel(title, findings.case_lines(partial(by_limit, variable), dots=True), *axes)
-        for title, variable in (
-            ("Contribution volatility", "volatility"),
-            (_RATE, "contribution_rate"),
-            (_WEIGHT, "equity_weight"),
-        )
-    ]
-    caption = (
-        "The frontier: the best policy for each limit, from the lowest that can be met to one "
-        "that no longer binds."
-    )
-    return Chart(caption + findings.on, panels)
 
 
 def _variations_section(findings: FundingFindings) -> Section | None:
@@ -389,7 +247,7 @@ def _variations_section(findings: FundingFindings) -> Section | None:
         )
         header = ["Case", *findings.headings(*_UNDER_VARIATION).values()]
         rows = [_variation(findings, case, f"_{name}") for case in findings.cases]
-        blocks.append(Table(caption + findings.on, header, rows))
+        blocks.append(Table(caption + findings.warning, header, rows))
     return Section("Other objectives", blocks) if blocks else None
 
 

@@ -1,19 +1,18 @@
-"""The report of a `state-debt` study: the debts, and the regressions of municipal yields."""
+"""The report of a `state-debt` study: the debts over time and by state, and the data's gaps."""
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
-import xarray as xr
 
 from pension.config.us_states import STATES
 from pension.models.state_debt.panel import VARIABLES
-from pension.models.state_debt.settings import SAMPLE, Regression, StateDebtStudy
-from pension.models.state_debt.statistics import CHANGED, CORRELATED, DEBTS, REGRESSORS, change
-from pension.report.blocks import Block, Code, Folded, Note, Report, Section, Table
-from pension.report.charts import Axis, Chart, Line, Panel, Tiles, colour
-from pension.report.findings import StudyFindings
+from pension.models.state_debt.report.findings import DebtFindings, median_chart
+from pension.models.state_debt.report.regressions import regression_answer, regression_section
+from pension.models.state_debt.settings import SAMPLE
+from pension.models.state_debt.statistics import CHANGED, CORRELATED, DEBTS, change
+from pension.report.blocks import Block, Folded, Report, Section, Table
+from pension.report.charts import Axis, Chart, Panel, Tiles
 from pension.report.provenance import all_settings, source_tables
 from pension.report.replication import replication_section
 from pension.report.words import NONE, listing, money, number, percent
@@ -40,66 +39,19 @@ PLACES = {
     for column, state in enumerate(line.split())
     if state != "."
 }
-_YIELDS = "Municipal yields"
-_STAR_LEVELS = (0.1, 0.05, 0.01)
-_SIGNIFICANT = 0.05
-_DEBT_REGRESSORS = ["explicit_debt", "implicit_debt", "funding_ratio", "interaction"]
-_TESTS, _FIT = ("equal_effects_p_value", "observations"), ("within_r2", "adjusted_r2")
-_RATES = {"8pct": "8%", "treasury": "the Treasury yield", "reported": "the plans' own rates"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class DebtFindings(StudyFindings):
-    name: str
-    study: StateDebtStudy
-    panel: xr.Dataset
-    gaps: pd.DataFrame
-    not_estimated: dict[str, str]
-    """The regressions that the data do not allow, and why."""
-    yields: xr.Dataset | None
-
-    def sample(self, metric: str) -> float:
-        return self.summary.value(SAMPLE, metric)
-
-    def cell(self, case: str, metric: str) -> str:
-        return self.metric(metric).unit.show(self.summary.value(case, metric))
-
-    @property
-    def latest_year(self) -> int:
-        return int(self.panel.year[-1])
-
-    @property
-    def sample_panel(self) -> xr.Dataset:
-        return self.panel.sel(year=self.study.years)
-
-    def latest(self, metric: str) -> float:
-        followed_up = self.latest_year > self.study.last_year
-        return self.sample(f"{'latest' if followed_up else 'final'}_{metric}")
-
-    @property
-    def estimated(self) -> list[str]:
-        return [case for case in self.study.regressions if self.summary.has(case, "observations")]
-
-    @property
-    def invented(self) -> bool:
-        return bool(self.study.municipal_yields and self.study.municipal_yields.invented)
-
-    def labelled(self, text: str) -> str:
-        """For any caption or sentence that rests on the municipal yields."""
-        return f"{text} The municipal yields are invented." if self.invented else text
 
 
 def study_report(findings: DebtFindings) -> Report:
     sections = [
         _time_section(findings),
         _state_section(findings),
-        _sample_section(findings),
-        _regression_section(findings),
+        Section("The sample", [_statistics(findings), _correlations(findings)]),
+        regression_section(findings),
         replication_section(findings, excuse=_EXCUSE),
     ]
     answers = [
         Section("How large is the states' pension debt?", _size(findings)),
-        Section("Does it raise their cost of borrowing?", [_regression_answer(findings)]),
+        Section("Does it raise their cost of borrowing?", [regression_answer(findings)]),
     ]
     method = [_gap_section(findings), _inputs(findings)]
     return Report(findings.study, answers, _caveats(findings), sections, method, _finding(findings))
@@ -209,14 +161,6 @@ def _inputs(findings: DebtFindings) -> Section:
     return Section("Data and settings", [*blocks, all_settings(findings.study)])
 
 
-def _median_chart(findings: DebtFindings, lines: dict[str, str], unit: str, caption: str) -> Chart:
-    marks = [
-        Line(title, findings.panel[name].to_pandas().median(), colour=colour(place), dots=True)
-        for place, (name, title) in enumerate(lines.items())
-    ]
-    return Chart(caption, [Panel("", marks, Axis("Fiscal year", "year"), Axis(unit, "percent"))])
-
-
 def _time_section(findings: DebtFindings) -> Section:
     lines = {
         "liabilities_reported": "Pension liabilities",
@@ -238,7 +182,7 @@ def _time_section(findings: DebtFindings) -> Section:
         "Figure 2.2). Red is a rise and blue a fall. A state that lacks one of those years has "
         "its nearest."
     )
-    medians = _median_chart(findings, lines, "Share of GSP", caption)
+    medians = median_chart(findings, lines, "Share of GSP", caption)
     return Section("Over time", [medians, _tile_maps(changes, findings.labelled(maps))])
 
 
@@ -257,10 +201,6 @@ def _state_section(findings: DebtFindings) -> Section:
     caption = f"Each state in fiscal {findings.latest_year}. panel.csv has every year."
     header = ["State", *findings.headings(*names).values()]
     return Section("By state", [Table(caption, header, rows, sortable=True)])
-
-
-def _sample_section(findings: DebtFindings) -> Section:
-    return Section("The sample", [_statistics(findings), _correlations(findings)])
 
 
 def _statistics(findings: DebtFindings) -> Table:
@@ -303,122 +243,3 @@ def _tile_maps(changes: Mapping[str, pd.Series], caption: str) -> Chart:
         tiles = Tiles("Change", 100 * values, PLACES, STATES)
         panels.append(Panel(title, [tiles], Axis("State"), unit))
     return Chart(caption, panels)
-
-
-def _regression_answer(findings: DebtFindings) -> str:
-    if findings.yields is None:
-        return (
-            "Not estimated: that takes municipal bond yields by state, which are not public. "
-            f"“{_YIELDS}” shows the table of state, date and yield that would switch them on."
-        )
-    tested = (c for c in findings.estimated if findings.summary.has(c, "equal_effects_p_value"))
-    if (case := next(tested, None)) is None:
-        return f"No regression here compares implicit with explicit debt. See “{_YIELDS}”."
-    value, regression = findings.summary.value, findings.study.regressions[case]
-
-    def effect(name: str) -> str:
-        points = 100 * value(case, f"coefficient_{name}")
-        clear = value(case, f"p_value_{name}") < _SIGNIFICANT
-        return (
-            f"{number(abs(points), 1)} basis points {'higher' if points > 0 else 'lower'} "
-            f"(standard error {number(100 * value(case, f'std_error_{name}'), 1)}"
-            f"{'' if clear else ', so not clearly different from zero'})"
-        )
-
-    first, last = findings.study.span(regression)
-    p_value = value(case, "equal_effects_p_value")
-    verdict = "differ" if p_value < _SIGNIFICANT else "cannot be told apart"
-    return findings.labelled(
-        f"From {first} to {last}, one more point of GSP in implicit debt, at "
-        f"{_RATES[regression.discounting]}, goes with a municipal yield {effect('implicit_debt')}. "
-        f"With one more point of explicit debt it is {effect('explicit_debt')}. At the "
-        f"{_SIGNIFICANT:.0%} level the two effects {verdict}. This is case {case}, on "
-        f"{number(value(case, 'observations'))} observations."
-    )
-
-
-def _regression_section(findings: DebtFindings) -> Section:
-    if findings.yields is None:
-        return Section(_YIELDS, _how_to_switch_on(findings))
-    lines = findings.headings("municipal_yield", "treasury_yield")
-    caption = findings.labelled("Yields at the end of the fiscal year, for the median state.")
-    blocks: list[Block] = [
-        _median_chart(findings, lines, "Yield", caption),
-        "Each regression explains a state's municipal yield by a fixed effect, the Treasury "
-        "yield, its debts over GSP, and the growth of its GSP and building permits. A coefficient "
-        "of 0.05 is 5 basis points for a percentage point. In brackets are Arellano's standard "
-        "errors, clustered by state. One, two and three stars mark p-values under 0.1, 0.05 and "
-        "0.01. “Equal effects” is the p-value of the F test that the two debts weigh the same.",
-    ]
-    groups: dict[str, list[str]] = {}
-    for case in findings.estimated:
-        regression = findings.study.regressions[case]
-        first, last = findings.study.span(regression)
-        caption = f"{first} to {last}{', with an interaction' if regression.interaction else ''}."
-        groups.setdefault(caption, []).append(case)
-    blocks += [
-        _estimates_table(findings, *group, _DEBT_REGRESSORS, _TESTS) for group in groups.items()
-    ]
-    if groups:
-        controls = [name for name in REGRESSORS if name not in _DEBT_REGRESSORS]
-        tables = [_estimates_table(findings, *group, controls, _FIT) for group in groups.items()]
-        blocks.append(Folded("Controls and fit", tables))
-    blocks += [
-        Note(f"Not estimated: {findings.label(case)}, since {reason}.")
-        for case, reason in findings.not_estimated.items()
-    ]
-    return Section(_YIELDS, [*blocks, _left_undone(list(findings.study.regressions.values()))])
-
-
-def _estimates_table(
-    findings: DebtFindings, caption: str, cases: list[str], names: list[str], more: tuple[str, ...]
-) -> Table:
-    value, has = findings.summary.value, findings.summary.has
-    names = [name for name in names if any(has(case, f"coefficient_{name}") for case in cases)]
-
-    def estimate(case: str, name: str) -> str:
-        if not has(case, f"coefficient_{name}"):
-            return NONE
-        stars = "*" * sum(value(case, f"p_value_{name}") < level for level in _STAR_LEVELS)
-        size, error = (value(case, f"{kind}_{name}") for kind in ("coefficient", "std_error"))
-        return f"{number(size, 3)}{stars} ({number(error, 3)})"
-
-    rows = [
-        [findings.label(case)]
-        + [estimate(case, name) for name in names]
-        + [findings.cell(case, metric) for metric in more]
-        for case in cases
-    ]
-    labels = findings.headings(*(f"coefficient_{name}" for name in names), *more)
-    header = ["Regression", *(label.partition(":")[0] for label in labels.values())]
-    return Table(findings.labelled(caption), header, rows)
-
-
-def _how_to_switch_on(findings: DebtFindings) -> list[Block]:
-    regressions = list(findings.study.regressions.values())
-    return [
-        f"None of the study's {len(regressions)} regressions was run. The paper uses Barclays' "
-        "municipal bond index for each state, which is proprietary. To run them on yields of your "
-        f"own, add this line to config/studies/{findings.name}.yaml:",
-        Code("municipal_yields: my-data/municipal-yields.csv"),
-        "The file, CSV or Excel, has a row for each state and month, with the yield at the "
-        "month's end as a fraction. These figures are invented:",
-        Code("state,date,yield\nAL,2015-09,0.0250\nAK,2015-06,0.0275"),
-        "It needs the month in which each fiscal year ends: March in New York, August in Texas, "
-        "September in Alabama and Michigan, and June elsewhere. Some variants use the two months "
-        "after that, or December.",
-        _left_undone(regressions),
-    ]
-
-
-def _left_undone(regressions: list[Regression]) -> str:
-    grouped = any(regression.states for regression in regressions)
-    return (
-        "Two of the paper's variants need data that are not included: the states' credit ratings, "
-        "and their unfunded health and other benefits for retirees. "
-        + (
-            "The groups of states in this study are those that its settings list."
-            if grouped
-            else "For either, add a case with interaction: states, and list the group under states."
-        )
-    )

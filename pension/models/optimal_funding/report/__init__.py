@@ -1,0 +1,1 @@
+"""The parts of its report. `page` puts them together."""
