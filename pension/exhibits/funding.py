@@ -50,9 +50,14 @@ def changed(fund: Fund, group: str, **changes: Any) -> Fund:
     return fund.model_copy(update={group: getattr(fund, group).model_copy(update=changes)})
 
 
+def paid_in_full(fund: Fund) -> Fund:
+    """The fund whose projection gives the ADC, which takes all of the required amortization."""
+    return changed(fund, "funding", amortization_share=1)
+
+
 def adc_at_once(valued: ValuedFund) -> Adc:
     """The coming year's ADC, if no lag held back what this valuation finds."""
-    fund = changed(valued.fund, "funding", contribution_lag=0, target=None)
+    fund = changed(paid_in_full(valued.fund), "funding", contribution_lag=0, target=None)
     return Adc.of(ValuedFund(fund, valued.valuation).as_assumed())
 
 
@@ -76,7 +81,6 @@ def reasonable_adc(valued: ValuedFund) -> tuple[Adc, int]:
         payroll_growth=payments.growth,
         amortization_period="closed",
         amortization_years=years,
-        amortization_share=1,
         layers=[],
     )
     return adc_at_once(ValuedFund(fund, valued.valuation)), years
@@ -95,7 +99,7 @@ def schedule(fund: Fund, uaal: float) -> list[ScheduleRow]:
     """
     if uaal <= 0:
         return []
-    in_full, assumed = changed(fund, "funding", amortization_share=1).funding, fund.assumptions
+    in_full, assumed = paid_in_full(fund).funding, fund.assumptions
     payments, rows = level_payments(in_full, assumed), []
     for layer in in_full.layers:
         own = payments if layer.growth is None else LevelPayments(payments.interest, layer.growth)

@@ -9,7 +9,7 @@ from pension.actuarial.tier import TierValuation
 from pension.actuarial.valuation import Valuation
 from pension.arrays import Array, add, ratio
 from pension.config.merging import FORM_OF_COLA
-from pension.exhibits.funding import Adc
+from pension.exhibits.funding import Adc, paid_in_full
 from pension.plan.benefits import Indexation
 from pension.plan.fund import Fund
 from pension.projection.fund import FundProjection, ValuedFund
@@ -41,13 +41,16 @@ class Future:
         tiers = {name: _with_assumed_cola(tier) for name, tier in valuation.tiers.items()}
         valuation = replace(valuation, tiers=tiers)
         projection = ValuedFund(fund, valuation).as_assumed()
+        in_full = projection
+        if fund.funding.amortization_share != 1:
+            in_full = ValuedFund(paid_in_full(fund), valuation).as_assumed()
         db, ledger = projection.db, projection.db.ledger
         expenses = np.zeros(YEARS_PROJECTED) if ledger.expenses is None else ledger.expenses[0]
         paid_in = ledger.normal_cost + ledger.amortization + ledger.pay_as_you_go
         return cls(
             db.aal[0],
             db.actuarial_assets[0],
-            {t: Adc.of(projection, t) for t in sorted({0, fund.funding.contribution_lag})},
+            {t: Adc.of(in_full, t) for t in sorted({0, fund.funding.contribution_lag})},
             projection.total("employer_payments")[0],
             projection.employer_rate[0],
             ledger.member_contributions.total()[0],

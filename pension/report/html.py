@@ -89,11 +89,15 @@ def render_sections(
     )
 
 
+def render_blocks(blocks: Sequence[Block]) -> str:
+    """The HTML of some blocks, for a live page to put in place of others."""
+    return str(vars(_ENVIRONMENT.get_template("blocks.html").module)["show"](blocks))
+
+
 def chart_update(chart: Chart) -> dict[str, Any]:
     """What a page's `updateChart` needs to show this chart in place of another, as JSON."""
     drawing, tables = chart_data(chart)
-    show = vars(_ENVIRONMENT.get_template("blocks.html").module)["show"]
-    return {"caption": chart.caption, "drawing": drawing, "tables": str(show(tables))}
+    return {"caption": chart.caption, "drawing": drawing, "tables": render_blocks(tables)}
 
 
 def chart_libraries() -> list[str]:

@@ -17,6 +17,8 @@ from pension.report.words import FIGURE, MINUS
 from pension.store.files import versions
 
 _TEXT_WIDTH, _NUMBER_WIDTH = 44, 20
+# Excel's limit, less the headings.
+_MOST_ROWS = 2**20 - 1
 
 
 def workbook(report: Report, summary: pd.DataFrame) -> bytes:
@@ -54,7 +56,7 @@ def workbook(report: Report, summary: pd.DataFrame) -> bytes:
     _write_headings(all_figures, summary, style(bold=True))
     _write_metrics(book.add_worksheet("Metrics"), dict(report.study)["model"], summary, style)
     book.close()
-    return with_rows(content.getvalue(), all_figures.index, summary)
+    return with_rows(content.getvalue(), all_figures.index, summary.head(_MOST_ROWS))
 
 
 def _in_words(block: Block | None) -> list[str]:
@@ -98,9 +100,12 @@ def _write_table(sheet: Any, top: int, table: Table, style: Any) -> int:
 def _write_headings(sheet: Any, summary: pd.DataFrame, look: Any) -> None:
     for column, name in enumerate(summary):
         sheet.write_string(0, column, name, look)
+    if len(summary) > _MOST_ROWS:
+        warning = f"Excel holds only the first {_MOST_ROWS:,} rows. summary.csv has them all."
+        sheet.write_string(0, summary.shape[1], warning, look)
     sheet.set_column(1, 1, _TEXT_WIDTH)
     sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(summary), summary.shape[1] - 1)
+    sheet.autofilter(0, 0, min(len(summary), _MOST_ROWS), summary.shape[1] - 1)
 
 
 def _write_metrics(sheet: Any, model: str, summary: pd.DataFrame, style: Any) -> None:

@@ -11,7 +11,7 @@ from pension.library.plan import parts_of
 from pension.measures.figures import PERCENTILES
 from pension.measures.fiscal_note import EMPLOYERS
 from pension.measures.stress import DOLLARS_IN_A_BILLION
-from pension.models.db_fund.report import funding_law
+from pension.models.db_fund.report import funding_law, risk
 from pension.models.db_fund.report.fiscal_note import FiscalNoteReport
 from pension.plan.fund_study import FundCase
 from pension.plan.printed import NO_MEMBERS
@@ -48,8 +48,6 @@ _GENERATIONS = {
 }
 _ALL_AGES = "All ages"
 _GROUPS = {"participants": "Members", "taxpayers": "Taxpayers"}
-# Above this funded ratio a chart would hide the risk below.
-_TOP_FUNDED = 2
 
 
 @dataclass(frozen=True)
@@ -90,7 +88,7 @@ class Answer:
             figure("In their costliest year", lambda t: show(t[paid].max())),
             figure(f"In all, up to {self.year}", lambda t: _dollars(t[EMPLOYERS].sum())),
         ]
-        caption = "If the fund earns the discount rate, but for any returns that are set."
+        caption = "The fund earns the discount rate each year, except where a return is set."
         lines = ([line(label, column) for label in paths] for column in ("funded_ratio", paid))
         return [KeyFigures(figures), self._chart(caption, *lines)]
 
@@ -110,34 +108,28 @@ class Answer:
         fans = ([fan(one, metric) for one in cases] for metric in ("funding_ratio", paid))
         caption = f"The median of {self.paths:,} scenarios, and the band that holds nine in ten."
         note = (
-            "A fund whose employers pay whatever is asked hardly runs out: its risk is in their "
-            "payments. The scenarios' returns come from the study's economy and the asset mix, and "
-            "do not follow the discount rate."
+            "A fund whose employers pay whatever is asked hardly ever runs out: the risk is that "
+            "their payments rise. The scenarios' returns come from the study's economy and the "
+            "asset mix, and do not follow the discount rate."
         )
         return [self._chart(caption, *fans), self._odds(len(years) - 1), Footnote(note)]
 
     def _odds(self, last: int) -> Table:
         limits, horizon = self.bench.study.valuation.risk_limits, self.bench.years[-1]
-        events = {
-            "low_funding_by": f"Under {100 * limits.funding_ratio:g}% funded at some time",
-            "high_employer_rate_by": f"Employers pay over {100 * limits.employer_rate:g}% of pay",
-            "fast_employer_rise_by": f"Their rate rises by over {100 * limits.rate_rise:g} points "
-            f"within {limits.rise_years} years",
-            "depleted_by": "Assets run out, if employers pay all that is asked",
-        }
         found = [one.funding(self.paths) for one in self.cases]
         rows = [
             [f"{event}, by {self.year}", *(odds(own[metric][:, last].mean()) for own in found)]
-            for metric, event in events.items()
+            for metric, event in risk.troubles(limits).items()
         ]
-        limit = "their first year's rate" if limits.most_paid is None else "the study's limit"
+        limit = "its first year's rate" if limits.most_paid is None else "the study's limit"
         rows += [
-            [f"Assets run out, if they never pay more than {limit}, by {horizon}"]
+            [f"Assets run out by {horizon}, if the employer never pays more than {limit}"]
             + [odds(own["depletion_probability_at_limit"].mean()) for own in found],
             ["That rate, as a share of pay"]
             + [percent(own["employer_rate_limit"][0], 1) for own in found],
         ]
-        return Table("The odds.", ["Event", *(one.label for one in self.cases)], rows)
+        caption = "The odds. Unless a row says otherwise, the employer pays all that is asked."
+        return Table(caption, ["Event", *(one.label for one in self.cases)], rows)
 
     def generations(self) -> list[Block]:
         """Market values by age today: the what-if's changes, or else the baseline's own."""
@@ -190,9 +182,9 @@ class Answer:
             )
             for one in self.cases
         }
-        study, data = self.bench.study.model_copy(update={"cases": cases}), self.bench.data
+        study = self.bench.study.model_copy(update={"cases": cases})
         rows = pd.concat([one.fiscal_note() for one in self.cases], ignore_index=True)
-        return FiscalNoteReport(study, rows, data.get("tables"), data.get("state_finances"))
+        return FiscalNoteReport(study, rows, self.bench.data)
 
     @property
     def _money(self) -> MoneyUnit:
@@ -204,7 +196,7 @@ class Answer:
 
     def _chart(self, caption: str, funded: Sequence[Mark], paid: Sequence[Mark]) -> Chart:
         years = Calendar.of(self.bench.study).axis
-        ratio = Axis("On actuarial assets", "percent", top=_TOP_FUNDED)
+        ratio = Axis("On actuarial assets", "percent", top=risk.HIGHEST_RATIO_SHOWN)
         amount = Axis("Share of pay", "percent", reach=[0])
         if self.unit == "dollars":
             amount = Axis(self._money.axis.label, reach=[0])

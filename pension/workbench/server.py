@@ -32,9 +32,16 @@ from pension.config.base import Settings
 from pension.config.project import Project
 from pension.errors import PensionError
 from pension.library.plan import FEWEST_PATHS
+from pension.models.db_fund.report import made_up
 from pension.report.blocks import Block
 from pension.report.charts import Chart
-from pension.report.html import chart_libraries, chart_update, render_sections, templates_with
+from pension.report.html import (
+    chart_libraries,
+    chart_update,
+    render_blocks,
+    render_sections,
+    templates_with,
+)
 from pension.workbench.answers import PINS, WHAT_IF, Answer
 from pension.workbench.bench import Bench, WatchedStudy
 from pension.workbench.solve import Aim, solve
@@ -221,16 +228,15 @@ def _act(
 
 def _rendered(blocks: list[Block]) -> dict[str, Any]:
     """A part's chart, which the page redraws in its place, and the HTML above and below it."""
-    show = vars(_TEMPLATES.get_template("blocks.html").module)["show"]
     for place, block in enumerate(blocks):
         if isinstance(block, Chart):
-            above, below = show(blocks[:place]), show(blocks[place + 1 :])
+            above, below = render_blocks(blocks[:place]), render_blocks(blocks[place + 1 :])
             return {"above": above, "chart": chart_update(block), "below": below}
-    return {"above": show(blocks), "below": ""}
+    return {"above": render_blocks(blocks), "below": ""}
 
 
 def _page(bench: Bench) -> str:
-    study, tables = bench.study, bench.data.get("tables")
+    study = bench.study
     from_files = any(study.scenarios.files.plain().values())
     most = min(MOST_PATHS, study.scenarios.paths) if from_files else MOST_PATHS
     paths = max(FEWEST_PATHS, min(USUAL_PATHS, study.scenarios.paths))
@@ -239,7 +245,7 @@ def _page(bench: Bench) -> str:
         name=bench.name,
         libraries=chart_libraries(),
         bench=bench,
-        is_invented=tables is not None and tables.attrs.get("invented"),
+        notices=made_up.notices_in(bench.controls.fund, bench.data),
         year=bench.years[study.fiscal_note.years_covered(len(bench.years)) - 1],
         paths=paths,
         path_choices=sorted(n for n in {paths, 500, 1000, USUAL_PATHS, MOST_PATHS} if n <= most),

@@ -121,3 +121,10 @@ def test_a_corridor_binds_and_a_surplus_has_no_schedule():
     assert ours.corridor_adjustment == pytest.approx(3 - 0.2 * 9.6)
     assert ours.adc_amortization == ours.scheduled_payment == 0
     assert "layer_1_balance" not in ours
+
+
+def test_the_adc_takes_all_the_amortization_though_employers_pay_half():
+    whole, half = (figures(valued(funding={"amortization_share": one})) for one in (1, 0.5))
+    same = ["adc", "adc_amortization", "adc_added_by_asset_loss", "reasonable_adc"]
+    assert half[same].tolist() == pytest.approx(whole[same].tolist())
+    assert half.adc - half.employer_payment == pytest.approx(half.scheduled_payment / 2)

@@ -152,9 +152,24 @@ def test_a_fund_that_is_sure_to_run_out(config):
     shortfall = figure(results, "a", "shortfall_at_limit", statistic="p50")
     assert (
         "almost certainly not. The fund runs out of assets by 2045 in all of the scenarios. In at "
-        f"least half of those it has run out by {year:.0f}, and in half the benefits that it then "
-        f"cannot pay have a present value of {money(shortfall)} or more."
+        f"least half of those it has run out by {year:.0f}. In half of them, the benefits that it "
+        f"then cannot pay have a present value of {money(shortfall)} or more."
     ) in first_page(results)
+
+
+@pytest.mark.parametrize(
+    ("funded", "funding"),
+    [(0.7, {"employer_timing": "end_of_year"}), (1.5, {"surplus": {"above": 1.1, "years": 30}})],
+)
+def test_the_adc_does_not_depend_on_the_share_of_it_that_is_paid(config, funded, funding):
+    def adc(share):
+        policy = funding | {"amortization_share": share, "amortization_method": "level_percent"}
+        fund = {"initial": {"funding_ratio": funded}, "funding": policy}
+        study = SMALL | {"fund": fund, "cases": {"a": {}}}
+        text = first_page(run_study("share", study, config=config))
+        return re.search(r"\(ADC\)(.*? of pay)", text)[1]
+
+    assert adc(0.25) == adc(1)
 
 
 def test_a_rare_event_gets_no_date(results):

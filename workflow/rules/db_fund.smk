@@ -196,7 +196,7 @@ rule db_fund_fiscal_note:
     input:
         key=step.key_file,
         results=step.made_by("db_fund_summarise"),
-        data=step.made_by("clean", "clean_tables"),
+        data=step.made_by("clean", "clean_tables", "clean_census"),
     output:
         page=report(RESULTS / "{study}/fiscal_note.html", category="{study}"),
         record=step.record,

@@ -96,9 +96,8 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     )
     shown = {key: economy[key] for key in ("sample", "calibration", "martingale")}
     tables = {"tables": people["tables"]} if "tables" in people else {}
-    read = {key: results[key] for key in ("config", "fiscal_note")} | grouped(
-        "data", tables | revenue
-    )
+    own = {name: path for name, path in people.items() if name.startswith(("tables", "census"))}
+    read = {key: results[key] for key in ("config", "fiscal_note")} | grouped("data", own | revenue)
     shown |= graph.add(FISCAL_NOTE, f"Writing the fiscal note of {name}", {}, read, key=name)
     if study.is_printed:
         tables = {"projection": tables["tables"]}

@@ -1,6 +1,7 @@
 """The plan as its actuary sees it: liabilities, maturity, reported figures and the projection."""
 
 import math
+from collections import defaultdict
 from functools import partial
 from typing import get_args
 
@@ -10,7 +11,7 @@ from pension.models.db_fund.report.findings import FundFindings
 from pension.plan.funding_policy import FundingPolicy
 from pension.plan.initial import GROUPS, STATUS_KEYS, Benefit, Initial, Reported
 from pension.report.blocks import Block, Section, Table
-from pension.report.words import NONE, listing, money, number, percent
+from pension.report.words import NONE, counted, listing, money, number, percent
 
 # Further from 1 than this, a factor says that the tables or the rules miss something large.
 _CLOSE = 0.15
@@ -59,16 +60,11 @@ def caveats(findings: FundFindings) -> list[str]:
     return notes
 
 
-def is_scaled(findings: FundFindings) -> bool:
-    """Whether a plan with tables gives any figure to which its valuation is matched."""
-    return findings.fund.initial.scales
-
-
 def scaling_in_short(findings: FundFindings) -> str:
     """For the first screen of a plan with tables."""
     if findings.valuation is None:
         return ""
-    if not is_scaled(findings):
+    if not findings.fund.initial.scales:
         return " The valuation is our own: nothing is scaled to a reported figure."
     rows = findings.valuation
     ours = rows.value[(rows["case"] == findings.study.baseline) & (rows["item"] == "aal")].sum()
@@ -80,14 +76,14 @@ def scaling_in_short(findings: FundFindings) -> str:
 
 
 def _scaled_in_words(findings: FundFindings) -> list[str]:
-    factors = {} if findings.tables is None else _factors(findings)
-    scaled = [
-        f"{label.removeprefix('Factor on ')} by {percent(factor - 1, 1, signed=True)}"
-        for metric, label in factors.items()
-        if 0.0005 <= abs((factor := findings.baseline(metric)) - 1) <= _CLOSE
-    ]
-    text = f"To match the reported figures, the model scales {'; '.join(scaled)}."
-    return [f"{text} valuation.csv has the figures before that."] if scaled else []
+    """Of a plan with tables. What is scaled by the same amount is named together."""
+    by_change = defaultdict(list)
+    for metric, label in ({} if findings.tables is None else _factors(findings)).items():
+        if 0.0005 <= abs(change := findings.baseline(metric) - 1) <= _CLOSE:
+            by_change[percent(change, 1, signed=True)].append(label.removeprefix("Factor on "))
+    scaled = [f"{listing(names)} by {change}" for change, names in by_change.items()]
+    text = f"To match the reported figures, the model scales {'; and '.join(scaled)}."
+    return [f"{text} The file valuation.csv has the figures before that."] if scaled else []
 
 
 def _assumed_assets(findings: FundFindings) -> list[str]:
@@ -131,10 +127,9 @@ def _factors(findings: FundFindings) -> dict[str, str]:
 
 def section(findings: FundFindings) -> Section:
     blocks: list[Block] = [_balance_sheet(findings), *_other_rates(findings), _maturity(findings)]
-    if findings.summary.has(findings.study.baseline, "uncalibrated_liability") and (
-        findings.tables is None or is_scaled(findings)
-    ):
-        blocks += _scaling(findings)
+    # A plan with tables has a section of its own for its scaling.
+    if findings.is_stylised and not math.isnan(findings.baseline("uncalibrated_liability")):
+        blocks += [_fit(findings), _factors_table(findings)]
     if findings.tables is not None:
         if not findings.fund.classes and not findings.fund.census:
             blocks.append(
@@ -172,7 +167,7 @@ def _other_rates(findings: FundFindings) -> list[Block]:
     header = ["Discount rate", "Rate", "AAL", "Funded ratio on market assets"]
     return [
         Table(f"The AAL at other discount rates, in {findings.unit.name}.", header, rows),
-        "The Treasury rate is the one rate at which projected benefits are worth what they are on "
+        "The Treasury rate is the single rate that gives projected benefits the same value as "
         f"the yield curve of {in_words(findings.study.priced_on)}.",
     ]
 
@@ -191,7 +186,7 @@ def _maturity(findings: FundFindings) -> Table:
     )
 
 
-def _scaling(findings: FundFindings) -> list[Block]:
+def _fit(findings: FundFindings) -> Table:
     base, owed = findings.study.baseline, findings.baseline("initial_accrued_liability")
     reported = findings.unit.show(findings.fund.initial.liability or owed)
     before = percent(findings.baseline("uncalibrated_normal_cost_rate"), 2)
@@ -201,26 +196,26 @@ def _scaling(findings: FundFindings) -> list[Block]:
         [f"AAL, {findings.unit.name}", unscaled, reported],
         ["Normal cost without expenses, share of pay", before, percent(after, 2)],
     ]
-    factors = [
+    caption = "The model's benefits are scaled to the reported figures. The report uses the result."
+    return Table(caption, ["Item", "Before scaling", "As used"], fit)
+
+
+def _factors_table(findings: FundFindings) -> Table:
+    rows = [
         [name, number(findings.baseline(metric), 3)]
         for metric, name in _factors(findings).items()
-        if findings.summary.has(base, metric)
+        if findings.summary.has(findings.study.baseline, metric)
     ]
-    return [
-        Table(
-            "The model's benefits are scaled to the reported figures. The report uses the result.",
-            ["Item", "Before scaling", "As used"],
-            fit,
-        ),
-        Table("The factors that match it to the reported figures.", ["Factor", "Value"], factors),
-    ]
+    caption = "The factors that scale the model's pay and benefits to the reported figures."
+    return Table(caption, ["Factor", "Value"], rows)
 
 
 def valuation_sections(findings: FundFindings) -> list[Section]:
     if findings.is_stylised:
         return []
     by_year = Section("Projection by year", [_full_funding(findings), _projection(findings)])
-    if findings.study.is_printed or not (is_scaled(findings) or findings.fund.initial.by_benefit):
+    initial = findings.fund.initial
+    if findings.study.is_printed or not (initial.scales or initial.by_benefit):
         return [by_year]
     return [Section("Beside the valuation", _comparison(findings)), by_year]
 
@@ -253,16 +248,22 @@ def _comparison(findings: FundFindings) -> list[Block]:
         row("normal_cost_rate", initial.normal_cost_rate),
     ]
     pay = findings.baseline("calibration_factor_pay")
+    scaled_pay = (
+        f" In this table pay is already multiplied by {number(pay, 3)}, to match the reported "
+        "payroll. So its AAL differs from that before any scaling."
+    )
     return [
         Table(
-            f"Ours, with no benefit scaled, beside the reported figures of "
+            f"Our figures, before benefits are scaled, beside the reported ones of "
             f"{findings.study.first_year}. Amounts are in {unit.name}.",
             ["Item", "Ours, before scaling", "Reported", "Difference"],
             rows,
         ),
-        "The actives' PVFB is the present value of all that they are expected to earn. The normal "
-        "cost is a share of their pay, without expenses."
-        + (f" Pay is scaled by {number(pay, 3)}, to the reported payroll." if pay != 1 else ""),
+        "The actives' PVFB is the present value of all the benefits that they are expected to "
+        "receive. The normal cost is a share of their pay, without expenses."
+        + scaled_pay
+        * (pay != 1),
+        *([_factors_table(findings)] if initial.scales else []),
     ]
 
 
@@ -272,7 +273,7 @@ def _full_funding(findings: FundFindings) -> str:
         return f"{start} is not fully funded by {findings.calendar.year(findings.horizon)}."
     if not years:
         return "The plan is fully funded today."
-    when = f"{findings.calendar.year(years)}, after {years:.0f} year{'s' * (years != 1)}"
+    when = f"{findings.calendar.year(years)}, after {counted(int(years), 'year')}"
     statutory = findings.fund.funding.statutory_rate is not None
     period = " That is the funding period of its statutory rate." if statutory else ""
     return f"{start} is fully funded in {when}.{period}"
@@ -294,9 +295,8 @@ def _projection(findings: FundFindings) -> Table:
         for year in ratio.index
     ]
     return Table(
-        f"The baseline if all assumptions come true, in {unit.name}. Payroll and "
-        "payments are those of the year that ends then; the rest is as at its end. Benefits "
-        "include refunds.",
+        f"The baseline if all assumptions come true, in {unit.name}. Payroll and payments are for "
+        "the whole fiscal year, and the other figures are at its end. Benefits include refunds.",
         ["Year", *names.values(), findings.metric("projected_funding_ratio").label],
         rows,
     )

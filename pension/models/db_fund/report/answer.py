@@ -1,9 +1,5 @@
 """A trustee's first page: the answers in plain words, and what to know before quoting them."""
 
-from collections.abc import Iterable
-
-import xarray as xr
-
 from pension.config.base import in_words
 from pension.models.db_fund.report import (
     actuarial_view,
@@ -76,11 +72,11 @@ def _cost(findings: FundFindings) -> list[Block]:
         f"their service and pay so far. At {prices} it is "
         f"{_worth(findings, 'value_earned_rights')}, of which market assets cover "
         f"{percent(findings.funded('value_earned_rights'))}. On the actuary's assumptions it is "
-        f"{money(findings.baseline('initial_abo'))}. The funded ratio is not measured on that, but "
-        f"on a liability of {money(findings.baseline('initial_accrued_liability'))}.",
-        f"With all service up to {findings.calendar.year(findings.horizon)}, and after their own "
-        f"contributions, current and future members {'receive' if members >= 0 else 'lose'} a "
-        f"value of {_worth(findings, 'value_participants')}. Beside the fund's assets, taxpayers "
+        f"{money(findings.baseline('initial_abo'))}. The funded ratio is not measured on the ABO, "
+        f"but on the accrued liability of {money(findings.baseline('initial_accrued_liability'))}.",
+        f"Counting all service up to {findings.calendar.year(findings.horizon)}, and net of their "
+        f"own contributions, current and future members {'receive' if members >= 0 else 'lose'} a "
+        f"value of {_worth(findings, 'value_participants')}. Beyond today's assets, taxpayers "
         f"{'pay' if paid <= 0 else 'get back'} {money(paid)}, and a "
         f"{'deficit' if left < 0 else 'surplus'} of {money(left)} is left at the end. All are "
         f"present values in {study.first_year}.",
@@ -95,29 +91,6 @@ def _worth(findings: FundFindings, metric: str) -> str:
     return f"{money(own)} ({uncertainty.money_range(low, high)} over the settings tried)"
 
 
-def notices(findings: FundFindings) -> list[str]:
-    if findings.fund.tables and findings.fund.tables.typical:
-        return [
-            "Its members are not its own: they are made from a few means, with typical rates of "
-            "leaving. This is a first look, and no valuation."
-        ]
-    return invented([findings.projection, *(one for *_, one in findings.classes)])
-
-
-def invented(found: Iterable[xr.Dataset | None]) -> list[str]:
-    if (tables := next((one for one in found if one is not None and one.invented), None)) is None:
-        return []
-    if some := tables.attrs.get("invented_among_own"):
-        return [
-            f"Some tables are invented, as their title lines say: {some}. Replace or delete "
-            "them: until then, the figures describe no real plan."
-        ]
-    return [
-        "This plan is invented: a title line in its tables says so. The figures describe no "
-        "real plan."
-    ]
-
-
 def caveats(findings: FundFindings, economy: EconomyReport) -> list[str]:
     basis, *others = economy.caveats()
     if findings.projection is not None:
@@ -130,9 +103,8 @@ def caveats(findings: FundFindings, economy: EconomyReport) -> list[str]:
     notes = [*actuarial_view.caveats(findings), basis + stand_in_note(findings.sources), *others]
     notes += funding_law.notes(findings.study)
     if findings.is_stylised:
-        notes[0] = (
-            f"This is a stylised fund: everyone joins at one age and retires at another. {notes[0]}"
-        )
+        stylised = "This is a stylised fund: everyone joins at one age and retires at another."
+        notes.insert(0, stylised)
     for measure, file in findings.study.scenarios.files.plain().items():
         figures = "Odds and percentiles" if measure == "real_world" else "Market values"
         if file:
@@ -170,12 +142,18 @@ def _reforms(findings: FundFindings) -> list[Block]:
         "Who pays",
     ]
     rows = [_reform_row(findings, case) for case in (findings.study.baseline, *findings.reforms)]
-    if findings.study.is_printed:
-        caption = (
-            "Each reform beside the baseline, which is first. The share in a bad year is passed in "
-            "one scenario in twenty, in the year in which it is highest."
+    caption = "Each reform beside the baseline, which is first."
+    risks = (
+        "The share in a bad year is the rate that one scenario in twenty exceeds, in the year in "
+        "which that rate is highest."
+    )
+    if findings.study.valuation.risk_limits.most_paid is None:
+        risks += (
+            " Each policy is held to its own first year's rate, so a reform that lowers that rate "
+            "can raise the chance of running out."
         )
-        return [Table(caption, header[:-2], rows, cards=True)]
+    if findings.study.is_printed:
+        return [Table(caption, header[:-2], rows, cards=True), Footnote(risks)]
     young, old = (findings.groups[f"value_participants_{age}"].lower() for age in ("young", "old"))
     apart = " “Who pays” shows that part by itself." * ("value_residual" in findings.groups)
     accounts = (
@@ -184,10 +162,9 @@ def _reforms(findings: FundFindings) -> list[Block]:
     ) * any(fund.has_cash_balance for fund in findings.funds.values())
     spelled = "".join(text for word, text in _IN_LABELS.items() if any(word in r[0] for r in rows))
     return [
-        Table("Each reform beside the baseline, which is first.", header, rows, cards=True),
+        Table(caption, header, rows, cards=True),
         Footnote(
-            "The share in a bad year is passed in one scenario in twenty, in the year in which it "
-            "is highest. Taxpayers' cost counts what is owed at the end, so merely paying later "
+            f"{risks} Taxpayers' cost counts what is owed at the end, so merely paying later "
             f"does not lower it.{apart} {young.capitalize()} and young taxpayers were born after "
             f"{findings.young_after}, or are unborn; {old} and older taxpayers are the rest."
             f"{accounts}{spelled}"

@@ -74,9 +74,13 @@ class MarketReport:
     def caveats(self) -> list[str]:
         """The first says what market values rest on."""
         notes = [
-            "The ABO's value rests on traded bond prices. The values of the young rest on "
-            "real wage growth and on interest rates far past the longest bond, which are "
-            "judgements: quote them with their range."
+            "The ABO's value rests on traded bond prices. The values to the young rest on real "
+            "wage growth and on interest rates far past the longest bond, which are judgements. "
+            + (
+                "Quote those values with their range."
+                if self.findings.study.sweeps
+                else "This study does not vary them, so it gives those values no range."
+            )
         ]
         year = self.findings.study.priced_on.year
         if year != SURVEY_YEAR and _from_survey(self.economy):
@@ -139,7 +143,7 @@ def _repricing(model: xr.Dataset, economy: MarketEconomy, day: str) -> list[Bloc
     nominal = model.model_nominal_yield.sel(curve_maturity=model.maturity) - model.nominal_yield
     real = model.model_real_par_yield - model.real_par_yield
     miss = 1e4 * max(float(abs(gaps).max()) for gaps in (nominal, real))
-    origin = "come from the data" if economy.real_sources else "are the study's own"
+    origin = "come from the data" if economy.real_sources else "are stated in the study"
     if economy.break_even is not None:
         origin = "follow from the study's break-even"
     return [
@@ -178,7 +182,7 @@ def _classes(findings: FundFindings, economy: MarketEconomy) -> Table:
     rows.append([CASH, cash, ""])
     caption = (
         f"Asset classes, with the compound return that is expected over {expected.years} years. "
-        "Expected returns move odds and percentiles, and no market value."
+        "Expected returns move the odds and percentiles, but not the market values."
     )
     if surveyed := _from_survey(economy):
         is_all = len(surveyed) == len(economy.asset_classes)
@@ -197,11 +201,13 @@ def _factors(model: xr.Dataset) -> list[Block]:
         [name, number(persistence, 3), percent(shock, 2)]
         for name, persistence, shock in zip(_FACTORS, model.persistence.values, shocks, strict=True)
     ]
-    origin = "estimated from" if model.attrs["has_break_evens"] else "assumed, with no history of"
+    origin = "estimated from real yields"
+    if not model.attrs["has_break_evens"]:
+        origin = "assumed, since the data have no history of real yields"
     return [
         Table("The four factors.", ["Factor", "Share left after a year", "Yearly shock"], rows),
         f"Inflation moves by {number(float(model.inflation_on_level), 2)} times the level of "
-        f"rates, which is {origin} real yields. Pricing paths are drawn with a rolling "
+        f"rates. That multiple is {origin}. Pricing paths are drawn with a rolling "
         f"{NUMERAIRE_YEARS}-year real bond as the numeraire.",
     ]
 

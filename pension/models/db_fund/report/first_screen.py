@@ -7,8 +7,11 @@ from functools import partial
 from pension.config.base import in_words
 from pension.models.db_fund.report import actuarial_view, risk
 from pension.models.db_fund.report.findings import FundFindings
+from pension.models.db_fund.settings import DbFundStudy
+from pension.plan.fund import Fund
 from pension.report.blocks import KeyFigure, KeyFigures, Section
 from pension.report.charts import Axis, Chart, Mark, Panel, Rule
+from pension.report.units import Calendar
 from pension.report.words import NONE, money, percent, signed_money
 
 # A gap under this share of the liability is rounding.
@@ -17,15 +20,19 @@ _EVEN = 1e-4
 
 def key_figures(findings: FundFindings) -> KeyFigures:
     """The baseline's funded ratio and UAAL, and the first year's ADC and payment."""
-    study = findings.study
-    when = f"on {in_words(study.priced_on)}" if findings.calendar.ends else f"in {study.first_year}"
-    policy = f", under {findings.quoted(study.baseline)}" * bool(findings.reforms)
-    rate = percent(findings.fund.assumptions.discount_rate, 2)
     return KeyFigures(
         [_funded_ratio(findings), _unfunded(findings), *_contributions(findings)],
-        f"Valued {when}{policy}, at a discount rate of {rate}."
-        + actuarial_view.scaling_in_short(findings),
+        valued_in_words(findings.study, findings.fund) + actuarial_view.scaling_in_short(findings),
     )
+
+
+def valued_in_words(study: DbFundStudy, baseline: Fund) -> str:
+    """The date, policy and discount rate on which a page's key figures rest."""
+    has_day = Calendar.of(study).ends
+    when = f"on {in_words(study.priced_on)}" if has_day else f"in {study.first_year}"
+    policy = f", under “{study.label(study.baseline)}”" * (len(study.cases) > 1)
+    rate = percent(baseline.assumptions.discount_rate, 2)
+    return f"Valued {when}{policy}, at a discount rate of {rate}."
 
 
 def funded_in_words(findings: FundFindings) -> str:
@@ -69,7 +76,8 @@ def _actuarial_assets(findings: FundFindings) -> float:
 
 def _ratios(findings: FundFindings) -> tuple[str, str]:
     """Actuarial assets and market assets, each over the AAL."""
-    market, owed = (f("initial_accrued_liability") for f in (findings.funded, findings.baseline))
+    owed = findings.baseline("initial_accrued_liability")
+    market = findings.funded("initial_accrued_liability")
     smoothed = market if math.isnan(market) else _actuarial_assets(findings) / owed
     return percent(smoothed), percent(market)
 
@@ -80,7 +88,7 @@ def _funded_ratio(findings: FundFindings) -> KeyFigure:
         money(_actuarial_assets(findings)),
         money(findings.baseline("initial_assets")),
     )
-    detail = f"On assets of {assets}, at actuarial and at market value."
+    detail = f"On assets of {assets}, whose actuarial and market values agree."
     if (assets, smoothed) != (at_market, market):
         detail = f"On actuarial assets of {assets}. On market assets it is {market}."
     return KeyFigure("Funded ratio", smoothed, detail)
@@ -92,7 +100,7 @@ def _unfunded(findings: FundFindings) -> KeyFigure:
     if abs(gap) < _EVEN * owed:
         return KeyFigure("Unfunded liability (UAAL)", "None", f"Assets just cover {money(owed)}.")
     name = "Unfunded liability (UAAL)" if gap > 0 else "Surplus"
-    of_pay = f"{percent(abs(gap) / payroll)} of a year's pay. " if payroll else ""
+    of_pay = f"{percent(abs(gap) / payroll)} of a year's payroll. " if payroll else ""
     return KeyFigure(name, money(gap), f"{of_pay}The accrued liability (AAL) is {money(owed)}.")
 
 
@@ -108,7 +116,11 @@ def _adc_rate(findings: FundFindings) -> float:
     normal_cost, amortization = first("normal_cost_rate") - members, first("amortization_rate")
     if has("required_employer_rate"):  # which a limit or a law keeps the employer from paying
         amortization = first("required_employer_rate") - normal_cost
-    return normal_cost + amortization / (policy.amortization_share or math.nan)
+    # Neither the interest for paying off mid-year nor a credit for a surplus was cut by the share.
+    growth = (1 + findings.fund.assumptions.discount_rate) ** (policy.paid_after - 0.5)
+    scheduled = max(amortization - (growth - 1) * normal_cost, 0)
+    unpaid = scheduled / (policy.amortization_share or math.nan) - scheduled
+    return normal_cost + amortization + unpaid
 
 
 def _in_dollars(findings: FundFindings, rate: float) -> float:

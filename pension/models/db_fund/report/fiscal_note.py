@@ -1,6 +1,7 @@
 """The fiscal note in tables: a section of the report, and a page that stands alone."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,7 @@ from pension.measures.fiscal_note import (
     revenue_column,
 )
 from pension.measures.stress import DOLLARS_IN_A_BILLION
-from pension.models.db_fund.report import funding_law
+from pension.models.db_fund.report import funding_law, made_up
 from pension.models.db_fund.report.stress import describe
 from pension.models.db_fund.settings import DbFundStudy
 from pension.plan.fiscal_note import BAD_CASE
@@ -40,8 +41,8 @@ class FiscalNoteReport:
     study: DbFundStudy
     rows: pd.DataFrame
     """Those of `fiscal_note.csv`."""
-    tables: xr.Dataset | None = None
-    finances: xr.Dataset | None = None
+    data: Mapping[str, xr.Dataset]
+    """Any `state_finances`. The page that stands alone also needs the plan's tables and census."""
 
     def section(self) -> Section:
         """For the report, and so for a sheet of the workbook."""
@@ -49,9 +50,7 @@ class FiscalNoteReport:
         return Section("Fiscal note", [self._basis(), *self._totals(), *by_case])
 
     def page(self) -> list[Section]:
-        invented = self.tables is not None and self.tables.attrs.get("invented")
-        warning = "Some or all of this plan's tables are invented. It describes no real plan."
-        opening: list[Block] = [Note(warning)] if invented else []
+        opening: list[Block] = [*map(Note, made_up.notices_in(self._fund, self.data))]
         opening += [self.study.description] if self.study.description else []
         baseline, *reforms = self.study.cases
         return [
@@ -76,7 +75,7 @@ class FiscalNoteReport:
         columns = {
             f"Employers pay in {self._years[0]}": (EMPLOYERS, ALL_PAYERS, self._years[0]),
             "Employers pay in all": (f"total_{EMPLOYERS}", ALL_PAYERS, 0),
-            "Its present value": (f"present_value_{EMPLOYERS}", ALL_PAYERS, 0),
+            "Employers pay, present value": (f"present_value_{EMPLOYERS}", ALL_PAYERS, 0),
             "Members pay, present value": (f"present_value_{MEMBERS}", "", 0),
             f"UAAL left in {last}, present value": (FINAL_UAAL, "", 0),
         }
@@ -90,7 +89,10 @@ class FiscalNoteReport:
                 ]
                 for case in self.study.cases
             ]
-            changes = " Each later row is the change from the first." * (len(rows) > 1)
+            changes = (
+                " The first row is the baseline, and each other row is the change from it."
+                * (len(rows) > 1)
+            )
             caption = f"Totals {words}, in {self._unit.name}.{changes}"
             return Table(caption, ["Policy", *columns], rows)
 
@@ -174,14 +176,8 @@ class FiscalNoteReport:
         return number(100 * value, 1, signed=True) if change else percent(value, 1)
 
     def _grounds(self) -> list[Block]:
-        assumed, funding = self._fund.assumptions, self._fund.funding
-        rows = [
-            ["Discount rate, and assumed return", percent(assumed.discount_rate, 2)],
-            ["Members' contribution, share of pay", percent(funding.member_contribution_rate, 2)],
-            *funding_law.employer_rules(funding),
-        ]
         return [
-            Table("The baseline's funding policy.", ["Item", "Value"], rows),
+            funding_law.policy_table(self._fund),
             "The normal cost includes the members' part and what is paid into individual accounts. "
             "The unfunded liability (UAAL) and the funded ratio are on actuarial assets, at the "
             "end of each year. Employers' payments include any benefits that they must pay "
@@ -192,12 +188,12 @@ class FiscalNoteReport:
         ]
 
     def _revenue(self) -> list[str]:
-        given = self.study.fiscal_note.revenue
-        if (revenue := known_revenue(given, self.study.first_year, self.finances)) is None:
+        given, finances = self.study.fiscal_note.revenue, self.data.get("state_finances")
+        if (revenue := known_revenue(given, self.study.first_year, finances)) is None:
             return []
         source = "as the study states it"
-        if self.finances is not None:
-            title = self.finances[revenue_column(self.finances)].long_name
+        if finances is not None:
+            title = finances[revenue_column(finances)].long_name
             source = f"which is {revenue.state}'s {title} in the state finances"
         return [
             f"Revenue is {money(revenue.amount or 0)} in {revenue.year}, {source}. It grows by "

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pension.models.db_fund.settings import DbFundStudy
 from pension.plan.fund import Fund
 from pension.plan.funding_policy import FundingPolicy
+from pension.report.blocks import Table
 from pension.report.words import counted, listing, money, percent
 
 _SCHEDULES: dict[str, tuple[str, Callable[[float], str]]] = {
@@ -15,14 +16,26 @@ _SCHEDULES: dict[str, tuple[str, Callable[[float], str]]] = {
 }
 
 
-def employer_rules(funding: FundingPolicy) -> Iterator[list[str]]:
+def policy_table(fund: Fund) -> Table:
+    """The baseline's, as the report, the valuation report and the fiscal note all show it."""
+    rows = [
+        ["Discount rate, and assumed return", percent(fund.assumptions.discount_rate, 2)],
+        ["Members' contribution, share of pay", percent(fund.funding.member_contribution_rate, 2)],
+    ]
+    if share := fund.funding.member_cost_share:
+        rows.append(["Members' share of the whole cost, where that is more", percent(share)])
+    rows += _employer_rules(fund.funding)
+    return Table("The baseline's funding policy.", ["Item", "Value"], rows)
+
+
+def _employer_rules(funding: FundingPolicy) -> Iterator[list[str]]:
     """Rows of a name and its value, for each rule that sets what the employer pays."""
     if target := funding.target:
         then = "kept there" if target.then == "maintain" else "the ADC"
         aim = f"{percent(target.ratio)} funded in {target.year}, then {then}"
         yield ["Target of a level share of pay", aim]
     if funding.statutory_rate is not None:
-        yield ["Employer's fixed contribution, share of pay", percent(funding.statutory_rate, 1)]
+        yield ["Employer's fixed contribution, share of pay", percent(funding.statutory_rate, 2)]
     elif funding.amortizes:
         method = f"{funding.amortization_method}, {funding.amortization_period}".replace("_", " ")
         yield ["Amortization", f"{method.capitalize()}, {funding.amortization_years} years"]
@@ -30,7 +43,7 @@ def employer_rules(funding: FundingPolicy) -> Iterator[list[str]]:
     for name, share, decimals in (
         ("Share of the required payment that is made", funding.employer_share, 0),
         ("Cap on the employer's share of pay", funding.employer_rate_cap, 1),
-        ("Its largest yearly rise", funding.employer_rate_step, 1),
+        ("Largest yearly rise in the employer's share of pay", funding.employer_rate_step, 1),
     ):
         if share not in (None, 1):
             yield [name, percent(share or 0, decimals)]
@@ -45,7 +58,10 @@ def employer_rules(funding: FundingPolicy) -> Iterator[list[str]]:
     if funding.amortization_payroll:
         yield ["Payroll that bears the amortization", money(funding.amortization_payroll)]
     if funding.contribution_lag:
-        yield ["From a valuation to its payment", counted(funding.contribution_lag, "year")]
+        yield [
+            "Lag from a valuation to the payment that it sets",
+            counted(funding.contribution_lag, "year"),
+        ]
     if funding.employer_timing != "mid_year":
         yield ["Employers pay at", f"The {funding.employer_timing.replace('_of_', ' of the ')}"]
 

@@ -37,7 +37,7 @@ def _table(findings: FundFindings, rows: pd.DataFrame) -> Table:
         shown = [_cell(own[years]) if years in own else NONE for years in careers]
         if shown != cells.get((findings.study.baseline, tier)):
             cells[case, tier] = shown
-    dollars = " its dollars a year," if rows.pension.notna().any() else ""
+    dollars = " its yearly amount," if rows.pension.notna().any() else ""
     caption = (
         f"Hired at {rows.hire_age.iloc[0]}: the first pension as a share of last pay,{dollars} "
         "and the age at which it starts."

@@ -13,6 +13,9 @@ from pension.report.words import NONE, counted, listing, number, percent
 # Of a census, a figure for fewer people than this could be traced to one of them.
 FEWEST_SHOWN = 5
 
+TOTALS = ("Number", "Total amount", "Mean amount", "Mean age", "Mean service")
+"""The headings of a table of people, whether they come from a census or from tables."""
+
 _STANDINGS = {
     "active": ("Actives", charts.BLUE),
     "retirees": ("Retirees", charts.VERMILION),
@@ -41,14 +44,12 @@ def census_notices(reading: CensusReading | None) -> list[str]:
     if reading is None:
         return []
     notes = []
-    if reading.invented:
-        notes.append("The census is invented, as a title line says. It describes no real plan.")
     if doubts := sum(one.count for one in reading.doubts):
         left_out = sum(one.count for one in reading.doubts if one.treatment == "left out")
         notes.append(
             f"Check the census: it raises {counted(doubts, 'doubt')}, and {left_out:,} of its rows "
-            "are left out. The report's “What was read” has the kinds, and doubts.csv each row by "
-            "id and line."
+            "are left out. The report counts them by kind under “What was read”, and doubts.csv "
+            "lists each row by its id and line."
         )
     if reading.unread:
         notes.append(
@@ -83,12 +84,12 @@ def by_class_and_tier(findings: FundFindings) -> list[Block]:
                 cost,
             ]
         )
-    header = [*map(str.capitalize, by), "Members", "Actives' AAL", "Retirees'", "Inactives'"]
+    header = [*map(str.capitalize, by), "Members", "Actives' AAL", "Retirees' AAL"]
     caption = (
         f"The baseline before any scaling, in {findings.unit.name}. valuation.csv has these for "
         "each case."
     )
-    return [Table(caption, [*header, "All AAL", "Normal cost"], table, len(by))]
+    return [Table(caption, [*header, "Inactives' AAL", "All AAL", "Normal cost"], table, len(by))]
 
 
 def _may_show(findings: FundFindings, count: float) -> bool:
@@ -131,7 +132,7 @@ def census_read(findings: FundFindings) -> list[Block]:
         Table(
             f"The census of {reading.as_of}, from {files}. Amounts are pay, yearly pensions or "
             f"balances, in dollars. Those of fewer than {FEWEST_SHOWN} people are not shown.",
-            ["Members", "Number", "Total amount", "Mean amount", "Mean age", "Mean service"],
+            ["Members", *TOTALS],
             rows,
         )
     ]
@@ -148,9 +149,9 @@ def census_read(findings: FundFindings) -> list[Block]:
     if doubts:
         header = ["File", "Rows with", "What was done", "First lines", "Rows"]
         blocks.append(Table("Doubtful rows. doubts.csv lists each by id.", header, doubts, 4))
-    return blocks + [Folded("How the census was understood", reading.layouts)] * bool(
-        reading.layouts
-    )
+    if reading.layouts:
+        blocks.append(Folded("How the census was understood", reading.layouts))
+    return blocks
 
 
 def _totals(findings: FundFindings, people: xr.Dataset, has_service: bool) -> list[str]:

@@ -17,7 +17,7 @@ from pension.economy.martingale import (
 from pension.economy.var import MAX_PLAUSIBLE_SHARPE_RATIO
 from pension.models.db_fund.report.economy import EconomyReport
 from pension.models.db_fund.report.findings import FundFindings
-from pension.models.db_fund.report.funding_law import employer_rules
+from pension.models.db_fund.report.funding_law import policy_table
 from pension.report import charts
 from pension.report.blocks import Block, Folded, Note, Section, Table
 from pension.report.charts import Axis, Chart, Fan, Line, Panel
@@ -28,7 +28,7 @@ from pension.report.words import listing, number, percent
 def checks_section(findings: FundFindings, economy: EconomyReport) -> Section:
     balance = findings.case_table(
         f"All claims on the fund less its initial assets, in {findings.unit.name}, ± one standard "
-        "error. Nothing forces it to be zero.",
+        "error. In theory this is zero. The model does not force it to be, so it is a test.",
         "Policy",
         findings.headings("balance_error"),
         partial(findings.amount, signed=True),
@@ -48,8 +48,8 @@ def _sharpe_ratio(findings: FundFindings) -> list[str]:
         return []
     return [
         "The highest Sharpe ratio that any portfolio has in the model is "
-        f"{number(findings.baseline('sharpe_ratio'), 2)} on average. Above "
-        f"{MAX_PLAUSIBLE_SHARPE_RATIO:g}, expected returns and market prices are hard to square."
+        f"{number(findings.baseline('sharpe_ratio'), 2)} on average. If it were above "
+        f"{MAX_PLAUSIBLE_SHARPE_RATIO:g}, it would reward risk more than markets are known to."
     ]
 
 
@@ -139,20 +139,15 @@ def _database_totals(facts: dict[str, dict[str, float]], year: int) -> Table:
 
 
 def settings_section(findings: FundFindings) -> Section:
-    fund = findings.fund
-    funding = fund.funding
-    rows = [
-        ["Cost method", fund.assumptions.cost_method.replace("_", " ").capitalize()],
-        ["Actuary's discount rate", percent(fund.assumptions.discount_rate, 2)],
-        ["Pension for each year of service, share of pay", percent(fund.benefits.accrual_rate, 2)],
-        ["Members' contribution, share of pay", percent(funding.member_contribution_rate, 1)],
-        *employer_rules(funding),
-        *(
-            [f"Assets in {name.replace('_', ' ')}", percent(weight)]
-            for name, weight in (fund.weights or {"stocks": fund.equity_weight}).items()
-        ),
-    ]
-    if fund.projection:  # its benefits and its cost method are in the printed figures
-        del rows[2], rows[0]
-    table = Table("The baseline's main rules.", ["Item", "Value"], rows)
-    return Section("Settings", [table, all_settings(findings.study)])
+    fund, rows = findings.fund, []
+    if not fund.projection:  # whose benefits and cost method are in the printed figures
+        rows.append(["Cost method", fund.assumptions.cost_method.replace("_", " ").capitalize()])
+        for name, own in fund.all_classes.items():
+            for tier, rules in own.all_tiers.items():
+                whose = f", class {name}" * bool(fund.classes) + f", tier {tier}" * bool(own.tiers)
+                accrual = percent(rules.benefits.accrual_rate, 2)
+                rows.append([f"Pension for each year of service, share of pay{whose}", accrual])
+    for name, weight in (fund.weights or {"stocks": fund.equity_weight}).items():
+        rows.append([f"Assets in {name.replace('_', ' ')}", percent(weight)])
+    others = Table("The baseline's other main rules.", ["Item", "Value"], rows)
+    return Section("Settings", [policy_table(fund), others, all_settings(findings.study)])

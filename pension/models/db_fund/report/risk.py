@@ -1,13 +1,14 @@
-"""Classic ALM: how the fund fares in real-world scenarios, and in stress tests."""
+"""How the fund fares in the real-world scenarios: its odds, ranges and payments."""
 
 from dataclasses import replace
 from functools import partial
 
 from pension.models.db_fund.report import verdict
 from pension.models.db_fund.report.findings import FundFindings
+from pension.plan.valuation import RiskLimits
 from pension.report.blocks import Block, Folded, Section, Table
 from pension.report.charts import Axis, Chart, Fan, Panel
-from pension.report.words import odds, percent, with_range
+from pension.report.words import counted, odds, percent, with_range
 
 _DETAIL = (
     ("contribution_rate", "normal_cost_rate", "amortization_rate", "sponsor_support_rate"),
@@ -22,8 +23,8 @@ def section(findings: FundFindings) -> Section:
     study = findings.study
     years = study.valuation.years_reported(findings.horizon)
     liability = _LIABILITIES[findings.fund.assumptions.liability_measure]
-    ratio = f"It is smoothed assets over the {liability}, while a DB plan exists."
-    rate = "It includes any pay-as-you-go payments."
+    ratio = f"The ratio is to the {liability}, and is shown for as long as the DB plan has one."
+    rate = "It includes any pay-as-you-go payments, which start when the assets have run out."
     blocks: list[Block] = [
         f"Each policy runs unchanged through the same {study.scenarios.paths:,} futures for "
         "markets, prices and wages. A fund that runs out still pays its pensions: the employer "
@@ -75,7 +76,7 @@ def _overview(findings: FundFindings, early: int) -> Table:
     years = {"funding_ratio": early, "employer_rate": findings.horizon}
     soon, last = map(findings.calendar.year, years.values())
     return findings.case_table(
-        "Medians, with the range of nine scenarios in ten.",
+        "Medians, with the range of nine scenarios in ten, if the employer pays all that is asked.",
         "Policy",
         {
             "funding_ratio": f"Funded ratio, {soon}",
@@ -85,15 +86,19 @@ def _overview(findings: FundFindings, early: int) -> Table:
     )
 
 
-def _trouble(findings: FundFindings, year: int) -> Table:
-    limits = findings.study.valuation.risk_limits
-    points = f"{100 * limits.rate_rise:g} points"
-    events = {
+def troubles(limits: RiskLimits) -> dict[str, str]:
+    """Each kind of trouble in words, by the metric of its chance."""
+    points, years = f"{100 * limits.rate_rise:g} points", counted(limits.rise_years, "year")
+    return {
         "low_funding_by": f"Funded ratio under {100 * limits.funding_ratio:g}%",
         "high_employer_rate_by": f"Employer pays over {100 * limits.employer_rate:g}% of pay",
-        "fast_employer_rise_by": f"Its rate rises over {points} within {limits.rise_years} years",
+        "fast_employer_rise_by": f"Employer's rate rises over {points} within {years}",
         "depleted_by": "Assets run out",
     }
+
+
+def _trouble(findings: FundFindings, year: int) -> Table:
+    events = troubles(findings.study.valuation.risk_limits)
     caption = (
         f"The chance of each kind of trouble at some time up to {findings.calendar.year(year)}, "
         "if the employer pays all that its funding policy asks."
@@ -103,7 +108,7 @@ def _trouble(findings: FundFindings, year: int) -> Table:
 
 
 def _details(findings: FundFindings, year: int) -> Folded:
-    caption = f"{findings.calendar.year(year)}: medians, with the 5th to 95th percentile."
+    caption = f"Medians in {findings.calendar.year(year)}, with the 5th to 95th percentile."
     cell = partial(spread, findings, year=year)
     groups = (
         [m for m in some if findings.summary.has(findings.study.baseline, m)] for some in _DETAIL

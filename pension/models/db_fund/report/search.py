@@ -1,6 +1,7 @@
 """The answer of a policy search: the best policy, the frontier, and who pays."""
 
 import json
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,7 +24,7 @@ from pension.report import charts
 from pension.report.blocks import Block, Code, Folded, KeyFigure, KeyFigures, Section, Table
 from pension.report.charts import Axis, Chart, Mark, Panel, Points, Rule
 from pension.report.metrics import STATISTICS, Unit
-from pension.report.words import counted, listing, mid_sentence, money, number, odds, percent
+from pension.report.words import listing, mid_sentence, money, number, odds, percent
 
 # The key of `valuation.risk_limits` that each of these chances is about.
 _THRESHOLDS = {
@@ -334,13 +335,14 @@ class SearchReport:
         first, *others = self.search.objectives
         across = others or self.search.metrics[1:2] or [first]
         panels = [self._panel(self.words(name), self.words(first)) for name in across]
-        shown = counted(min(len(self.tried), 3 * _MOST_POINTS), "candidate")
+        shown = "The policies tried" if len(self.tried) <= _MOST_POINTS else "A sample of policies"
         levers = " / ".join(map(lever_name, self.search.levers))
-        return Chart(f"{shown} on the search's scenarios. A point's label reads: {levers}.", panels)
+        caption = f"{shown}, on the search's scenarios. A point's label reads: {levers}."
+        return Chart(caption, panels)
 
     def _panel(self, x: MetricWords, y: MetricWords) -> Panel:
         def points(name: str, rows: pd.DataFrame, **look: Any) -> Mark:
-            rows = rows.iloc[:: -(-len(rows) // _MOST_POINTS)]
+            rows = rows.iloc[:: math.ceil(len(rows) / _MOST_POINTS)]
             labels = [name] if look.get("marked") else list(map(self._policy, rows.itertuples()))
             at = ((words.scale * rows[words.written]).tolist() for words in (x, y))
             return Points(name, *at, labels=labels, **look)

@@ -49,8 +49,8 @@ def section(findings: FundFindings) -> Section | None:
         "Stress tests",
         [
             Table(
-                "Each test is one given future. What it does not name goes as the actuary assumes.",
-                ["Test", "Has"],
+                "Each test is one given future. In all else, the actuary's assumptions come true.",
+                ["Test", "What happens"],
                 [[labels[name], describe(test).capitalize()] for name, test in tests.items()],
                 text_columns=2,
             ),

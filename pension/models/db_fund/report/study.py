@@ -8,6 +8,7 @@ from pension.models.db_fund.report import (
     answer,
     closure,
     first_screen,
+    made_up,
     member,
     members,
     method,
@@ -53,7 +54,7 @@ def study_report(findings: FundFindings) -> Report:
         folded,
         answer.finding(findings, economy),
         [
-            *answer.notices(findings),
+            *_made_up(findings),
             *tables_read.notices(findings),
             *members.notices(findings),
             *overridden.notices(findings),
@@ -82,9 +83,14 @@ def _led_by(search: SearchReport, report: Report, warnings: int) -> Report:
     )
 
 
+def _made_up(findings: FundFindings) -> list[str]:
+    tables = [own for *_, own in findings.classes]
+    tables += [] if findings.projection is None else [findings.projection]
+    return made_up.notices(findings.fund, tables, members.census_reading(findings))
+
+
 def _fiscal_note(findings: FundFindings) -> Section:
-    finances = findings.sources.get("state_finances")
-    return FiscalNoteReport(findings.study, findings.fiscal_note, finances=finances).section()
+    return FiscalNoteReport(findings.study, findings.fiscal_note, findings.sources).section()
 
 
 def _on_members(findings: FundFindings) -> list[Section | None]:

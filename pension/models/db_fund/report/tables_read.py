@@ -113,7 +113,7 @@ def _tables_read(tables: xr.Dataset) -> list[Block]:
         "The people, before any scaling. Amounts are pay, yearly pensions or balances, in dollars. "
         "Check them against the valuation. Means of bands are approximate."
     )
-    header = ["Table", "Number", "Total amount", "Mean amount", "Mean age", "Mean service"]
+    header = ["Table", *members.TOTALS]
     rows = [[name.capitalize(), *_people(tables, name)] for name in people]
     blocks: list[Block] = [Table(caption, header, rows)] if rows else []
 

@@ -16,6 +16,7 @@ from pension.report.words import listing, odds, signed_money
 
 _FAILURES = ("not_stationary", "pricing_not_stationary", "not_fitted")
 _YOUNG = "value_participants_young"
+_IF_PAID = "if all that is asked is paid"
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def _claims(findings: FundFindings) -> Iterator[tuple[str, str, str, float]]:
     for case in findings.study.cases:
         likely = summary.value(case, "depletion_probability") > 0.5
         fate = "runs out by" if likely else "lasts to"
-        text = f"if all that is asked is paid, the money more likely than not {fate} {last}"
+        text = f"{_IF_PAID}, the money more likely than not {fate} {last}"
         yield f"{findings.label(case)}: {text}", case, "depletion_probability", 0.5
     for case in findings.reforms:
         for metric, change in findings.clear_changes(case).items():
@@ -75,20 +76,21 @@ def answer(findings: FundFindings) -> list[str]:
         return []
     found = _conclusions(findings)
     failed = [conclusion for conclusion in found if not conclusion.holds]
-    about = "conclusions on whether the money lasts and on who gains or loses"
-    verdict = f"All {len(found)} {about} hold throughout."
+    about = "conclusions on who gains or loses, and on whether the money lasts"
+    verdict = f"All {len(found)} {about} {_IF_PAID}, hold throughout."
     if len(found) == 1:
         holds = "does not hold" if failed else "holds"
-        verdict = f"The conclusion on whether the money lasts {holds} throughout."
+        verdict = f"The conclusion on whether the money lasts {_IF_PAID} {holds} throughout."
     elif failed:
         named = listing([f"“{conclusion.text}”" for conclusion in failed[:3]])
         verdict = (
-            f"Of {len(found)} {about}, {len(failed)} can be overturned"
+            f"Of {len(found)} {about} {_IF_PAID}, {len(failed)} can be overturned"
             f"{', among them' if len(failed) > 3 else ':'} {named}."
         )
     own = signed_money(findings.baseline(_YOUNG))
     return [
-        f"The value to {findings.groups[_YOUNG].lower()}, {own}, is {listing(ranges)}. {verdict}"
+        f"The value to {findings.groups[_YOUNG].lower()} is {own}. It is {listing(ranges)}. "
+        f"{verdict} The odds with a limit on the employer's payments were not tested in this way."
     ]
 
 
@@ -103,9 +105,9 @@ def section(findings: FundFindings, economy: EconomyReport) -> Section | None:
         return None
     paths = min(settings.paths, findings.study.scenarios.paths)
     blocks: list[Block] = [
-        f"Sampling error is small beside two other doubts: the estimates, and the choices behind "
-        f"them. Each run below uses the study's first {paths:,} paths, and its difference from the "
-        "study on those paths is added to the study's full result.",
+        "Beside sampling error there are two other doubts: the economy's estimated parameters, and "
+        f"the settings that were chosen. Each run below uses the study's first {paths:,} paths, "
+        "and its difference from the study on those paths is added to the study's full result.",
         *(_draws(findings, economy) if settings.draws else []),
     ]
     if sweeps:
@@ -129,7 +131,9 @@ def _draws(findings: FundFindings, economy: EconomyReport) -> list[Block]:
         f"The economy was estimated again on {total} histories {economy.resampling()}, and every "
         "case was revalued. Today's prices, and any long-run means that the study sets, stay as "
         "they are. "
-    ) + (f"Left out are {listing(lost)}." if lost else "All were stationary.")
+    ) + (
+        f"Left out are {listing(lost)}." if lost else "Every one of these estimates was stationary."
+    )
     if not findings.interval(findings.study.baseline, "depletion_probability"):
         return [f"{text} Too few are left for intervals."]
     rows = []
@@ -138,8 +142,8 @@ def _draws(findings: FundFindings, economy: EconomyReport) -> list[Block]:
         ends = findings.interval(case, "depletion_probability") or ()
         rows.append([findings.label(case), chance, " to ".join(map(odds, ends))])
     return [
-        f"{text} The intervals in this report hold nine in ten of the {used} used. They allow "
-        "neither for a wrong model nor for a change of regime.",
+        f"{text} Each interval in this report holds nine in ten of the {used} estimates that were "
+        "used. The intervals allow neither for a wrong model nor for a change of regime.",
         Table(f"{_running_out(findings)}.", ["Policy", "Estimate", "90% interval"], rows),
     ]
 
@@ -208,5 +212,5 @@ def _sweeps(findings: FundFindings) -> Table:
 
 
 def _verdicts(caption: str, found: list[Conclusion]) -> Table:
-    rows = [[one.text, "; ".join(one.broken_by) or "Nothing tried"] for one in found]
+    rows = [[one.text, "; ".join(one.broken_by) or "Nothing that was tried"] for one in found]
     return Table(caption, ["Conclusion", "Overturned by"], rows, 2)

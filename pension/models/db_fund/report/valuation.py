@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pension.models.db_fund.report import valuation_basis, valuation_standards
+from pension.models.db_fund.report.first_screen import valued_in_words
 from pension.models.db_fund.report.valuation_page import ValuationPage, left_out
 from pension.report import charts
 from pension.report.blocks import Block, Folded, KeyFigure, KeyFigures, Report, Section, Table
@@ -26,9 +27,9 @@ _MEASURES = {
 }
 _GROUPINGS = {
     "status": "The liability by status",
-    "class": "The same by class",
-    "tier": "The same by tier. Pensions whose tier is not known are in the first.",
-    "cause": "The actives' part, by the way in which they will leave",
+    "class": "The liability by class",
+    "tier": "The liability by tier. Pensions whose tier is not known count in the first tier.",
+    "cause": "The actives' liability, by the cause for which they will leave",
 }
 _SOURCES = ("gain_assets", "gain_liabilities", "gain_benefits", "gain_assumptions")
 _STATUSES = {"active": "Actives", "retired": "Retirees and beneficiaries", "inactive": "Inactives"}
@@ -64,7 +65,6 @@ def valuation_report(page: ValuationPage, notices: list[str]) -> Report:
 
 def _headline(page: ValuationPage) -> KeyFigures:
     market, uaal = percent(page.value("market_funded_ratio"), 1), page.value("uaal")
-    policy = f", under “{page.study.label(page.study.baseline)}”" * (len(page.study.cases) > 1)
     figures = [
         KeyFigure(
             "Funded ratio",
@@ -87,8 +87,7 @@ def _headline(page: ValuationPage) -> KeyFigures:
         name = f"Net pension {'liability' if net >= 0 else 'asset'} (GASB)"
         rate = f"At a single discount rate of {page.show('gasb_discount_rate')}."
         figures.append(KeyFigure(name, page.money("gasb_net_liability"), rate))
-    rate = percent(page.fund.assumptions.discount_rate, 2)
-    return KeyFigures(figures, f"Valued {page.date}{policy}, at a discount rate of {rate}.")
+    return KeyFigures(figures, valued_in_words(page.study, page.fund))
 
 
 def _scaling(page: ValuationPage) -> list[str]:
@@ -109,7 +108,8 @@ def _scaling(page: ValuationPage) -> list[str]:
 def _liabilities(page: ValuationPage) -> list[Block]:
     blocks: list[Block] = [
         "The present value of future benefits (PVFB) is all that today's members are expected to "
-        "get. Later normal costs will pay for a part. The rest is the actuarial accrued liability."
+        "receive. Future normal costs will pay for a part of it. The rest is the actuarial accrued "
+        "liability (AAL)."
     ]
     totals = ("initial_pvb", "future_normal_cost", "initial_accrued_liability", "normal_cost")
     for grouping, caption in _GROUPINGS.items():
@@ -125,7 +125,9 @@ def _liabilities(page: ValuationPage) -> list[Block]:
             rows.append(["All members", *map(page.show, totals)])
         if len(rows) > 1:
             header = [grouping.capitalize(), *_MEASURES.values()]
-            blocks.append(page.table(caption, header, rows, [3] * (grouping == "status")))
+            blocks.append(
+                page.table(caption, header, rows, [len(rows) - 1] * (grouping == "status"))
+            )
     return blocks
 
 
@@ -164,8 +166,9 @@ def _amortization(page: ValuationPage) -> list[Block]:
     text = f"Payments on the UAAL are {valuation_basis.amortization_in_words(page.fund)}."
     if policy.contribution_lag and count > 1:
         text += f" Those on the new layer start in {page.year + 1 + policy.contribution_lag}."
-    if policy.amortization_share != 1:
-        text += f" The ADC takes {percent(policy.amortization_share)} of them."
+    if policy.amortization_share != 1 and policy.amortizes:
+        paid = percent(policy.amortization_share)
+        text += f" The ADC includes them in full, but employers pay only {paid} of them."
     end = "is not paid off within 100 years"
     if page.has("funding_period"):
         years = int(page.value("funding_period"))
@@ -179,7 +182,12 @@ def _amortization(page: ValuationPage) -> list[Block]:
         Chart("The UAAL in that future.", [Panel("", [course], page.calendar.axis, size)]),
         Folded(
             "That future by year",
-            [page.yearly("The UAAL's course", ["projected_amortization", "projected_uaal"])],
+            [
+                page.yearly(
+                    "The amortization and the UAAL by year",
+                    ["projected_amortization", "projected_uaal"],
+                )
+            ],
         ),
     ]
 
@@ -199,8 +207,10 @@ def _contribution(page: ValuationPage) -> list[Block]:
     blocks: list[Block] = [page.table("The ADC from its parts", ["Item", *header], rows, [4])]
     if len(years) > 1:
         blocks.append(
-            f"This valuation sets the amortization of fiscal {page.year + years[-1]}. That year's "
-            "other figures are as expected, and the payments before it were set earlier."
+            f"Because of the funding policy's lag, this valuation sets the amortization of fiscal "
+            f"{page.year + years[-1]}. Earlier valuations set it for the years before. The later "
+            "year's figures are those expected if assumptions hold and all the amortization "
+            "before it is paid."
         )
     if page.fund.funding.amortization_payroll:
         blocks.append("Amortization is a share of the wider payroll that bears it.")
@@ -227,8 +237,9 @@ def _gain_and_loss(page: ValuationPage) -> list[Block]:
         opening if effects else "The UAAL is as expected.",
         page.table(caption, ["Item", "Amount"], rows, [len(lines) - 1, len(rows) - 1]),
         _gains_chart(page, "What each source added to the UAAL.", list(_SOURCES)),
-        "Experience is measured first, on last year's basis; then changes of benefits; then those "
-        f"of assumptions. {_how_changes_were_found(page)}",
+        "Experience is measured first, on last year's benefits and assumptions. Changes of "
+        "benefits are measured next, and changes of assumptions last. "
+        + _how_changes_were_found(page),
         *_experience(page),
     ]
 
@@ -244,7 +255,7 @@ def _how_changes_were_found(page: ValuationPage) -> str:
     if past.fund:
         return "A change in a table of rates counts as experience, unless its amount is stated."
     return (
-        "A change counts as experience unless it is one of the discount rate, or is stated under "
+        "A change counts as experience unless it is in the discount rate, or is stated under "
         "last_year.benefit_changes or last_year.assumption_changes."
     )
 

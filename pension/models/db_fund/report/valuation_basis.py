@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pension.models.db_fund.report.funding_law import policy_table
 from pension.models.db_fund.report.valuation_page import ValuationPage
 from pension.plan.benefits import Benefits, Indexation, Tier
 from pension.plan.eligibility import Condition, Leaving
@@ -28,9 +29,6 @@ _PERIODS = {
     "layered": "with each year's gain or loss a layer of {}",
 }
 
-Row = tuple[str, Any]
-"""An item and its words. One whose words are empty, zero or None does not apply."""
-
 
 def sections(page: ValuationPage) -> list[Section]:
     def shown(metric: str) -> str:
@@ -40,10 +38,11 @@ def sections(page: ValuationPage) -> list[Section]:
 
     members = [[page.label(metric), shown(metric)] for metric in _MEMBERS if page.has(metric)]
     assumptions = _in_words("Assumptions and methods.", _assumptions(page.fund))
+    caption = "The members, before any scaling. Retirees include beneficiaries."
     return [
-        Section("Members", [Table("Retirees include beneficiaries.", ["Item", "Value"], members)]),
+        Section("Members", [Table(caption, ["Item", "Value"], members)]),
         Section("Provisions", list(_all_provisions(page.fund))),
-        Section("Assumptions", [assumptions, all_settings(page.study)]),
+        Section("Assumptions", [assumptions, policy_table(page.fund), all_settings(page.study)]),
     ]
 
 
@@ -59,6 +58,7 @@ def amortization_in_words(fund: Fund) -> str:
 
 
 def _in_words(caption: str, rows: dict[str, Any]) -> Table:
+    """A row for each item and its words. One whose words are empty, zero or None is left out."""
     said = [[item, f"{words[0].upper()}{words[1:]}."] for item, words in rows.items() if words]
     return Table(caption, ["Item", "Rule"], said, text_columns=2)
 
@@ -83,10 +83,10 @@ def _all_provisions(fund: Fund) -> Iterator[Block]:
                 if words != first.get(item, "")
             }
             caption = (
-                f"Tier “{name}”, {_who(tier)}, where it differs." if first else "The first tier."
+                f"Tier “{name}”, {_who(tier)}, where it differs from the first tier."
+                if first
+                else f"The benefits of {'the first tier' if own.tiers else 'all members'}."
             )
-            if not first and len(own.all_tiers) == 1:
-                caption = "All members."
             yield _in_words(
                 f"Class “{of_class}”. " * bool(fund.classes) + caption,
                 differing or {"All rules": "the same"},
@@ -223,12 +223,13 @@ def _cola(rule: Indexation, fund: Fund) -> str:
 def _assumptions(fund: Fund) -> dict[str, Any]:
     assumed, policy, mortality = fund.assumptions, fund.funding, fund.mortality
     methods = {"entry_age": "entry age normal, as a level share of pay"}
+    scale = "includes" if fund.tables and fund.tables.pay_rises == "total" else "is added to"
     corridor = policy.smoothing_corridor
     smoothed = f"gains and losses are smoothed over {policy.smoothing_years} years"
     return {
-        "Discount rate and expected return": _rate(assumed.discount_rate),
         "Inflation": _rate(assumed.inflation),
-        "Pay rises": f"{_rate(assumed.salary_growth)} in general, and the plan's salary scale",
+        "Pay rises": f"the plan's salary scale, which {scale} general growth of "
+        f"{_rate(assumed.salary_growth)} a year",
         "Retirement, withdrawal and disability": "the plan's tables of rates",
         "Death rates": _joined(
             f"the plan's own tables, or else {mortality.table or 'those of the US population'}",
@@ -241,20 +242,7 @@ def _assumptions(fund: Fund) -> dict[str, Any]:
         "Assets": "at market value"
         if policy.smoothing_years == 1
         else smoothed + (f", within {_rate(corridor)} of market value" if corridor else ""),
-        "Amortization": amortization_in_words(fund),
+        # The table of the funding policy has it too, if it decides what employers pay.
+        "Amortization in the ADC": not policy.amortizes and amortization_in_words(fund),
         "Expenses": policy.expense_rate and f"{_rate(policy.expense_rate)} of payroll",
-        "Employers' law": _joined(
-            policy.statutory_rate is not None and f"they pay {_rate(policy.statutory_rate)} of pay",
-            policy.target
-            and f"they aim at {percent(policy.target.ratio)} funding by {policy.target.year}",
-            policy.employer_share != 1
-            and f"they pay {_rate(policy.employer_share)} of what is due",
-            policy.employer_rate_cap is not None
-            and f"at most {_rate(policy.employer_rate_cap)} of pay",
-            policy.employer_rate_step is not None
-            and f"their rate rises by at most {100 * policy.employer_rate_step:g} points a year",
-            any(policy.schedule.for_employers.values()) and "a schedule sets some years' payments",
-            policy.extra_payments and "there are one-off payments",
-        )
-        or "they pay the ADC",
     }

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import pandas as pd
 
-from pension.config.base import in_words
 from pension.models.db_fund.settings import DbFundStudy
 from pension.plan.exhibits import Closing, PastYear
 from pension.plan.fund import Fund
@@ -39,21 +38,10 @@ class ValuationPage:
     def calendar(self) -> Calendar:
         return Calendar.of(self.study)
 
-    @property
-    def date(self) -> str:
-        """To follow "valued"."""
-        return f"on {in_words(self.study.priced_on)}" if self.calendar.ends else f"in {self.year}"
-
     @cached_property
     def unit(self) -> MoneyUnit:
         """Finer than the main report's, since a year's gains are small beside the AAL."""
-        if self.closing.aal >= 10:
-            return MoneyUnit("millions of dollars", 1e3, 0)
-        return (
-            MoneyUnit("millions of dollars", 1e3, 1)
-            if self.closing.aal >= 0.5
-            else MoneyUnit("thousands of dollars", 1e6, 0)
-        )
+        return MoneyUnit.suiting(self.closing.aal / 10)
 
     @cached_property
     def _summary(self) -> Summary:

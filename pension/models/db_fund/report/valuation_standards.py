@@ -78,7 +78,11 @@ def _net_liability(page: ValuationPage) -> list[Block]:
             columns,
             ["gasb_net_liability"],
         ),
-        page.lines("The same at other discount rates", ["gasb_discount_rate", *lines], steps),
+        page.lines(
+            "The net pension liability at other discount rates",
+            ["gasb_discount_rate", *lines],
+            steps,
+        ),
         *_roll_forward(page),
     ]
 
@@ -109,10 +113,19 @@ def _expense(page: ValuationPage) -> list[Block]:
         "This year's experience and changes of assumptions are recognised over "
         f"{page.show('gasb_recognition_years')} years, the mean remaining service of all members. "
         "Differences in investment earnings are recognised over five.",
-        page.table("Deferred resources", ["Source", "Outflows", "Inflows"], balances, [3]),
+        page.table(
+            "Deferred outflows and inflows of resources",
+            ["Source", "Outflows", "Inflows"],
+            balances,
+            [3],
+        ),
     ]
     if page.has("gasb_to_be_recognised"):
-        blocks.append(page.yearly("What they will add in later years", ["gasb_to_be_recognised"]))
+        blocks.append(
+            page.yearly(
+                "What the deferred resources add to later years' expense", ["gasb_to_be_recognised"]
+            )
+        )
     if not page.past.gasb.deferred_flows:
         text = f"Nothing is deferred from before fiscal {page.year}. If the plan has such balances"
         blocks.append(Note(f"{text}, give them under last_year.gasb.deferred_flows."))
@@ -136,7 +149,8 @@ def _risk(page: ValuationPage) -> list[Block]:
     maturity = [[page.label(name), page.show(name)] for name in page.named("maturity_")]
     return [
         "The low-default-risk measure is what the accrued liability would be if the fund held only "
-        f"safe bonds. {source} It is no basis for contributions, and no price of ending the plan.",
+        f"safe bonds. {source} It is neither a basis for contributions nor the price of ending "
+        "the plan.",
         page.lines("The low-default-risk measure", ldrom, {"Value": "{}"}),
         _reasonable(page),
         page.lines(
@@ -160,9 +174,10 @@ def _reasonable(page: ValuationPage) -> str:
         else "at least"
     )
     return (
-        f"A reasonable ADC here pays off the UAAL in {page.show('reasonable_adc_years')} years: "
-        "the longest closed period, up to the plan's own, in which it never grows. Employers pay "
-        f"{side} that. ASOP 4 leaves the choice to the actuary, who may find others reasonable too."
+        f"A reasonable ADC here pays off the UAAL in {page.show('reasonable_adc_years')} years. "
+        "That is the longest closed period, up to the plan's own, in which the UAAL never grows. "
+        f"Employers pay {side} that ADC. ASOP 4 leaves the choice to the actuary, who may find "
+        "others reasonable too."
     )
 
 
@@ -182,7 +197,7 @@ def _analysts(page: ValuationPage) -> list[Block]:
     )
     header = ["Discount rate", "Liability", "Less market assets", "Funded ratio"]
     blocks: list[Block] = [
-        "These follow the rating agencies' definitions, and are not their own figures.",
+        "These measures follow the rating agencies' definitions, but no agency worked them out.",
         *_payments(page),
         page.table("The entry age liability at other rates", header, rows),
     ]
@@ -210,6 +225,7 @@ def _payments(page: ValuationPage) -> list[Block]:
     header = ["Item", f"Fiscal {page.year + 1}", "Share of pay", *[f"Fiscal {page.year}"] * known]
     return [
         "Employers tread water if they pay their part of the service cost and the interest on the "
-        "net pension liability. They make minimum progress if they also pay a thirtieth of it.",
-        page.table("Those payments beside employers' own", header, rows),
+        "net pension liability. They make minimum progress if they also pay off a thirtieth of "
+        "that liability.",
+        page.table("Those two measures beside what employers pay", header, rows),
     ]

@@ -13,7 +13,7 @@ from pension.report.words import percent
 
 def levels_section(findings: FundFindings) -> Section:
     base, valuation = findings.study.baseline, findings.study.valuation
-    residual = "count as taxpayers'" if valuation.residual == "taxpayers" else "are shown apart"
+    residual = "counts as taxpayers'" if valuation.residual == "taxpayers" else "is shown apart"
     basis = "market prices" if valuation.final_liabilities == "economic" else "the actuary's value"
     members = "young members" if findings.tables is not None else "future members"
     return Section(
@@ -21,8 +21,8 @@ def levels_section(findings: FundFindings) -> Section:
         [
             "A market value is what it would cost to buy the same risky cash flows with stocks and "
             f"bonds. Members' values include the rights they hold at the horizon, at {basis}. "
-            f"Assets less liabilities at the horizon, the residual, {residual}. Young taxpayers "
-            f"and {members} are those born after {findings.young_after}.",
+            f"The residual is the assets less the liabilities at the horizon, and {residual}. "
+            f"Young taxpayers and {members} are those born after {findings.young_after}.",
             _levels(findings),
             _cohort_chart(findings, [base], "value", "Value of the baseline to each birth cohort."),
         ],
@@ -31,7 +31,7 @@ def levels_section(findings: FundFindings) -> Section:
 
 def _levels(findings: FundFindings) -> Table:
     base, claims = findings.study.baseline, findings.groups
-    names = claims | {"": "Sum", "initial_assets": "Initial assets"}
+    names = claims | {"": "Sum", "initial_assets": "Initial assets, which the sum should equal"}
     names["value_earned_rights"] = "The ABO, which is a part of members' values"
     total = findings.unit.show(sum(map(findings.baseline, claims)))
     columns = {"Value": [findings.amount(base, metric) if metric else total for metric in names]}

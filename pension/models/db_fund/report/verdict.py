@@ -28,13 +28,13 @@ def sections(findings: FundFindings) -> list[Section]:
 def in_one_clause(findings: FundFindings) -> str:
     """The verdict for the front page, to follow a sentence's start."""
     base, last = findings.study.baseline, findings.calendar.year(findings.horizon)
-    now = percent(findings.baseline("employer_rate", 1, "p50"))
-    worst = percent(bad_year(findings, base)[1])
-    rise = f" now, or {worst} in a bad year" if worst != now else ""
+    now = percent(findings.baseline("employer_rate", 1, "p50"), 1)
+    worst = percent(bad_year(findings, base)[1], 1)
+    rise = f" now, and may be asked for {worst} in a bad year" if worst != now else ""
     chance, limit = _chance(findings, base, AT_LIMIT), findings.baseline("employer_rate_limit")
     return (
-        f"the employer pays {now} of pay{rise}. If it never pays more than {percent(limit)}, the "
-        f"assets run out by {last} in {of_scenarios(chance)}"
+        f"the employer pays {now} of pay{rise}. If it never pays more than {percent(limit, 1)}, "
+        f"the assets run out by {last} in {of_scenarios(chance)}"
     )
 
 
@@ -47,7 +47,7 @@ def bad_year(findings: FundFindings, case: str) -> tuple[int, float]:
 def conditions(findings: FundFindings) -> dict[str, str]:
     """By the ending of their metrics, as a table's heading says them."""
     stated = findings.study.valuation.risk_limits.most_paid
-    limit = "its first year's rate" if stated is None else f"{percent(stated, 1)} of pay"
+    limit = "the first year's rate" if stated is None else f"{percent(stated, 1)} of pay"
     return {AT_LIMIT: f"paying at most {limit}", AS_ASKED: "paying all that is asked"}
 
 
@@ -63,7 +63,7 @@ def odds_table(findings: FundFindings) -> Table:
 
     header = ["Policy", "Limit, share of pay"]
     for words in conditions(findings).values():
-        header += [f"Runs out by {last}, {words}", "If so, in", "Shortfall"]
+        header += [f"Runs out by {last}, {words}", "Year of running out", "Shortfall"]
     rows = [
         [findings.label(case), percent(value(case, "employer_rate_limit"), 1)]
         + [cell for condition in (AT_LIMIT, AS_ASKED) for cell in cells(case, condition)]
@@ -96,19 +96,19 @@ def _payments(findings: FundFindings) -> str:
         return f"{rate} of pay ({amount})"
 
     base, later, year = findings.study.baseline, findings.first_reported, findings.calendar.year
-    policy = f"Under {findings.quoted(base)} it" if findings.reforms else "It"
+    who = f"Under {findings.quoted(base)}, the employer" if findings.reforms else "The employer"
     text = (
-        f"{policy} pays {paid(1, 'p50')} in {year(1)}. In the median scenario it pays "
-        f"{paid(later, 'p50')} in {year(later)}."
+        f"{who} pays {paid(1, 'p50')} in {year(1)}. If it goes on paying all that its funding "
+        f"policy asks, it pays {paid(later, 'p50')} in {year(later)} in the median scenario."
     )
     when, worst = bad_year(findings, base)
     usual = [percent(findings.baseline("employer_rate", one, "p50"), 1) for one in (1, later)]
     if percent(worst, 1) not in usual:
         text += (
-            f" In a bad case, which one scenario in twenty passes, it pays "
-            f"{paid(when - year(0), 'p95')} in {when}."
+            f" The risk is greatest in {when}, when one scenario in twenty asks for "
+            f"{paid(when - year(0), 'p95')} or more."
         )
-    return f"{text} Dollars are those of each year."
+    return f"{text} Amounts are in the dollars of their own year."
 
 
 def _will_it_last(findings: FundFindings) -> list[str]:
@@ -122,13 +122,13 @@ def _will_it_last(findings: FundFindings) -> list[str]:
     )
     low, usual, _ = findings.summary.percentiles(base, f"final_funding_ratio{AT_LIMIT}")
     if math.isfinite(usual) and chance < 0.5:
-        worst = f", and one in twenty under {percent(low)}" * (chance < LEAST_DATED_CHANCE)
+        worst = f", and one in twenty ends under {percent(low)}" * (chance < LEAST_DATED_CHANCE)
         limited += f" The median scenario ends {percent(usual)} funded{worst}."
     if _runs_out(findings, AT_LIMIT) == _runs_out(findings, AS_ASKED):
         return [limited, "The odds are the same if it pays all that its funding policy asks."]
     asked = f"If it pays all that its funding policy asks, the fund {_runs_out(findings, AS_ASKED)}"
     if _chance(findings, base, AS_ASKED) < LEAST_DATED_CHANCE <= chance:
-        asked += " The risk is then in the payments above."
+        asked += " The risk is then that its payments rise, as described above."
     return [limited, asked]
 
 
@@ -140,6 +140,6 @@ def _runs_out(findings: FundFindings, condition: str) -> str:
     lacking = money(findings.baseline(f"shortfall{condition}", None, "p50"))
     size = f"the benefits that it then cannot pay have a present value of {lacking} or more."
     if chance < LEAST_DATED_CHANCE:
-        return f"{text} In half of these few, {size}"
+        return f"{text} In half of those few scenarios, {size}"
     when = year(findings.baseline(f"depletion_year{condition}", None, "p50"))
-    return f"{text} In at least half of those it has run out by {when}, and in half {size}"
+    return f"{text} In at least half of those it has run out by {when}. In half of them, {size}"

@@ -1,6 +1,6 @@
 """A plan's exhibits into its valuation report and workbook, and the two files behind them."""
 
-from pension.models.db_fund.report.answer import invented
+from pension.models.db_fund.report import made_up
 from pension.models.db_fund.report.members import census_notices
 from pension.models.db_fund.report.tables_read import doubts
 from pension.models.db_fund.report.valuation import valuation_report
@@ -8,7 +8,6 @@ from pension.models.db_fund.report.valuation_page import ValuationPage
 from pension.models.db_fund.settings import DbFundStudy
 from pension.pipeline.task import Task
 from pension.plan.fund import Fund
-from pension.plan.plan_reading import CensusReading
 from pension.report.html import render_report
 from pension.report.workbook import workbook
 from pension.steps.funds import read_closing, read_past
@@ -33,11 +32,12 @@ def run(task: Task) -> None:
 
 def _notices(task: Task, fund: Fund) -> list[str]:
     """What the main report says of the plan's tables and census, since this one is read alone."""
-    read = {key: netcdf.read(path) for key, path in task.inputs_under("tables").items()}
-    notes = invented(read.values())
-    for own in map(fund.of_class, fund.all_classes):
-        notes += doubts(read[own.tables.key], own, read.values()) if own.tables else []
+    by_key = {key: netcdf.read(path) for key, path in task.inputs_under("tables").items()}
+    census = None
     if path := task.inputs.get("census"):
-        with netcdf.open_lazily(path) as census:
-            notes += census_notices(CensusReading.model_validate_json(census.attrs["reading"]))
-    return list(dict.fromkeys(notes))
+        with netcdf.open_lazily(path) as rows:
+            census = made_up.reading_of(rows)
+    notes = made_up.notices(fund, by_key.values(), census)
+    for own in map(fund.of_class, fund.all_classes):
+        notes += doubts(by_key[own.tables.key], own, by_key.values()) if own.tables else []
+    return list(dict.fromkeys([*notes, *census_notices(census)]))
