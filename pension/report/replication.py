@@ -13,16 +13,8 @@ from pension.report.blocks import Block, Folded, Section, Table, Verdict, Verdic
 from pension.report.charts import Axis, Chart, Mark, Panel, Points, Rule
 from pension.report.findings import StudyFindings
 from pension.report.html import anchor
-from pension.report.metrics import (
-    BILLIONS,
-    CHANCE,
-    CORRELATION,
-    FRACTION,
-    NUMBER,
-    STATISTICS,
-    YEAR,
-    Unit,
-)
+from pension.report.metrics import STATISTICS
+from pension.report.metrics.units import BILLIONS, CHANCE, CORRELATION, FRACTION, NUMBER, YEAR, Unit
 from pension.report.words import NONE, counted, listing, number, percent
 
 _FEW_ROWS, _FEW_FIGURES, _MOST_DECIMALS = 25, 4, 4

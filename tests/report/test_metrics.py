@@ -9,7 +9,8 @@ from pension.models.registry import MODELS
 from pension.pipeline.fingerprint import source_files
 from pension.plan.fund import Fund
 from pension.report import metrics
-from pension.report.metrics import BILLIONS, BY_MODEL, CHANCE, FRACTION, define
+from pension.report.metrics import BY_MODEL, define
+from pension.report.metrics.units import BILLIONS, CHANCE, FRACTION
 from tests.support import ROOT
 
 

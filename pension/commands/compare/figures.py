@@ -19,7 +19,8 @@ from pension.models.registry import MODELS, jobs_of
 from pension.plan.fund_study import FundsOnScenarios
 from pension.report.blocks import Block, Section, Table
 from pension.report.front_page import StudyEntry
-from pension.report.metrics import STATISTICS, YEAR, Definition, Unit, define
+from pension.report.metrics import STATISTICS, Definition, define
+from pension.report.metrics.units import YEAR, Unit
 from pension.report.units import MoneyUnit
 from pension.report.words import NONE, counted, listing, number
 from pension.store import tables

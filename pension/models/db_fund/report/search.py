@@ -23,7 +23,8 @@ from pension.plan.fund import Fund
 from pension.report import charts
 from pension.report.blocks import Block, Code, Folded, KeyFigure, KeyFigures, Section, Table
 from pension.report.charts import Axis, Chart, Mark, Panel, Points, Rule
-from pension.report.metrics import STATISTICS, Unit
+from pension.report.metrics import STATISTICS
+from pension.report.metrics.units import Unit
 from pension.report.words import listing, mid_sentence, money, number, odds, percent
 
 # The key of `valuation.risk_limits` that each of these chances is about.
