@@ -29,9 +29,8 @@ def stand_in_note(sources: Mapping[str, xr.Dataset]) -> str:
         if table.attrs["origin"] == "snapshot"
         and (source := json.loads(table.attrs["settings"])["source"])["snapshot"]["stand_in"]
     ]
-    return (
-        f" These series are stand-ins, as “Data” explains: {'; '.join(titles)}." if titles else ""
-    )
+    text = f" These series are stand-ins, as “Data” explains: {'; '.join(titles)}."
+    return text if titles else ""
 
 
 def source_tables(

@@ -162,7 +162,8 @@ class Controls:
             return _plain(policy, f"funding.{key}", when=("law", tuple(laws.split())), **more)
 
         law = "target" if policy.target else "adc" if policy.statutory_rate is None else "fixed"
-        yield _control("law", (FundingPolicy, "statutory_rate"), law, choices=_LAWS)
+        laws = _LAWS if policy.amortization_share == 1 else _LAWS | {"adc": "A part of the ADC"}
+        yield _control("law", (FundingPolicy, "statutory_rate"), law, choices=laws)
         rate = under("fixed", "statutory_rate")
         yield rate if law == "fixed" else replace(rate, base=round(first_rate, 3))
         target, when = policy.target or Target(year=self.years[:30][-1]), ("law", ("target",))

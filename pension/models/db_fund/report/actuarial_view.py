@@ -81,8 +81,12 @@ def _scaled_in_words(findings: FundFindings) -> list[str]:
     for metric, label in ({} if findings.tables is None else _factors(findings)).items():
         if 0.0005 <= abs(change := findings.baseline(metric) - 1) <= _CLOSE:
             by_change[percent(change, 1, signed=True)].append(label.removeprefix("Factor on "))
-    scaled = [f"{listing(names)} by {change}" for change, names in by_change.items()]
-    text = f"To match the reported figures, the model scales {'; and '.join(scaled)}."
+    benefits = [label.removeprefix("Factor on ") for label in _factors(findings).values()][1:]
+    scaled = [
+        f"{'all benefits' if names == benefits else listing(names)} by {change}"
+        for change, names in by_change.items()
+    ]
+    text = f"To match the reported figures, the model scales {', and '.join(scaled)}."
     return [f"{text} The file valuation.csv has the figures before that."] if scaled else []
 
 
@@ -117,7 +121,7 @@ def _part_payment(findings: FundFindings) -> list[str]:
 
 
 def _factors(findings: FundFindings) -> dict[str, str]:
-    """The labels of the calibration's factors, by metric."""
+    """The labels of the calibration's factors, by metric. The first is that on pay."""
     scaled = ("leavers",) if findings.tables is None else ("later_service", "retirees", "former")
     names = findings.headings(*(f"calibration_factor_{key}" for key in ("pay", "workers", *scaled)))
     reach = "and future hires" if findings.tables is None else "for service so far"
@@ -131,11 +135,6 @@ def section(findings: FundFindings) -> Section:
     if findings.is_stylised and not math.isnan(findings.baseline("uncalibrated_liability")):
         blocks += [_fit(findings), _factors_table(findings)]
     if findings.tables is not None:
-        if not findings.fund.classes and not findings.fund.census:
-            blocks.append(
-                f"The members and their rates come from {findings.tables.file}, with these tables: "
-                f"{findings.tables.attrs['tables']}."
-            )
         blocks += members.by_class_and_tier(findings)
         blocks += [assumptions.conventions(findings), *members.by_age(findings)]
     return Section("The plan today", blocks)

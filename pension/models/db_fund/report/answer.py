@@ -100,7 +100,8 @@ def caveats(findings: FundFindings, economy: EconomyReport) -> list[str]:
             "returns vary, so the ranges leave out inflation and wages. Market values, values by "
             f"generation and what a member gets are left out: {NO_MEMBERS}."
         )
-    notes = [*actuarial_view.caveats(findings), basis + stand_in_note(findings.sources), *others]
+    notes = [*actuarial_view.caveats(findings), basis, *others]
+    notes += filter(None, [stand_in_note(findings.sources).strip()])
     notes += funding_law.notes(findings.study)
     if findings.is_stylised:
         stylised = "This is a stylised fund: everyone joins at one age and retires at another."

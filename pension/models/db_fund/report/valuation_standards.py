@@ -27,13 +27,15 @@ def sections(page: ValuationPage) -> list[Section]:
 
 def _discount_rate(page: ValuationPage) -> list[Block]:
     expected, bonds = page.fund.assumptions.discount_rate, page.study.exhibits.municipal_bond_rate
-    assets = Line("Assets", page.by_year("crossover_assets") * page.unit.per_billion)
-    benefits = page.by_year("crossover_benefits") * page.unit.per_billion
-    marks: list[Mark] = [assets, Line("Benefits", benefits, colour=charts.VERMILION, dashed=True)]
+    assets, benefits = (
+        page.by_year(f"crossover_{name}") * page.unit.per_billion for name in ("assets", "benefits")
+    )
+    marks: list[Mark] = [Line("Benefits", benefits, colour=charts.VERMILION, dashed=True)]
     text = "The crossover test follows today's members alone, if assumptions hold and employers "
     text += "pay what the law asks. "
     if page.has("crossover_year"):
         year = page.calendar.year(page.value("crossover_year"))
+        assets = assets.loc[:year]  # contributions may rebuild them later, which does not count
         marks.append(Rule(x=year, name="Crossover"))
         text += f"Their assets fall short of their benefits in {year}."
         if bonds is not None:
@@ -47,9 +49,9 @@ def _discount_rate(page: ValuationPage) -> list[Block]:
         text += (
             f"Their assets cover all their benefits, so the single rate is {percent(expected, 2)}."
         )
-    size = Axis(page.unit.axis.label, reach=[0], top=3 * page.closing.aal * page.unit.per_billion)
-    if assets.values.max() < (size.top or 0):
-        size = Axis(size.label, reach=[0])
+    marks.insert(0, Line("Assets", assets))
+    top = 3 * page.closing.aal * page.unit.per_billion
+    size = Axis(page.unit.axis.label, reach=[0], top=top if assets.max() >= top else None)
     columns = [f"crossover_{name}" for name in ("assets", "contributions", "benefits", "expenses")]
     return [
         text,

@@ -31,7 +31,10 @@ def levels_section(findings: FundFindings) -> Section:
 
 def _levels(findings: FundFindings) -> Table:
     base, claims = findings.study.baseline, findings.groups
-    names = claims | {"": "Sum", "initial_assets": "Initial assets, which the sum should equal"}
+    names = claims | {
+        "": "Sum",
+        "initial_assets": "Initial assets, equal to the sum but for sampling error",
+    }
     names["value_earned_rights"] = "The ABO, which is a part of members' values"
     total = findings.unit.show(sum(map(findings.baseline, claims)))
     columns = {"Value": [findings.amount(base, metric) if metric else total for metric in names]}
