@@ -58,7 +58,8 @@ def test_the_glossary_names_keys_and_metrics_that_exist():
     rows = [line.split("|")[3:5] for line in page.splitlines() if line.startswith("|")]
     keys, names = (re.findall("`(.*?)`", " ".join(column)) for column in zip(*rows, strict=True))
     assert names
-    assert [name for name in names if not define("state-plans", name).meaning] == []
+    models = ("db-fund", "state-plans")
+    assert [name for name in names if not any(define(m, name).meaning for m in models)] == []
     fund = Fund(closure={"to": "new_members"}).plain()
     known = [
         *fund,
