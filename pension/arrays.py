@@ -31,8 +31,10 @@ def compound(growth: Array) -> Array:
 
 def ratio(numerator: Array, denominator: Array, otherwise: float = np.nan) -> Array:
     """The quotient where the denominator is positive, and `otherwise` elsewhere."""
+    if (positive := denominator > 0).all():
+        return np.divide(numerator, denominator, dtype=float)
     result = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise, float)
-    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+    return np.divide(numerator, denominator, out=result, where=positive)
 
 
 def numbered(keys: Array) -> tuple[Array, Array]:

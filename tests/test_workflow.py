@@ -137,7 +137,7 @@ def test_nothing_sets_a_files_time_or_reads_snakemakes_command_line():
     texts = {path: path.read_text("utf-8") for path in files}
     assert not [path for path, text in texts.items() if re.search(r"utime\(|\.touch\(", text)]
     # Each of these is a program, which reads its own arguments.
-    programs = {"cli.py", "job_client.py", "fork_server.py", "extract.py"}
+    programs = {"cli.py", "job_client.py", "fork_server.py", "execute.py", "extract.py"}
     assert {path.name for path, text in texts.items() if "sys.argv" in text} == programs
 
 

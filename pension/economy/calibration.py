@@ -18,7 +18,6 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
-from statsmodels.tsa.vector_ar import var_model
 
 from pension.arrays import Array, Variable, variable
 from pension.config.economy import MAX_YEARS, MEASURES, Economy, Forecasts, MarketCurve
@@ -305,6 +304,8 @@ def _diagnostics(model: EconomicModel, sample: xr.Dataset) -> dict[str, Variable
         bond_prices(model.risk_neutral, last, True).log(model.last_state) + model.real_shift(last),
     )
     nominal, real = (-4 * logs[1:] / _CURVE_QUARTERS for logs in log_prices)
+    from statsmodels.tsa.vector_ar import var_model  # slow to import, and only needed here
+
     fit = var_model.VAR(sample.states.values).fit(1)
     autocorrelation = np.diagonal(fit.resid_acorr(AUTOCORRELATION_LAGS)[1:], axis1=1, axis2=2)
     p_value = float(fit.test_whiteness(WHITENESS_LAGS, adjusted=True).pvalue)

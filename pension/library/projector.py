@@ -24,11 +24,15 @@ class Projector:
     """For each measure, a function that reads or draws a block of paths."""
     settings: ValuationSettings
     kept_blocks: int = 0
-    """For so many blocks of each measure, the paths and two valuations' benefits are remembered."""
+    """For so many blocks of each measure, the paths and the benefits on them are remembered."""
+    kept_valuations: int = 2
+    """For how many valuations those benefits are."""
     cache: Cache = field(default_factory=Cache)
+    _name: object = field(default_factory=object, init=False)
+    """It stands for this projector in the cache, which others may share."""
 
     def project(self, valued: ValuedFund, measure: Measure, block: slice) -> FundProjection:
-        place = self, measure, block.start, block.stop
+        place = self._name, measure, block.start, block.stop
 
         def read() -> Paths:
             return Paths.from_dataset(self.scenarios[measure](block))
@@ -40,7 +44,8 @@ class Projector:
         if valued.fund.projection or valued.of_members.expected.benefits_follow_funding:
             return project_fund(valued.fund, benefits())
         key = valued.of_members.expected, place
-        shared = self.cache.get("benefits", key, benefits, keep=4 * self.kept_blocks)
+        kept = 2 * self.kept_blocks * self.kept_valuations
+        shared = self.cache.get("benefits", key, benefits, keep=kept)
         return project_fund(valued.fund, shared)
 
     def outcomes(self, valued: ValuedFund, block: slice, *, with_limit: bool = True) -> xr.Dataset:

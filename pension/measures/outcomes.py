@@ -120,7 +120,7 @@ def _economic_funded_ratio(projection: FundProjection, year: int) -> Array:
     converted, db = projection.expected.conversion_year, projection.db
     if converted is not None and year >= converted:
         return np.full(projection.paths.count, np.nan)
-    return ratio(db.assets[:, year], projection.members.economic_liabilities(year).sum(axis=1))
+    return ratio(db.assets[:, year], projection.members.liabilities.economic_total(year))
 
 
 def _employer_cost(projection: FundProjection) -> dict[str, Variable]:

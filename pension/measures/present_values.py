@@ -6,8 +6,7 @@ Their means are market values on the pricing paths: (3.8) to (3.10) of LekniÅ«tÄ
 import numpy as np
 import xarray as xr
 
-from pension.actuarial.annuities import present_value
-from pension.arrays import Array, Variable, as_stored, variable
+from pension.arrays import Array, Variable, add, as_stored, variable
 from pension.projection.fund import FundProjection
 
 PARTS = ("db", "account")
@@ -93,15 +92,10 @@ def _income_to_horizon(projection: FundProjection) -> Array:
 
 def _remaining_income(projection: FundProjection) -> Array:
     """Mean value of the pay that members have yet to earn, and of the rights that they hold."""
-    expected, paths = projection.expected, projection.paths
-    terms = expected.survival.lifespan
-    bonds, wages = (
-        paths.curve(name, expected.years, terms) for name in ("bond_price", "wage_outlook")
-    )
+    paths, to_earn = projection.paths, projection.members.liabilities.pay_after_horizon()
     # A pension yet to be earned is worth the normal cost to come, beside the rights held.
-    to_earn = paths.wage_index[:, -1:] * present_value(expected.final_earnings, bonds * wages)
-    held = sum(ledger.obligation.final_liabilities() for ledger in projection.ledgers.values())
-    return paths.discount[:, -1] @ (to_earn + held) / paths.count
+    held = (ledger.obligation.final_liabilities() for ledger in projection.ledgers.values())
+    return to_earn + paths.discount[:, -1] @ add(held) / paths.count
 
 
 def batch_size(paths: int) -> int:

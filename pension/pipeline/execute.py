@@ -12,15 +12,17 @@ import sys
 import threading
 import time
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
 from pension import blocks
+from pension.cache import Cache
 from pension.errors import PensionError, file_error
 from pension.pipeline.fingerprint import code_hash, require_code_as_imported
 from pension.pipeline.job import (
@@ -42,8 +44,11 @@ _CHANGED = "it changed during the run. Run again."
 _log = logging.getLogger("pension")
 
 
-def carry_out(job: Job, threads: int = 1, dask: dict[str, Any] | None = None) -> None:
-    """Write the job's files, and last the record without which they count for nothing."""
+def carry_out(
+    job: Job, threads: int = 1, dask: dict[str, Any] | None = None, cache: Cache | None = None
+) -> None:
+    """Write the job's files, and last the record without which they count for nothing. The jobs of
+    one process can share a `cache`."""
     (job.folder / RECORD).unlink(missing_ok=True)
     for path in job.outputs.values():
         remove_partials(path)
@@ -52,7 +57,7 @@ def carry_out(job: Job, threads: int = 1, dask: dict[str, Any] | None = None) ->
             "pension's code or libraries are not those that the run was planned with. If you "
             "changed them, run again. On a cluster, give all nodes the same installation."
         )
-    task = _task(job)
+    task = replace(_task(job), cache=cache, is_last=False) if cache else _task(job)
     if not (written := _link_to_twin(job, task.checksums)):
         _compute(job, task, threads, dask)
         written = {path.name: sha256(path) for path in job.outputs.values()}
@@ -162,10 +167,10 @@ def _verify(job: Job, task: Task, name: str) -> None:
     raise file_error(path, None, "it is damaged. Run again, and it will be rebuilt.")
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: list[str], cache: Cache | None = None) -> int:
     """Its threads, then the rule's inputs, then its outputs, the last of which is the record."""
-    threads, files, started = int(arguments[0]), [*map(Path, arguments[1:])], time.monotonic()
-    folder = files[-1].parent
+    threads, files, started = int(arguments[0]), [*map(Path, arguments[1:])], _start_measuring()
+    folder, finished = files[-1].parent, threading.Event()
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%H:%M:%S")
     logging.raiseExceptions = False  # a log on a full disk is no cause for a traceback
     _log.setLevel(logging.INFO)
@@ -178,12 +183,12 @@ def main(arguments: list[str]) -> int:
         if (folder / PROBLEM).exists():  # this is a retry, and more memory will not mend it
             _log.error("%s", (folder / PROBLEM).read_text("utf-8"))
             return 1
-        threading.Thread(target=_end_with, args=[permit], daemon=True).start()
+        threading.Thread(target=_end_with, args=[permit, finished], daemon=True).start()
         try:
             _log.info("%s", job.label)
             _require_named(job, files)
             keep_freed_memory()
-            carry_out(job, threads, dask=json.loads(permit.read_bytes()))
+            carry_out(job, threads, json.loads(permit.read_bytes()), cache)
         except Exception as error:
             if problem := error if isinstance(error, PensionError) else no_room(folder, error):
                 _report(str(problem), folder)
@@ -192,7 +197,9 @@ def main(arguments: list[str]) -> int:
             else:
                 _log.exception("This is a fault in pension, not in your input.")
             return 1
-    _log.info("Done in %.1f s%s.", time.monotonic() - started, _usage())
+        finally:
+            finished.set()
+    _log.info("Done in %s.", _usage(*started))
     return 0
 
 
@@ -202,10 +209,11 @@ def _require_named(job: Job, files: list[Path]) -> None:
         raise PensionError(f"The rule {job.rule} must name {min(unnamed)} under its input.")
 
 
-def _end_with(permit: Path) -> None:
+def _end_with(permit: Path, finished: threading.Event) -> None:
     """A new run withdraws the permit of jobs that have outlived theirs, and waits for their end."""
     while permit.exists():
-        time.sleep(1)
+        if finished.wait(1):
+            return
     os._exit(1)
 
 
@@ -219,17 +227,31 @@ def keep_freed_memory() -> None:
         libc.mallopt(most_arenas, 1)
 
 
-def _usage() -> str:
-    if sys.platform != "linux":
-        return ""
-    import resource
+def _start_measuring() -> tuple[float, float]:
+    """Gives the time on the clock and on the processor, and has Linux forget the memory's peak."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+    return time.monotonic(), time.process_time()
 
-    used = resource.getrusage(resource.RUSAGE_SELF)
-    seconds, peak_mb = used.ru_utime + used.ru_stime, used.ru_maxrss / 1e3
-    return f", with {seconds:.1f} s of processor time and at most {peak_mb:.0f} MB"
+
+def _usage(clock: float, processor: float) -> str:
+    seconds, used = time.monotonic() - clock, time.process_time() - processor
+    if sys.platform != "linux":
+        return f"{seconds:.1f} s"
+    peak = memory_mb("VmHWM")
+    return f"{seconds:.1f} s, with {used:.1f} s of processor time and at most {peak:.0f} MB"
+
+
+def memory_mb(figure: Literal["VmRSS", "VmHWM"]) -> float:
+    """What this process holds now, or its peak, as Linux names them."""
+    return int(Path("/proc/self/status").read_text().partition(f"{figure}:")[2].split()[0]) / 1e3
 
 
 def _report(message: str, folder: Path) -> None:
     _log.error("%s", message)
     with suppress(OSError):  # a full disk still leaves it there, empty
         (folder / PROBLEM).write_text(message, "utf-8")
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,13 +1,16 @@
-"""One process imports the libraries for a whole run, and forks a process for each local job.
+"""One process imports the libraries for a whole run, and forks the workers that do its local jobs.
 
-Importing them takes over a second, which is more than most jobs' work. A rule's command,
-`job_client`, hands its job over and waits. Either side ends when the other does.
+Importing them takes over a second, which is more than most jobs' work. So a rule's command,
+`job_client`, hands its job over and waits. A worker then stays for the next job, which is often
+another case of the same study, and can use the scenarios and the valuation that it still holds.
+If a client ends before its job does, so does the worker.
 """
 
 import gc
 import json
 import os
 import select
+import signal
 import socket
 import subprocess
 import sys
@@ -16,42 +19,37 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib import import_module
-from pathlib import Path
 from typing import NoReturn
 
-from pension.pipeline.job import Job
+from pension.cache import Cache
 from pension.pipeline.job_client import ADDRESS_VARIABLE, MOST_STREAMS
 
-# What nearly every job needs, some of it only at first use.
-_SHARED = ("pension.pipeline.execute", "pension.store.netcdf", "dask.array", "dask.threaded")
+# Snakemake does not count a worker's memory between its jobs. So a worker ends once it has waited
+# this long, or if it is left with this much.
+IDLE_SECONDS = 3
+MOST_HELD_MB = 900
+
+# xarray imports dask's arrays when it first opens a file.
+_ALWAYS_NEEDED = ("pension.pipeline.execute", "pension.store.netcdf", "dask.array", "dask.threaded")
 
 
 class ForkServer:
-    """It starts importing at once, while the run is planned. Until it is closed, jobs are forked
-    where that is safe."""
+    """It starts importing `modules` at once, while the run is planned. Until it is closed, its
+    workers do the jobs, on a system where forking is safe."""
 
-    def __init__(self) -> None:
+    def __init__(self, modules: Iterable[str]) -> None:
         self._private = tempfile.TemporaryDirectory(prefix="pension")
-        self._process = _start(f"{self._private.name}/jobs")
-        self._in_use = False
-
-    def expect(self, steps: Iterable[str]) -> None:
-        """Call it once, with the modules to import while no job waits."""
-        self._in_use = True
-        if self._process and self._process.stdin:
-            with suppress(OSError):  # jobs do without it
-                os.write(self._process.stdin.fileno(), " ".join(dict.fromkeys(steps)).encode())
+        self._process = _start(f"{self._private.name}/jobs", modules)
 
     def close(self) -> None:
         os.environ.pop(ADDRESS_VARIABLE, None)
         if self._process:
-            if not self._in_use:  # a run with nothing to do need not wait for its imports
-                self._process.kill()
+            self._process.terminate()  # a run with nothing to do need not wait for its imports
             self._process.communicate()  # which closes its input
         self._private.cleanup()
 
 
-def _start(address: str) -> subprocess.Popen[bytes] | None:
+def _start(address: str, modules: Iterable[str]) -> subprocess.Popen[bytes] | None:
     if sys.platform != "linux":  # other systems' libraries do not survive a fork
         return None
     with socket.socket(socket.AF_UNIX) as listener:
@@ -62,7 +60,7 @@ def _start(address: str) -> subprocess.Popen[bytes] | None:
         listener.listen(socket.SOMAXCONN)
         os.environ[ADDRESS_VARIABLE] = address
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
+            [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -72,41 +70,57 @@ def _start(address: str) -> subprocess.Popen[bytes] | None:
 
 
 def _serve(listener: socket.socket) -> None:
-    gc.disable()
-    for module in _SHARED:
-        _import(module)
-    expected: list[str] = []
-    while True:
-        ready = select.select([listener, sys.stdin], [], [], 0 if expected else None)[0]
-        if sys.stdin in ready:
-            if not (said := os.read(sys.stdin.fileno(), 2**16)):
-                return
-            expected += said.decode().split()
-        elif ready:
-            _fork(listener)
-            _reap(os.WNOHANG)
-        else:
-            _import(expected.pop(0))
+    """Until its input is closed, pass each client to the worker that was last free, or to a new one.
+
+    It has a line to each worker, on which the worker sends a byte whenever it is free.
+    """
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # from now on it has workers to wait for
+    busy: list[socket.socket] = []
+    free: list[socket.socket] = []
+    while sys.stdin not in (ready := select.select([listener, sys.stdin, *busy, *free], [], [])[0]):
+        for line in set(ready) - {listener}:
+            (busy if line in busy else free).remove(line)
+            if _says_free(line):
+                free.append(line)
+        if listener in ready:
+            with listener.accept()[0] as client:
+                while free and not _takes(free[-1], client):
+                    free.pop().close()
+                if free:
+                    busy.append(free.pop())
+                elif _takes(line := _fork([listener, client, *busy]), client):
+                    busy.append(line)
+        _reap(os.WNOHANG)
+    for line in (*busy, *free):
+        line.close()
 
 
-def _fork(listener: socket.socket) -> None:
-    with listener.accept()[0] as client:
-        _, streams, *_ = socket.recv_fds(client, 1, MOST_STREAMS)
-        with suppress(OSError, ValueError), client.makefile() as request:
-            arguments, environment = json.loads(request.readline())
-            _import(Job.load(Path(arguments[-1]).parent).step.module)
-            if not os.fork():
-                listener.close()
-                os.environ.update(environment)
-                _work_for(client, streams, arguments)
-        for stream in streams:
-            os.close(stream)
+def _says_free(line: socket.socket) -> bool:
+    """Otherwise its worker has ended, and the line is closed."""
+    with suppress(OSError):
+        if line.recv(1):
+            return True
+    line.close()
+    return False
 
 
-def _import(module: str) -> None:
-    with suppress(Exception):  # its job meets the same fault, and reports it
-        import_module(module)
-    gc.freeze()  # modules live to the end, so the collector need not search them
+def _takes(line: socket.socket, client: socket.socket) -> bool:
+    """Whether the worker has taken the client. It may just have ended."""
+    with suppress(OSError):
+        socket.send_fds(line, [b" "], [client.fileno()])
+        return bool(line.recv(1))
+    return False
+
+
+def _fork(not_its_own: list[socket.socket]) -> socket.socket:
+    """Gives the line to a new worker."""
+    line, workers_end = socket.socketpair()
+    if not os.fork():
+        for one in (line, *not_its_own):
+            one.close()
+        _work(workers_end)
+    workers_end.close()
+    return line
 
 
 def _reap(options: int) -> None:
@@ -115,27 +129,66 @@ def _reap(options: int) -> None:
             pass
 
 
-def _work_for(client: socket.socket, streams: list[int], arguments: list[str]) -> NoReturn:
-    from pension.pipeline.execute import main
-
-    def end_with_client() -> None:
-        with suppress(OSError):
-            client.recv(1)
-        os._exit(1)
+def _work(line: socket.socket) -> NoReturn:
+    """A worker's life. After a job that has failed, the next one gets a new worker."""
+    from pension.pipeline.execute import memory_mb
 
     try:
-        for number, stream in enumerate(streams):
-            os.dup2(stream, number)
-        threading.Thread(target=end_with_client, daemon=True).start()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         gc.enable()
-        status = main(arguments)
-        sys.stdout.flush()
-        client.sendall(bytes([status]))
+        cache = Cache()
+        line.settimeout(IDLE_SECONDS)
+        while passed := socket.recv_fds(line, 1, 1)[1]:
+            line.sendall(b" ")
+            with socket.socket(fileno=passed[0]) as client:
+                status = _do_job(client, cache)
+                if stays := status == 0 and memory_mb("VmRSS") < MOST_HELD_MB:
+                    line.sendall(b" ")
+                client.sendall(bytes([status]))
+            if not stays:
+                break
+            gc.collect()
     finally:
         os._exit(0)
 
 
+def _do_job(client: socket.socket, cache: Cache) -> int:
+    """With the client's streams, environment and arguments. Gives the status for it to end with."""
+    from pension.pipeline.execute import main
+
+    streams = socket.recv_fds(client, 1, MOST_STREAMS)[1]
+    with client.makefile() as request:
+        arguments, environment = json.loads(request.readline())
+    os.environ.update(environment)
+    _use_streams(streams)
+    finished = threading.Event()
+    threading.Thread(target=_end_with, args=[client.dup(), finished], daemon=True).start()
+    status = main(arguments, cache)
+    finished.set()
+    sys.stdout.flush()
+    _use_streams([os.open(os.devnull, os.O_RDWR) for _ in streams])
+    return status
+
+
+def _use_streams(streams: list[int]) -> None:
+    for number, stream in enumerate(streams):
+        os.dup2(stream, number)
+        os.close(stream)
+
+
+def _end_with(client: socket.socket, finished: threading.Event) -> None:
+    with client, suppress(OSError):
+        client.recv(1)
+    if not finished.is_set():
+        os._exit(1)
+
+
 if __name__ == "__main__":
+    gc.disable()
+    for module in (*_ALWAYS_NEEDED, *sys.argv[2:]):
+        with suppress(Exception):  # a job meets the same fault, and reports it
+            import_module(module)
+    gc.freeze()  # modules live to the end, so the collector need not search them
     _serve(socket.socket(fileno=int(sys.argv[1])))
     _reap(0)
     os._exit(0)  # which spares the run the unloading of every library

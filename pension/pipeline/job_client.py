@@ -1,7 +1,7 @@
-"""The command of every rule: `python -m pension.pipeline.job_client THREADS FILE...`.
+"""The command of every rule: `python -P -S job_client.py THREADS FILE...`.
 
-It has the run's `fork_server` do the job, or does the job itself where there is none, as on a
-cluster's node. It must import next to nothing.
+It has the run's `fork_server` do the job. Where there is none, as on a cluster's node, it gives way
+to a process that does. It starts once for each job, and so imports next to nothing.
 """
 
 import json
@@ -18,9 +18,12 @@ def main(arguments: list[str]) -> int:
         server = socket.socket(socket.AF_UNIX)
         server.connect(os.environ[ADDRESS_VARIABLE])
     except (AttributeError, KeyError, OSError):
-        from pension.pipeline import execute
+        job = [sys.executable, "-P", "-m", "pension.pipeline.execute", *arguments]
+        if os.name == "posix":
+            os.execv(sys.executable, job)
+        import subprocess
 
-        return execute.main(arguments)
+        return subprocess.call(job)
     try:
         socket.send_fds(server, [b" "], range(MOST_STREAMS))
         server.sendall(f"{json.dumps([arguments, dict(os.environ)])}\n".encode())

@@ -6,7 +6,7 @@ import os
 import shlex
 import sys
 import uuid
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -17,11 +17,11 @@ from snakemake.io import ancient
 
 from pension.config.project import Project
 from pension.errors import PensionError
+from pension.pipeline import job_client
 from pension.pipeline.fingerprint import require_code_as_imported
 from pension.pipeline.fork_server import ForkServer
 from pension.pipeline.graph import Graph
 from pension.pipeline.job import CACHE, KEY_FILE, LOG, RECORD, RUN_VARIABLE, Job, Step, read_record
-from pension.pipeline.job_client import ADDRESS_VARIABLE
 from pension.pipeline.resources import Needs, require_room
 from pension.pipeline.run import Run, outdated, writing_in
 from pension.store.files import write_text
@@ -47,10 +47,9 @@ class Session:
     ) -> None:
         self.workflow, self.project, self._planner, self._log = workflow, project, planner, logger
         self.on_node = not workflow.is_main_process
-        self._server: ForkServer | None = None
         self._renewed: set[Job] | None = None
         """During a run, the jobs whose key files it has rewritten."""
-        os.environ.pop(ADDRESS_VARIABLE, None)  # a job must run on the node that it was given
+        os.environ.pop(job_client.ADDRESS_VARIABLE, None)  # a job must run on its own node
         if not self.on_node:
             os.environ[RUN_VARIABLE] = uuid.uuid4().hex
 
@@ -70,8 +69,9 @@ class Session:
         of_many = {rule.name for rule in workflow.rules if rule.has_wildcards()}
         return sorted({*(asked.targets or ["all"]), *asked.forcerun, *asked.until} - of_many)
 
-    def around(self, execute: Callable[..., Any]) -> Callable[..., Any]:
-        """Snakemake's `execute`, holding the results folder if jobs may run.
+    def around(self, execute: Callable[..., Any], preloaded: Iterable[str]) -> Callable[..., Any]:
+        """Snakemake's `execute`, holding the results folder if jobs may run. Meanwhile the modules
+        that most jobs need are `preloaded` for them.
 
         Its hooks will not do: they start after it has looked at the files, and it can skip them.
         """
@@ -82,7 +82,7 @@ class Session:
                 return execute(**options)
             if executor.dryrun_exec or executor.touch_exec:
                 return self.plan and execute(**options)
-            with explained(), closing(ForkServer()) as self._server:
+            with explained(), closing(ForkServer(preloaded)):
                 return self._run(lambda: execute(**options))
 
         return executing
@@ -107,7 +107,7 @@ class Session:
             self._log.info(self._last_word(jobs), extra={"last_word": True})
 
     def prepare(self, first: Path) -> None:
-        """Refuse the jobs that Snakemake has chosen if they cannot fit, or else import for them.
+        """Refuse the jobs that Snakemake has chosen if they cannot fit.
 
         Those that lead to the file `first` go before the others.
         """
@@ -117,8 +117,6 @@ class Session:
         chosen = {str(job.log[0]) for job in dag.needrun_jobs() if job.log}
         due = [job for job in self.plan[0].jobs.values() if str(job.folder / LOG) in chosen]
         require_room(due, self.project)
-        if self._server:
-            self._server.expect(job.step.module for job in due)
 
     def _last_word(self, jobs: list[Job]) -> str:
         """It goes by the jobs' records and by the settings, data and code as they are by now."""
@@ -194,11 +192,11 @@ class StepJobs:
         # Snakemake touches a finished job's outputs in order. The record must be the last, since a
         # file that is newer than its record has to be checked.
         self.record, self.log = self._folder / wildcard / RECORD, self._folder / wildcard / LOG
-        # Not `script:`, which would import Snakemake in each job. -P keeps the user's folder off
-        # the path.
-        python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-        job = "pension.pipeline.job_client {threads} {input:q} {output.record:q}"
-        self.command = f"{python} -P -m {job} 2> {{log:q}}"
+        # Not `script:`, which would import Snakemake in each job. -P keeps the script's folder off
+        # the path, and -S the installed packages.
+        client = shlex.join([sys.executable, "-P", "-S", job_client.__file__])
+        client = client.replace("{", "{{").replace("}", "}}")
+        self.command = client + " {threads} {input:q} {output.record:q} 2> {log:q}"
         self.resources = {"mem_mb": self._memory, "runtime": self._minutes}
 
     def settings(self, wildcards: Any) -> dict[str, Any]:

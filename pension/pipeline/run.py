@@ -19,6 +19,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from pension.blocks import usable_cores
+from pension.cache import Cache
 from pension.errors import PensionError, file_error
 from pension.pipeline.execute import carry_out
 from pension.pipeline.fingerprint import require_code_as_imported
@@ -94,6 +95,7 @@ class Run(ExitStack):
         super().__init__()
         self.graph, self.warn = graph, warn
         self.dask = graph.project.dask.plain() if graph.project.dask else None
+        self._cache = Cache()
 
     def begin(self, jobs: Collection[Job], name: str | None = None) -> None:
         """Clear up after earlier runs, and give these jobs their descriptions and leave to work."""
@@ -121,7 +123,7 @@ class Run(ExitStack):
         """From its description, as any other process would."""
         job.save()
         threads = Needs(job, self.graph.project).threads(usable_cores())
-        carry_out(Job.load(job.folder), threads, self.dask)
+        carry_out(Job.load(job.folder), threads, self.dask, self._cache)
 
     def problems(self) -> list[str]:
         """The faults that jobs have found in their input, each once."""

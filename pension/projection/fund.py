@@ -70,10 +70,10 @@ class FundProjection:
 
     @property
     def market_abo(self) -> Array:
-        """See `DbBenefits.market_abo`."""
+        """See `LaterLiabilities.market_abo`."""
         if (converted := self.expected.conversion_year) is None or self.ndc is None:
-            return self.members.market_abo()
-        return self.members.converted_abo(converted, self.ndc.index)
+            return self.members.liabilities.market_abo()
+        return self.members.liabilities.converted_abo(converted, self.ndc.index)
 
     def total(self, flow: str) -> Array:
         """One of a ledger's flows by (path, t), over both parts of the fund."""

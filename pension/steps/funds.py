@@ -65,10 +65,16 @@ def read_past(path: Path | None) -> PastYear | None:
     return PastYear.model_validate(read_json(path)["figures"]) if path else None
 
 
+def member_inputs(task: Task) -> list[str]:
+    """The names of the inputs that `add_people` gives."""
+    known = *_LIFE_TABLES, "tables", "census", "population"
+    return [name for name in task.inputs if name in known or name.startswith(_BY_KEY)]
+
+
 def read_members(task: Task, first_year: int | None = None) -> MemberData:
-    """From the inputs that `add_people` gives, and by default the setting `first_year`."""
-    known, read = (*_LIFE_TABLES, "tables", "census", "population"), cache(netcdf.read)
-    cleaned = {n: read(p) for n, p in task.inputs.items() if n in known or n.startswith(_BY_KEY)}
+    """From the `member_inputs`, and by default as of the setting `first_year`."""
+    read = cache(netcdf.read)
+    cleaned = {name: read(task.inputs[name]) for name in member_inputs(task)}
     day = task.settings.get("valued_on")
     return member_data(
         cleaned, first_year or task.settings["first_year"], day and date.fromisoformat(day)

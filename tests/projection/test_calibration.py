@@ -88,7 +88,7 @@ def test_the_actuarys_choices_do_not_move_members_value(assumptions):
 def test_on_the_actuarys_outlook_rights_at_the_horizon_are_the_pbo():
     valued = set_up(assumptions={"liability_measure": "pbo"})
     db = valued.project(valued.as_assumed().paths, ValuationSettings(future_indexation="full")).db
-    rights = db.benefits.economic_liabilities(YEARS).sum()
+    rights = db.benefits.liabilities.economic(YEARS).sum()
     assert rights == pytest.approx(db.liability[0, -1], rel=1e-9)
 
 

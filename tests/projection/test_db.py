@@ -101,7 +101,7 @@ def test_liability_measures_are_ordered():
 
 def test_actuarial_liabilities_by_cohort_add_up_to_the_funding_ratios():
     db = stylised_fund(20).project(draw(years=20)).db
-    total = db.benefits.actuarial_liabilities(20).sum(axis=1)
+    total = db.benefits.liabilities.actuarial(20).sum(axis=1)
     np.testing.assert_allclose(db.actuarial_assets[:, 20] / total, db.funded_ratio[:, 20])
 
 
@@ -110,7 +110,7 @@ def test_a_repriced_normal_cost_leaves_a_new_member_with_almost_no_rights():
     charged, repriced = (
         valued.project(
             paths, ValuationSettings(future_normal_cost=basis)
-        ).db.benefits.economic_liabilities(20)[:, 1]
+        ).db.benefits.liabilities.economic(20)[:, 1]
         for basis in ("actuarial", "market")
     )
     assert (repriced > 0).all()

@@ -77,7 +77,7 @@ def test_with_all_provisions_the_liability_rolls_forward_and_is_the_run_off(meth
     rolled = db.liability[:, :-1] * 1.07 + (db.ledger.normal_cost - benefits) * 1.07**0.5
     np.testing.assert_allclose(db.liability[:, 1:], rolled, rtol=1e-9)
     assert db.liability[0, 0] == pytest.approx(valued.valuation.liability(), rel=1e-9)
-    assert db.benefits.actuarial_liabilities(20).sum() == pytest.approx(
+    assert db.benefits.liabilities.actuarial(20).sum() == pytest.approx(
         db.liability[0, 20], rel=1e-9
     )
     abo = valued.valuation.liability("abo")

@@ -158,7 +158,7 @@ def test_when_all_assumptions_come_true_there_is_no_gain_or_loss(method):
     np.testing.assert_allclose(unfunded[1:], unfunded[:-1] * 1.07 - paid * 1.07**0.5, atol=1e-9)
     assert unfunded[14] > 0.1
     np.testing.assert_allclose(db.funded_ratio[0, 15:], 1, rtol=1e-9)
-    np.testing.assert_allclose(db.benefits.actuarial_liabilities(20).sum(), db.liability[0, 20])
+    np.testing.assert_allclose(db.benefits.liabilities.actuarial(20).sum(), db.liability[0, 20])
 
 
 def test_the_plan_is_calibrated_and_its_workforce_keeps_its_course():
@@ -215,8 +215,8 @@ def test_a_fixed_rise_counts_as_it_is_in_market_liabilities():
     )
     settings = ValuationSettings(future_indexation="full", future_normal_cost="actuarial")
     db = valued.project(valued.as_assumed().paths, settings).db
-    market = db.benefits.economic_liabilities(10)
-    np.testing.assert_allclose(market, db.benefits.actuarial_liabilities(10), atol=1e-12)
+    market = db.benefits.liabilities.economic(10)
+    np.testing.assert_allclose(market, db.benefits.liabilities.actuarial(10), atol=1e-12)
 
 
 def test_the_appraisal_revalues_and_stresses():

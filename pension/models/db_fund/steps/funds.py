@@ -16,9 +16,11 @@ from pension.plan.fund import Fund
 from pension.plan.valuation import StressTest, ValuationSettings
 from pension.plan.written import WrittenFund
 from pension.projection.fund import ValuedFund
-from pension.steps.funds import read_members, read_past
+from pension.steps.funds import member_inputs, read_members, read_past
 from pension.steps.scenarios import all_scenarios
 from pension.store import netcdf
+
+_KEPT_VALUATIONS = 3
 
 
 class Funds:
@@ -28,7 +30,6 @@ class Funds:
         self.task, self._year = task, task.settings["database_year"]
         self._database = netcdf.read(task.inputs["plans"]) if self._year else None
         self.past = read_past(task.inputs.get("last_year"))
-        self._actuaries: dict[int, Actuary] = {}
 
     def written(self, case: Mapping[str, Any]) -> WrittenFund:
         figures = left_to_database(case["from_database"], self._database, self._year)
@@ -39,17 +40,21 @@ class Funds:
         return self.written(case).validated()
 
     def actuary(self, years: int) -> Actuary:
-        if years not in self._actuaries:
-            baseline = self.fund(self.task.settings["baseline"])
-            actuary = Actuary(read_members(self.task), years, baseline)
-            # A sweep comes back to all of its cases.
-            keep = actuary.keep + len(self.task.settings.get("cases", ()))
-            self._actuaries[years] = replace(actuary, keep=keep)
-        return self._actuaries[years]
+        """The one that valued this plan for an earlier job, if this process did one."""
+        task, baseline = self.task, self.fund(self.task.settings["baseline"])
+        day = task.settings["first_year"], task.settings.get("valued_on")
+        keep = _KEPT_VALUATIONS + len(task.settings.get("cases", ()))  # a sweep comes back to them
+
+        def new() -> Actuary:
+            return Actuary(read_members(task), years, baseline)
+
+        actuary = task.shared(f"actuary to {years}", new, member_inputs(task), day, baseline)
+        return replace(actuary, keep=keep)
 
     def valued(self, cases: Mapping[str, Any], years: int) -> dict[str, ValuedFund]:
         funds = {name: self.fund(case) for name, case in cases.items()}
-        return {n: ValuedFund(fund, self.actuary(years).value(fund)) for n, fund in funds.items()}
+        actuary = self.actuary(years)
+        return {name: ValuedFund(fund, actuary.value(fund)) for name, fund in funds.items()}
 
     def trials(self, search: Search, *, with_values: bool = False) -> Trials:
         task, cubes = self.task, self.task.inputs_under("cube")

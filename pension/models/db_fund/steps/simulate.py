@@ -5,8 +5,8 @@ from functools import partial
 import pandas as pd
 import xarray as xr
 
-from pension.blocks import Work, run_blocks
-from pension.config.economy import MEASURES
+from pension.blocks import Work, run_blocks, split_paths
+from pension.config.economy import MEASURES, Measure
 from pension.library.plan import appraise
 from pension.library.projector import Projector
 from pension.measures import member_benefits
@@ -23,13 +23,14 @@ from pension.steps.scenarios import all_scenarios
 from pension.store import netcdf, tables
 from pension.store.netcdf import Cube
 
+_MOST_KEPT_BLOCKS = 10
+
 
 def run(task: Task) -> None:
-    settings, outputs = ValuationSettings.model_validate(task.settings["valuation"]), task.outputs
-    funds, years = Funds(task), task.settings["years"]
+    funds, years, outputs = Funds(task), task.settings["years"], task.outputs
     valued, actuary = funds.valued({"": task.settings["case"]}, years)[""], funds.actuary(years)
-    scenarios = {m: all_scenarios(task.inputs[m], task.inputs["calibration"]) for m in MEASURES}
-    projector = Projector({measure: cube.block for measure, cube in scenarios.items()}, settings)
+    read, rules = (*MEASURES, "calibration"), task.settings["valuation"]
+    scenarios, projector = task.shared("projector", partial(_on_scenarios, task), read, rules)
 
     def write(output: str, work: Work[xr.Dataset], on: Cube) -> Cube:
         origin = {key: on.attrs[key] for key in ("measure", "seed", "file") if key in on.attrs}
@@ -37,7 +38,7 @@ def run(task: Task) -> None:
         return Cube(outputs[output], work)
 
     cube = write("outcomes", partial(projector.outcomes, valued), scenarios["real_world"])
-    tables.write(outputs["risk"], as_table(risk_figures(cube, settings.risk_limits)))
+    tables.write(outputs["risk"], as_table(risk_figures(cube, projector.settings.risk_limits)))
     members = pd.DataFrame(columns=member_benefits.COLUMNS)
     if valued.fund.projection:
         for output in ("present_values", "batches"):
@@ -56,6 +57,18 @@ def run(task: Task) -> None:
     tables.write(outputs["appraisal"], as_table(figures))
     tests[BAD_CASE] = StressTest(**task.settings["bad_case"])
     tables.write(outputs["futures"], futures(valued, tests, actuary), DIGITS)
+
+
+def _on_scenarios(task: Task) -> tuple[dict[Measure, Cube], Projector]:
+    """The study's scenarios, and a projector that keeps them for its next case, if they are few."""
+    scenarios = {m: all_scenarios(task.inputs[m], task.inputs["calibration"]) for m in MEASURES}
+    blocks = len(split_paths(scenarios["real_world"].paths))
+    return scenarios, Projector(
+        {measure: cube.block for measure, cube in scenarios.items()},
+        ValuationSettings.model_validate(task.settings["valuation"]),
+        kept_blocks=blocks if blocks <= _MOST_KEPT_BLOCKS and not task.is_last else 0,
+        kept_valuations=1,
+    )
 
 
 def _write_batches(task: Task, cube: Cube) -> None:
