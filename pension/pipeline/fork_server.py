@@ -70,7 +70,7 @@ def _start(address: str, modules: Iterable[str]) -> subprocess.Popen[bytes] | No
 
 
 def _serve(listener: socket.socket) -> None:
-    """Until its input is closed, pass each client to the worker that was last free, or to a new one.
+    """Until its input is closed, pass each client to the worker that was last free, or a new one.
 
     It has a line to each worker, on which the worker sends a byte whenever it is free.
     """

@@ -29,6 +29,8 @@ from pension.store.files import write_text
 # From the targets of a run to its graph, and the files that those targets stand for.
 Planner = Callable[[Collection[str]], tuple[Graph, list[Path]]]
 
+_DEFAULT_RATE_LIMIT = 100, 1  # Snakemake's: so many jobs in so many seconds
+
 
 @contextmanager
 def explained() -> Iterator[None]:
@@ -82,6 +84,8 @@ class Session:
                 return execute(**options)
             if executor.dryrun_exec or executor.touch_exec:
                 return self.plan and execute(**options)
+            if executor.local_exec:
+                _lift_default_rate_limit(self.workflow.scheduling_settings)
             with explained(), closing(ForkServer(preloaded)):
                 return self._run(lambda: execute(**options))
 
@@ -152,6 +156,14 @@ class Session:
         # A dry run writes nothing in the results, which another run may be using.
         write_text(path := self.workflow.snakemake_tmp_dir / job.rule / job.key, job.digest)
         return str(path)
+
+
+def _lift_default_rate_limit(scheduling: Any) -> None:
+    """Under a limit, each job that ends leaves a timer that wakes the scheduler every second. In a
+    long run those take a whole core, and the last one delays its end. No option turns it off."""
+    limit = scheduling.max_jobs_per_timespan
+    if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_RATE_LIMIT:
+        scheduling.max_jobs_per_timespan = None
 
 
 def _renew_key_files(graph: Graph, jobs: list[Job]) -> set[Job]:
