@@ -20,8 +20,6 @@ from pension.steps.funds import member_inputs, read_members, read_past
 from pension.steps.scenarios import all_scenarios
 from pension.store import netcdf
 
-_KEPT_VALUATIONS = 3
-
 
 class Funds:
     """A job's cases. Each has a `fund`, and the keys that it leaves to be supplied."""
@@ -43,13 +41,13 @@ class Funds:
         """The one that valued this plan for an earlier job, if this process did one."""
         task, baseline = self.task, self.fund(self.task.settings["baseline"])
         day = task.settings["first_year"], task.settings.get("valued_on")
-        keep = _KEPT_VALUATIONS + len(task.settings.get("cases", ()))  # a sweep comes back to them
 
         def new() -> Actuary:
             return Actuary(read_members(task), years, baseline)
 
         actuary = task.shared(f"actuary to {years}", new, member_inputs(task), day, baseline)
-        return replace(actuary, keep=keep)
+        # A sweep comes back to all of its cases.
+        return replace(actuary, keep=actuary.keep + len(task.settings.get("cases", ())))
 
     def valued(self, cases: Mapping[str, Any], years: int) -> dict[str, ValuedFund]:
         funds = {name: self.fund(case) for name, case in cases.items()}
