@@ -50,5 +50,8 @@ def add(arrays: Iterable[Array]) -> Array:
 
 def as_stored(cube: "xr.Dataset") -> "xr.Dataset":
     """With values by path in single precision, so that no figure depends on which were stored."""
-    by_path = {n: v for n, v in cube.data_vars.variables.items() if "scenario" in v.dims}
-    return cube.assign({n: (v.dims, v.values.astype("f4"), v.attrs) for n, v in by_path.items()})
+    values = {
+        name: one.values.astype("f4") if "scenario" in one.dims else one.values
+        for name, one in cube.data_vars.variables.items()
+    }
+    return cube.copy(data=values)

@@ -181,5 +181,5 @@ def _calibrate(
         return lambda paths: as_stored(generator.block(paths))
 
     scenarios = {measure: from_files.get(measure) or drawing(measure) for measure in MEASURES}
-    projector = Projector(scenarios, study.valuation, _KEPT_BLOCKS, cache)
+    projector = Projector(scenarios, study.valuation, _KEPT_BLOCKS, cache=cache)
     return LoadedEconomy(calibration, sample.market_yield.to_series(), projector)

@@ -78,15 +78,16 @@ def samples(chunk: xr.Dataset, limits: RiskLimits) -> Iterator[tuple[str, Array]
     yield "actuarial_contribution_rate", paid
     paid = paid + pay_as_you_go
     yield "contribution_rate", paid
-    employer = paid - chunk.get("member_rate", chunk.member_contribution_rate).values
+    members = chunk["member_rate" if "member_rate" in chunk else "member_contribution_rate"]
+    employer = paid - members.values
     yield "employer_rate", employer
 
     depleted = np.logical_or.accumulate(pay_as_you_go > 0, axis=1)
     yield "depleted_by", depleted
     yield "depletion_probability", depleted[:, -1]
     yield "depletion_year", np.where(depleted[:, -1], depleted.argmax(axis=1) + 1.0, np.nan)
-    if (first := chunk.get(f"depletion_year{AT_LIMIT}")) is not None:
-        yield f"depletion_probability{AT_LIMIT}", first.notnull().values
+    if (name := f"depletion_year{AT_LIMIT}") in chunk:
+        yield f"depletion_probability{AT_LIMIT}", ~np.isnan(chunk[name].values)
 
     fast_rise = np.zeros_like(depleted)
     for years in range(1, limits.rise_years + 1):

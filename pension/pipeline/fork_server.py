@@ -78,7 +78,7 @@ def _serve(listener: socket.socket) -> None:
     busy: list[socket.socket] = []
     free: list[socket.socket] = []
     while sys.stdin not in (ready := select.select([listener, sys.stdin, *busy, *free], [], [])[0]):
-        for line in set(ready) - {listener}:
+        for line in {*busy, *free}.intersection(ready):
             (busy if line in busy else free).remove(line)
             if _says_free(line):
                 free.append(line)
