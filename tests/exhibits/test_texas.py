@@ -19,7 +19,7 @@ from tools import validate
 
 pytestmark = needs_shared
 
-PAGE = (ROOT / "docs/actuary/valuation-report.md").read_text("utf-8")
+PAGE = (ROOT / "docs/actuary/validation.md").read_text("utf-8")
 YEARS = np.array([1, 10, 20, 30, 50])
 
 
