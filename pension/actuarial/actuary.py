@@ -23,6 +23,8 @@ from pension.plan.member_rows import member_rows
 
 @dataclass(frozen=True, eq=False)
 class Actuary:
+    """Values any of a study's funds on the same members, and remembers the last results."""
+
     data: MemberData
     years: int
     """The horizon, up to which future hires are counted."""
@@ -73,7 +75,7 @@ class Actuary:
         return Census.of(basis, self.data, 0, ScaleFactors(), Past.of(baseline))
 
     def unscaled(self, fund: Fund) -> Valuation:
-        """The valuation of those, whatever the plan reports."""
+        """The valuation of a plan with tables, not scaled to any figure that it reports."""
         basis, baseline = self._bases(fund)
 
         def value() -> Valuation:
@@ -126,6 +128,7 @@ class Actuary:
             check_tables(self.data.tables_of(own), own)
 
     def _calibrate(self, baseline: Basis) -> ScaleFactors:
+        """The factors with which the baseline has its reported figures."""
         data, past, reported = self.data, Past.of(baseline), baseline.reported
         if baseline.tables:
             self._check(baseline)

@@ -38,6 +38,7 @@ def match_stylised(basis: Basis, unscaled: Valuation) -> ScaleFactors:
 
 
 def pay_factor(basis: Basis, payroll: float) -> float:
+    """The reported payroll over the tables' `payroll`, or 1 if none is reported."""
     if not payroll:
         raise PensionError(
             "The plan has no actives, and a projection gives its costs as shares of payroll. "
@@ -130,6 +131,7 @@ def _targets(
 
 
 def _inactives_factor(unscaled: Valuation, ours: float, target: float) -> float:
+    """The factor on inactives' benefits from next year on with which they are worth the target."""
     later = unscaled.only(lambda claims: (claims.kind == Kind.INACTIVE) & (claims.start > 0))
     if not (scalable := later.pvfb):
         if abs(target - ours) <= 1e-9 * ours:
@@ -164,6 +166,7 @@ def _drift(unscaled: Valuation, target: float) -> float:
 
 
 def _factor(basis: Basis, key: str, wanted: float, ours: float, limit: float = MAX_FACTOR) -> float:
+    """`wanted` over `ours`. Beyond the limit, it is refused as a fault in `fund.initial.<key>`."""
     assert basis.tables
     if not ours / limit <= wanted <= ours * limit:
         reported = getattr(basis.reported, key)

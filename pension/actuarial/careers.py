@@ -1,8 +1,7 @@
-"""From hires and their rates of leaving to years of service and claims on the plan.
+"""The tables on which a valuation works: groups of hires, and their claims on the plan.
 
-Year t starts t years after the valuation date. People leave by death, else by disability, else by
-retirement, else by withdrawal. They do so between two years: leaving at mid-year is half of the
-year's leavers going at its start, and half at its end.
+Year t starts t years after the valuation date. `decrements` says how many of a group leave in each
+year, and `entitlements` turns those who leave into claims.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,12 +14,10 @@ import numpy as np
 
 from pension.actuarial.eligibility import meets_any
 from pension.actuarial.mortality import LifeTable
-from pension.arrays import Array, ratio
+from pension.arrays import Array
 from pension.cache import cached_method
 from pension.plan.benefits import Tier
 
-# Today's actives cannot all have left before, whatever the rates say.
-_MOST_THAT_LEFT = 0.9
 # Of a year, in sums of dates.
 _ROUNDING = 1e-9
 
@@ -59,6 +56,8 @@ class Form(IntEnum):
 
 
 class Cause(IntEnum):
+    """The way in which a member leaves service."""
+
     RETIREMENT = 0
     WITHDRAWAL = 1
     DISABILITY = 2
@@ -67,6 +66,8 @@ class Cause(IntEnum):
 
 @dataclass(frozen=True)
 class Survival:
+    """The chances of being alive, for every birth cohort that is or will be in the plan."""
+
     initial_ages: Array
     """Each birth cohort's age at the valuation date, ascending. The first joins at the horizon."""
     alive: Array
@@ -112,28 +113,8 @@ class Survival:
         return self.by_form.get(form, self.alive)
 
     def on_table(self, ages: Array) -> Array:
+        """The ages as places in the tables. Those beyond the last count as the last."""
         return ages.clip(0, self.alive.shape[-1] - 1)
-
-
-@dataclass(frozen=True)
-class Decrements:
-    """Yearly chances by (sex, age, service). The last service stands for all longer ones."""
-
-    retirement: Array
-    """On reaching that age and service."""
-    withdrawal: Array
-    may_withdraw: Array
-    """Whether one can, on reaching that age and service."""
-    disability: Array
-    refund: Array
-    """That a vested member who withdraws takes a refund in place of a deferred pension."""
-    in_duty: Array | None = None
-    """The share of disabilities that occur in the line of duty."""
-    into_drop: Array | None = None
-    """The share of those who retire that does so by entering a DROP."""
-    at_start: float = 0
-    """The share of a year's leavers that goes at its start. With any, the rate of retirement is
-    that of the age and service at the start, as the other rates are."""
 
 
 class Rows:
@@ -292,6 +273,8 @@ class Claims(Rows):
 
 @dataclass(frozen=True)
 class Careers:
+    """Some groups of one tier: how many work in each year, and what those who leave can claim."""
+
     hires: Hires
     actives: Array
     """Heads by (group, years served), from entry."""
@@ -333,114 +316,6 @@ class TierMembers(NamedTuple):
     rules: Tier
     careers: Careers
     survival: Survival
-
-
-class Leavers(NamedTuple):
-    """By (group, years served): those who leave as that year ends."""
-
-    dead: Array
-    disabled: Array
-    disabled_in_duty: Array
-    retired: Array
-    into_drop: Array
-    deferring: Array
-    """They withdraw with no wish for a refund."""
-    refunded: Array
-
-
-class Headcounts(NamedTuple):
-    actives: Array
-    """By (group, years served): those who work in that year."""
-    leavers: Leavers
-    at_once: Leavers | None
-    """Those of today's actives who leave on the valuation date. They are not among `leavers`."""
-
-    def times(self, factors: Array) -> "Headcounts":
-        """With each group so many times as large."""
-
-        def scaled(leavers: Leavers) -> Leavers:
-            return Leavers(*(heads * factors[:, None] for heads in leavers))
-
-        at_once = None if self.at_once is None else scaled(self.at_once)
-        return Headcounts(self.actives * factors[:, None], scaled(self.leavers), at_once)
-
-
-def headcounts(
-    hires: Hires, survival: Survival, rates: Decrements, *, coming_year: bool = False
-) -> Headcounts:
-    """The multiple-decrement table of each group, from its entry to its last retirement.
-
-    Each cause takes its rate of those whom the earlier causes have left. The counts are scaled so
-    that the group has its `heads` at the service at which it was counted. With `coming_year`, the
-    leavers are those of that year alone.
-    """
-    served = np.arange(hires.pay.shape[1])
-    sex, cohort = hires.sex[:, None], hires.cohort[:, None]
-    age = survival.initial_ages[cohort] + hires.entry_year[:, None] + served
-    age, next_age = survival.on_table(age), survival.on_table(age + 1)
-    at_start, at_retirement = (age, served), (age, served)
-    if not rates.at_start:
-        at_retirement = next_age, served + 1
-    is_past = served < hires.counted_at[:, None]
-
-    def look_up(table: Array, ages: Array, service: Array) -> Array:
-        _, all_ages, services = table.shape
-        return table.take((sex * all_ages + ages) * services + np.minimum(service, services - 1))
-
-    def rate(table: Array, ages: Array, service: Array) -> Array:
-        chances = look_up(table, ages, service)
-        return np.minimum(chances, _MOST_THAT_LEFT, out=chances, where=is_past)
-
-    survives = ratio(survival.alive[sex, cohort, next_age], survival.alive[sex, cohort, age], 0)
-    disabled = survives * rate(rates.disability, *at_start)
-    retirement = rate(rates.retirement, *at_retirement)
-    # Where all retire, they do so at once.
-    early = np.where(retirement < 1, rates.at_start, 1) if rates.at_start else None
-    retirement[:, -1] = 1
-    retires = (survives - disabled) * retirement
-    withdraws = (survives - disabled - retires) * rate(rates.withdrawal, *at_start)
-    withdraws *= look_up(rates.may_withdraw, *at_retirement)
-
-    stays = np.maximum(survives - disabled - retires - withdraws, 0)
-    actives = np.cumprod(np.pad(stays[:, :-1], ((0, 0), (1, 0)), constant_values=1), axis=1)
-    actives *= (hires.heads / actives[np.arange(len(actives)), hires.counted_at])[:, None]
-
-    def split(chance: Array, share: Array | None, at: tuple[Array, Array]) -> tuple[Array, Array]:
-        """The rest of those who leave, and that share of them."""
-        heads = actives * chance
-        if share is None:
-            return heads, np.broadcast_to(0.0, heads.shape)
-        part = heads * look_up(share, *at)
-        return heads - part, part
-
-    leavers = Leavers(
-        actives * (1 - survives),
-        *split(disabled, rates.in_duty, at_start),
-        *split(retires, rates.into_drop, at_retirement),
-        *split(withdraws, rates.refund, at_start),
-    )
-    if coming_year:
-        leavers = Leavers(*(heads * (served == hires.counted_at[:, None]) for heads in leavers))
-    if early is None:
-        return Headcounts(actives, leavers, None)
-    return _with_early_leavers(hires, actives - early * sum(leavers), leavers, early)
-
-
-def _with_early_leavers(hires: Hires, actives: Array, leavers: Leavers, early: Array) -> Headcounts:
-    """The `early` share of each year's leavers goes at its start, which is the last one's end.
-
-    Those who so leave on the day of their hire get nothing.
-    """
-    is_last_year = hires.entry_year[:, None] + np.arange(actives.shape[1]) == -1
-    moved = [np.pad((heads * early)[:, 1:], ((0, 0), (0, 1))) for heads in leavers]
-    later = (
-        heads * (1 - early) + first * ~is_last_year
-        for heads, first in zip(leavers, moved, strict=True)
-    )
-    at_once = Leavers(*(first * is_last_year for first in moved))
-    return Headcounts(
-        np.where(actives > 1e-12 * hires.heads[:, None], actives, 0), Leavers(*later), at_once
-    )
 
 
 def averaging(career: int, years: int) -> Array:

@@ -15,12 +15,10 @@ from pension.actuarial.careers import (
     Cause,
     Claims,
     Form,
-    Headcounts,
     Hires,
     Kind,
-    Leavers,
-    headcounts,
 )
+from pension.actuarial.decrements import Headcounts, Leavers, headcounts
 from pension.actuarial.designs import accrued_share, saved
 from pension.actuarial.eligibility import SERVICE
 from pension.actuarial.forms import FormOfPayment, drop_accounts, limit_in, with_cola_limit
@@ -51,6 +49,7 @@ class Entitlements:
     first_year: int
 
     def careers(self) -> Careers:
+        """The groups' years of service and their claims, under the tier's rates of leaving."""
         return self.careers_of(headcounts(self.hires, self.payouts.survival, self.rates.decrements))
 
     def in_the_coming_year(self) -> tuple[Careers, dict[Cause, Array], Array]:
@@ -83,7 +82,7 @@ class Entitlements:
         """With the claims of all who leave in these head counts."""
         claims = list(self._claims_of(count.leavers))
         owed = [self.hires.entry_year[one.group] + one.served > 0 for one in claims]
-        if count.at_once and (self.hires.entry_year < 0).any():
+        if count.at_once and (self.hires.entry_year < 0).any():  # future hires have none
             claims += list(self._claims_of(count.at_once))
             owed += [np.ones(len(one.group), bool) for one in claims[len(owed) :]]
         careers = Careers(self.hires, count.actives, Claims.joined(claims), np.concatenate(owed))
@@ -111,6 +110,7 @@ class Entitlements:
         return retired, disabled, leaving
 
     def _claims_of(self, count: Leavers) -> Iterator[Claims]:
+        """The benefits on retirement, disability, withdrawal and death, in that order."""
         rules, (retired, disabled, leaving) = self._benefits.leaving, self._as_eligible(count)
         yield from self._pensions(Cause.RETIREMENT, retired, self._on_retiring)
         if self._benefits.drop:
@@ -155,6 +155,8 @@ class Entitlements:
         return ratio(self._cash_balance * (1 + formula.interest) ** wait, price, 0)
 
     def _withdrawals(self, leaving: Array, refunded: Array) -> Iterator[Claims]:
+        """A deferred pension for the vested who are `leaving` and live to its start. The others
+        get their contributions back, as do the `refunded`."""
         rules, survival = self._benefits.leaving, self.payouts.survival
         wait = (self.rates.eligibility.deferred_age[self._service] - self._age).clip(0)
         then, share = survival.on_table(self._age + wait), self._pension_after(wait)
@@ -171,6 +173,8 @@ class Entitlements:
         yield self._claims(Kind.REFUND, Form.ONCE, Cause.WITHDRAWAL, heads, self._balance)
 
     def _deaths(self, dead: Array) -> Iterator[Claims]:
+        """A spouse gets any pension for a death in duty, or else the spouse's pension if it is
+        worth more than the lump sum. All other deaths bring the lump sum."""
         rules, married = self._benefits.death, self.rates.basis.membership.married
         by_pay = np.minimum(rules.pay_multiple * self._pay, (rules.pay_limit or np.inf) / BILLION)
         lump_sum = np.maximum(rules.balance_multiple * self._balance, by_pay / self._average_pay)
@@ -247,6 +251,7 @@ class Entitlements:
         )
 
     def _at_least(self, share: Array) -> Array:
+        """The share, raised to any minimum pension in dollars."""
         least = np.maximum(self._benefits.minimum, self._benefits.minimum_per_year * self._served)
         return np.maximum(share, least / BILLION / self._average_pay)
 

@@ -50,8 +50,12 @@ class Liabilities:
         return np.cumsum(by_exit[:, :0:-1], axis=1)[:, ::-1] / weights
 
     def today(self, measure: LiabilityMeasure, average_pay: Array) -> float:
-        """The value at the valuation date of the benefits yet to start, by the same measures as
-        `of_benefits`. The final `average_pay` is by (group, years served), from none."""
+        """The value at the valuation date of today's members' benefits that are yet to start.
+
+        It is the sum of `values` times service times final `average_pay`, which is by (group, years
+        served). The PVFB (`pvb`) counts all service and final pay. The PBO counts only service so
+        far, and the ABO only pay so far too.
+        """
         values, credit, pay = self._yet_to_start, self.credit, average_pay
         if measure != "pvb":
             so_far = np.minimum(np.arange(self._career + 1), -self._entry[:, None].clip(max=0))
@@ -60,11 +64,10 @@ class Liabilities:
         return float(np.vdot(values, credit * pay))
 
     def of_benefits(self, year: int, measure: LiabilityMeasure) -> Array:
-        """The value in a year of the benefits yet to start, for those who are members then (3.A.3).
+        """The same in any year, for those who are members then (3.A.3).
 
-        The PVFB (`pvb`) counts all service and final pay. The PBO counts only service so far, and
-        the ABO only pay so far too. It is given as weights on the wage index from
-        `survival.lifespan` years ago, so that any scenario's wages can be put in.
+        It is given as weights on the wage index from `survival.lifespan` years ago, so that any
+        scenario's wages can be put in.
         """
         entry, credit, on_any_pay, on_final_pay = self._by_entry
         rows = slice(*np.searchsorted(entry, [year - self._career, year], "right"))

@@ -13,15 +13,14 @@ from pension.actuarial.careers import (
     Cause,
     Claims,
     Form,
-    Headcounts,
     Hires,
     Kind,
     Survival,
     TierMembers,
     TierName,
-    headcounts,
     tier_places,
 )
+from pension.actuarial.decrements import Headcounts, headcounts
 from pension.actuarial.entitlements import Entitlements
 from pension.actuarial.forms import limit_in
 from pension.actuarial.groups import CAREER, Groups
@@ -43,6 +42,8 @@ _PAY_LAG = {"coming": 0, "today": 0.5, "last": 1}
 
 @dataclass(frozen=True, eq=False)
 class ClassMembers:
+    """The members of one class, with the rules and rates that apply to them."""
+
     name: str
     basis: Basis
     tables: xr.Dataset
@@ -52,6 +53,7 @@ class ClassMembers:
     now: float
     """The valuation date, as a calendar year and a part of one."""
     pay_level: float
+    """The factor by which the tables' pay is scaled."""
     room: float
     """How many groups it may have for each row of actives, where groups go by pay."""
 
@@ -123,6 +125,7 @@ class ClassMembers:
         return self.entitlements(tier, groups).careers() if groups.heads.size else self._no_careers
 
     def entitlements(self, tier: str, groups: Groups) -> Entitlements:
+        """What the tier's rules give to some of today's actives."""
         return self._entitlements(tier, self._hires_of(groups), groups.balance / BILLION)
 
     def pension_on_leaving(self, tier: str, age: int, year: int) -> tuple[Array, ...]:
@@ -148,6 +151,7 @@ class ClassMembers:
         return Entitlements(hires, balances, self._rates[tier], payouts, int(self.now))
 
     def headcounts(self, tier: str, hires: Hires) -> Headcounts:
+        """The multiple-decrement table of these groups, under the tier's rates."""
         return headcounts(hires, self.survival, self._rates[tier].decrements)
 
     def _with(self, careers: Careers, tier: Tier, chosen: Array, cola: float) -> TierMembers:

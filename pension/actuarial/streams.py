@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pension.actuarial.annuities import running_value
 from pension.actuarial.cola import Compounding
 from pension.arrays import Array
 
@@ -103,6 +104,8 @@ class Flow:
 
 @dataclass(frozen=True)
 class Streams:
+    """Some benefits of one tier: when each stream starts, its size, and whom it pays when."""
+
     start: Array
     """The year of each stream's first payment, ascending."""
     first_cola: Array
@@ -122,6 +125,31 @@ class Streams:
         """With the payments of these years alone."""
         level = self.level.between(first, stop) if self.level else None
         return replace(self, schedule=self.schedule.between(first, stop), level=level)
+
+    def weights(
+        self, interest: float, cola: float, delay: float, years: int
+    ) -> tuple[Array, Array | None]:
+        """By (t, 2, stream) for so many `years`, once a stream has started: the value of its
+        payments (3.19 of Lekniūtė, 2020), and that year's payment.
+
+        The first weights are for a pension of 1 with its COLAs so far, and any second ones for a
+        first pension of 1. `delay` discounts a payment to the start of its year.
+        """
+        rising, discount = self.schedule.by_stream, 1 / (1 + interest)
+        t = np.arange(len(rising))[:, None]
+
+        def weigh(payments: Array, factor: float, since: Array) -> Array:
+            values = delay * running_value(payments, factor)
+            both = np.stack([values[:years], payments[:years]], axis=1)
+            return both * (since <= t[:years, None])
+
+        growth = 1 if self.compounding.simple else 1 + cola
+        indexed = weigh(rising, growth * discount, self.first_cola)
+        if self.level is None and not self.compounding.simple:
+            return indexed, None
+        assumed = self.compounding.steady(cola, (t - self.first_cola).clip(0))
+        payments = rising * assumed + (self.level.by_stream if self.level else 0)
+        return indexed, weigh(payments, discount, self.start) - indexed * assumed[:years, None]
 
     def flows(self, pensions: Array, index: Array, first_year: int = 0) -> list[Flow]:
         """From first `pensions` by (path, stream), and the COLAs' `index` by (path, t) since the

@@ -12,7 +12,6 @@ from pension.actuarial.careers import (
     Careers,
     Cause,
     Claims,
-    Decrements,
     Form,
     Hires,
     Kind,
@@ -20,9 +19,9 @@ from pension.actuarial.careers import (
     TierMembers,
     TierName,
     averaging,
-    headcounts,
     tier_places,
 )
+from pension.actuarial.decrements import Decrements, headcounts
 from pension.actuarial.designs import accrued_share
 from pension.arrays import Array
 from pension.errors import PensionError

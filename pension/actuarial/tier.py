@@ -48,12 +48,13 @@ class TierValuation:
         Under projected unit credit it is the PBO.
         """
         if measure == "accrued" and self.assumptions.cost_method == "entry_age":
-            costs = self.value_to_come(self.normal_cost) @ self._are_todays[:, 0]
-            return self.liability("pvb") - float(costs)
+            costs = self.value_to_come(self.normal_cost)[self._are_todays]
+            return self.liability("pvb") - float(costs.sum())
         return self._liabilities.today(measure, self.average_pay) + float(self.in_payment.sum())
 
     @cached_property
     def retirees_liability(self) -> float:
+        """The value of the pensions in payment, and of the accounts of those in a DROP."""
         kind = self.careers.claims.kind
         in_drop, has_left = kind == Kind.DROP_ACCOUNT, self.careers.have_left
         pensions = self.only(has_left & (kind != Kind.INACTIVE) & ~in_drop).in_payment.sum()
@@ -61,6 +62,7 @@ class TierValuation:
 
     @cached_property
     def inactives_liability(self) -> float:
+        """The value of the deferred pensions and balances of those who have already left."""
         inactive = self.careers.claims.kind == Kind.INACTIVE
         return self.only(inactive).liability("pvb") if inactive.any() else 0.0
 
@@ -178,9 +180,9 @@ class TierValuation:
     def by_cohort(self, amounts: Array, groups: Array | slice = _ALL) -> Array:
         """From amounts by (group, years served) to the totals of some groups by (t, cohort)."""
         hires, size = self.careers.hires, len(self.survival.initial_ages)
-        # One more row takes the years that lie outside.
+        # One more row takes the years that lie outside the table.
         row = hires.by_entry_year(
-            lambda entry, served: (entry + served).clip(-1, size) % (size + 1)
+            lambda entry, served: np.where(entry + served < 0, size, entry + served).clip(max=size)
         )
         cells = row[groups] * size + hires.cohort[groups, None]
         totals = np.bincount(cells.ravel(), amounts[groups].ravel(), (size + 1) * size)
@@ -214,7 +216,8 @@ class TierValuation:
     def normal_cost(self) -> Array:
         """By (group, years served)."""
         cost = self._liabilities.normal_cost * np.diff(self._credit)
-        return cost * np.where(self._are_todays, self.wider.normal_cost / self.wider.benefits, 1)
+        wider = np.where(self._are_todays, self.wider.normal_cost / self.wider.benefits, 1)
+        return cost * wider[:, None]
 
     @cached_method
     def account_contributions(self, payroll_factor: float) -> Array:
@@ -252,26 +255,9 @@ class TierValuation:
 
     @cached_property
     def stream_weights(self) -> tuple[Array, Array | None]:
-        """By (t, 2, stream) up to the horizon, once a stream has started: the value of its payments
-        (3.19), and that year's payment. The first weights are for a pension of 1 with its COLAs so
-        far, and any second ones for a first pension of 1."""
-        streams, rate, delay = self.streams, self.assumed_cola, self.assumptions.delay
-        discount, years = 1 / (1 + self.assumptions.discount_rate), self.survival.horizon + 1
-        t = np.arange(len(self.survival.initial_ages))[:, None]
-        started = np.searchsorted(streams.start, years)
-
-        def weights(payments: Array, factor: float, since: Array) -> Array:
-            both = np.stack([delay * running_value(payments, factor), payments], axis=1)[:years]
-            return (both * (since <= t[:years, None]))[..., :started].copy()
-
-        rising, growth = streams.schedule.by_stream, 1 if streams.compounding.simple else 1 + rate
-        indexed = weights(rising, growth * discount, streams.first_cola)
-        if streams.level is None and not streams.compounding.simple:
-            return indexed, None
-        assumed = streams.compounding.steady(rate, (t - streams.first_cola).clip(0))
-        payments = rising * assumed + (streams.level.by_stream if streams.level else 0)
-        whole = weights(payments, discount, streams.start)
-        return indexed, whole - indexed * assumed[:years, None, :started]
+        """`Streams.weights` on the actuary's assumptions, up to the horizon."""
+        assumed, years = self.assumptions, self.survival.horizon + 1
+        return self.streams.weights(assumed.discount_rate, self.assumed_cola, assumed.delay, years)
 
     @cached_property
     def streams(self) -> Streams:
@@ -289,13 +275,10 @@ class TierValuation:
         def served_by(year: int | None) -> Array:
             return claims.served if year is None else (year - entry).clip(0, claims.served)
 
-        stream, start, kind, wait = self._streams_of(claims, survival.initial_ages[cohort])
+        stream, start, kind, wait = self._stream_numbers(claims, survival.initial_ages[cohort])
         pension = claims.heads * claims.rate * self._credit[claims.group, served_by(service_by)]
-        expected, count, years = (
-            self._expected_wages,
-            len(start),
-            self.design.benefits.averaging_years,
-        )
+        expected, count = self._expected_wages, len(start)
+        years = self.design.benefits.averaging_years
         totals, in_year_0 = np.zeros(len(expected) * count), survival.lifespan * count + stream
         for year, pay in final_pay(hires, claims, served_by(pay_by), years):
             totals += np.bincount(in_year_0 + year * count, pay * pension, len(totals))
@@ -329,7 +312,9 @@ class TierValuation:
         compounding = self.payouts.compounding
         return Streams(start, first_cola, on_wages, schedule(rising), unindexed, compounding, kind)
 
-    def _streams_of(self, claims: Claims, initial_age: Array) -> tuple[Array, Array, Array, Array]:
+    def _stream_numbers(
+        self, claims: Claims, initial_age: Array
+    ) -> tuple[Array, Array, Array, Array]:
         """Each claim's stream, and each stream's start, kind and years without a COLA."""
         is_new = claims.kind != Kind.IN_PAYMENT
         wait = self.payouts.wait(initial_age + claims.start, is_new, claims.frozen)
@@ -377,7 +362,7 @@ class TierValuation:
 
     @property
     def _are_todays(self) -> Array:
-        return self.careers.hires.entry_year[:, None] <= 0
+        return self.careers.hires.entry_year <= 0
 
     @cached_property
     def _liabilities(self) -> Liabilities:

@@ -7,13 +7,11 @@ import numpy as np
 import xarray as xr
 
 from pension.actuarial.basis import Basis
-from pension.actuarial.careers import Decrements
+from pension.actuarial.decrements import LEAVING_AT_START, Decrements
 from pension.actuarial.eligibility import AGE, SERVICE, Eligibility
 from pension.arrays import Array, ratio
 from pension.errors import PensionError
 from pension.plan.membership import LAST_WORKING_AGE, YOUNGEST_HIRE
-
-_AT_START = {"end_of_year": 0, "mid_year": 0.5, "start_of_year": 1}
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,7 @@ class TierRates:
 
     @cached_property
     def decrements(self) -> Decrements:
+        """The yearly chances of leaving, where the tier's rules allow each way of doing so."""
         who, membership = self.eligibility, self.basis.membership
         retirement, into_drop = self._with_drop(self._retirement())
         if membership.withdrawal_until == "unreduced":
@@ -48,7 +47,7 @@ class TierRates:
             refund=self._table("refunds"),
             in_duty=None if in_duty is None else ratio(in_duty, disability, 0),
             into_drop=into_drop,
-            at_start=_AT_START[membership.leaving_timing],
+            at_start=LEAVING_AT_START[membership.leaving_timing],
         )
 
     @cached_property

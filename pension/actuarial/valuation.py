@@ -2,10 +2,12 @@
 
 Money is in billions of dollars. The calculation runs as a textbook's does:
 
-1. `careers.headcounts` follows each group of members through its rates of leaving.
+1. `decrements` follows each group of members through its rates of leaving.
 2. `entitlements` says what members get on leaving, and `payouts` prices that as an annuity.
 3. `liabilities` discounts those values, and spreads them over a career by the cost method.
 4. `tier` adds the pensions in payment, and this module adds up the tiers of all classes.
+
+All of that is for today's members. `expected` adds future hires, and carries it on year by year.
 """
 
 from collections.abc import Callable
@@ -23,6 +25,7 @@ from pension.actuarial.designs import BenefitDesign
 from pension.actuarial.expected import ExpectedFlows
 from pension.actuarial.liabilities import LiabilityMeasure
 from pension.actuarial.payouts import Payouts
+from pension.actuarial.run_off import RunOff
 from pension.actuarial.stylised import StylisedMembers
 from pension.actuarial.tier import TierValuation
 from pension.plan.fund import Assumptions
@@ -117,9 +120,8 @@ class Valuation:
 
     def cash_flows(self) -> pd.Series:
         """The benefits that today's members are expected to get in each year, from year 1."""
-        expected = self.members_flows
-        just_hired = expected.payments(expected.entrants_run_offs(0))
-        payments = expected.payments(expected.run_offs(0)) + just_hired
+        run_offs = [RunOff.of(t, 0, t.careers.hires.entry_year <= 0) for t in self._as_valued]
+        payments = self.members_flows.payments(run_offs)
         years = pd.Index(1 + np.arange(len(payments)), name="year")
         return pd.Series(payments, years, name="benefits")
 
@@ -198,7 +200,7 @@ class Valuation:
         return {"actives": actives, "retirees": retirees, "inactives": inactives}
 
     def only(self, chosen: Callable[[Claims], np.ndarray]) -> "Valuation":
-        """With just some of its claims."""
+        """With just some of the claims of today's members."""
         return self._with_tiers(lambda tier: tier.only(chosen(tier.careers.claims)))
 
     def of_cause(self, cause: Cause) -> "Valuation":

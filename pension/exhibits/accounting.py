@@ -44,6 +44,7 @@ def left_after(flow: DeferredFlow, year: int) -> float:
 
 
 def recognised_in(flow: DeferredFlow, year: int) -> float:
+    """The part of a deferred flow that goes into that fiscal year's expense."""
     return left_after(flow, year - 1) - left_after(flow, year)
 
 

@@ -15,7 +15,7 @@ from pension.exhibits import assets, funding, risk
 from pension.exhibits.gain_loss import GainAndLoss
 from pension.exhibits.gasb import Gasb
 from pension.exhibits.last_basis import LastBasis
-from pension.exhibits.members import member_figures
+from pension.exhibits.members import member_statistics
 from pension.exhibits.rows import Metrics, named, over, rows_of
 from pension.exhibits.valuations import Valuations
 from pension.measures.appraisal import equivalent_rate
@@ -78,7 +78,7 @@ class Exhibits:
 
     @cached_property
     def _members(self) -> dict[str, float]:
-        return member_figures(self.valued.today)
+        return member_statistics(self.valued.today)
 
     @cached_property
     def _last(self) -> LastBasis | None:

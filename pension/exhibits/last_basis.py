@@ -10,6 +10,7 @@ import xarray as xr
 
 from pension.actuarial.actuary import Actuary, value_basis
 from pension.actuarial.basis import Basis, MemberData, Past
+from pension.actuarial.decrements import LEAVING_AT_START
 from pension.actuarial.roster import BILLION
 from pension.actuarial.valuation import Valuation
 from pension.arrays import Array
@@ -25,8 +26,6 @@ from pension.plan.written import WrittenFund
 _ASSUMPTIONS = ("assumptions", "membership", "mortality", "assumed", "pay_rises", "loads")
 _PROVISIONS = ("benefits", "indexation", "tiers", "increases", "member_contribution_rate")
 _TABLES_OF_PROVISIONS = ("early_factors",)
-# By `leaving_timing`, the part of the year for which a new retiree is paid.
-_PAID_IF_RETIRING = {"start_of_year": 1, "mid_year": 0.5, "end_of_year": 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +38,8 @@ class LastBasis:
     @property
     def valued_after(self) -> float:
         """The part of a year after which last year's valuation took its payments to fall."""
-        return (
-            0.5 if (self._fund or self.valued.fund).assumptions.payment_timing == "mid_year" else 0
-        )
+        timing = (self._fund or self.valued.fund).assumptions.payment_timing
+        return 0.5 if timing == "mid_year" else 0
 
     def changes_in_aal(self) -> tuple[float, float]:
         """What changes of benefits, and then of assumptions, have added to it."""
@@ -86,7 +84,7 @@ class LastBasis:
             entrants_normal_cost=0 if self.past.is_scaled else beyond_members,
             growth=(1 + self.past.discount_rate) ** (1 - self.valued_after),
             paid_if_dying=1 - self.valued_after,
-            paid_if_retiring=_PAID_IF_RETIRING[last_fund.membership.leaving_timing],
+            paid_if_retiring=LEAVING_AT_START[last_fund.membership.leaving_timing],
         )
 
     @cached_property

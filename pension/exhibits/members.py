@@ -6,7 +6,7 @@ from pension.actuarial.valuation import Valuation
 from pension.exhibits.rows import over
 
 
-def member_figures(valuation: Valuation) -> dict[str, float]:
+def member_statistics(valuation: Valuation) -> dict[str, float]:
     """Retirees include beneficiaries and those in a DROP; inactives, those owed only a refund."""
     people = people_by_age(valuation)
     people["age_in_all"] = people["count"] * people.age

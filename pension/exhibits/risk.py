@@ -81,6 +81,8 @@ def factor_for_a_year_more(valuation: Valuation) -> float:
 
 
 def maturity(valued: Valuations, actives: float, retirees: float) -> Metrics:
+    """The measures of maturity of ASOP 51. The duration is the AAL's relative change for a point
+    of the discount rate, as the mean of a point down and a point up."""
     today, assets = valued.today, valued.market_assets
     rate = today.assumptions.discount_rate
     lower, higher = (today.discounted_at(rate + step).aal for step in (-ONE_POINT, ONE_POINT))
