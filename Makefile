@@ -32,8 +32,8 @@ bench: .venv/installed-dev  ## Time the kernels and whole runs; PARTS chooses so
 coverage: .venv/installed-dev  ## See how often the parameter intervals hold the truth.
 	$(BIN)/python -m tests.models.db_fund.coverage
 
-docs: .venv/installed  ## Write docs/reference/settings.md, and the metrics of docs/reference/results.md, from the code.
-	$(BIN)/python tools/settings_reference.py > docs/reference/settings.md
+docs: .venv/installed  ## Write the reference of settings, and the metrics of docs/reference/results.md, from the code.
+	$(BIN)/python tools/settings_reference.py
 	$(BIN)/python tools/metrics_reference.py
 
 figure: .venv/installed-dev  ## Take the README's figure from the us-today report; needs Chromium.

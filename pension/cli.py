@@ -2,28 +2,50 @@
 
 import argparse
 import os
-import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pension import __version__
 from pension.errors import PensionError
-from pension.shipped_files import SHIPPED
+from pension.shipped_files import DOCS, SHIPPED
 
 if TYPE_CHECKING:
     from pension.config.project import Project
+
+Parser = argparse.ArgumentParser
+Action = Callable[[argparse.Namespace], None]
+
+_MANUAL = f"The manual, which files and messages cite as docs/, starts at:\n{DOCS / 'README.md'}"
+_RUN_HELP = """\
+usage: pension run [FILE ...] [OPTION ...]
+
+Run the studies of this folder, and write their reports. Only what a change has
+made out of date is worked out again.
+
+  pension run                                  run all studies
+  pension run results/NAME/report.html         run one study
+  pension run --config data=publishers         override a setting of config/config.yaml
+  pension run --dry-run                        list the jobs without running them
+
+It takes all of Snakemake's options, which `python -m snakemake --help` lists.
+"""
 
 # Each command imports what it alone needs, so that all start fast.
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Carry out a command, and give its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        if arguments[:1] == ["run"]:  # all that follows is Snakemake's, --help included
+        if arguments in (["run", "--help"], ["run", "-h"]):
+            print(_RUN_HELP, end="")
+            return 0
+        if arguments[:1] == ["run"]:  # all that follows is Snakemake's
             return _run(arguments[1:])
         options = _parser().parse_args(arguments)
         options.action(options)
@@ -34,7 +56,8 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        print(f"Error: {error.filename}: {error.strerror}.", file=sys.stderr)
+        problem = f"{error.filename}: {error.strerror}" if error.filename else error
+        print(f"Error: {problem}.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
@@ -42,106 +65,213 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    from pension.config.economy import MEASURES
-
     parser = argparse.ArgumentParser(
-        prog="pension", description="Asset-liability management of public pension plans."
+        prog="pension",
+        formatter_class=argparse.RawDescriptionHelpFormatter,  # which keeps a path on one line
+        description=(
+            "Value a public pension plan, project its funding, and compare reforms.\n"
+            "A study is a YAML file that describes a plan and the cases to compare."
+        ),
+        epilog=f"`pension COMMAND --help` explains a command.\n{_MANUAL}",
     )
     parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", title="commands")
 
-    init = commands.add_parser("init", help="start a folder with the default settings and studies")
-    init.add_argument("folder", type=Path)
-    init.set_defaults(action=_init)
+    def command(name: str, action: Action | None, summary: str, more: str = "") -> Parser:
+        description = f"{summary[0].upper()}{summary[1:]}. {more}"
+        own = commands.add_parser(name, help=summary, description=description)
+        own.set_defaults(action=action)
+        return own
 
-    commands.add_parser("run", help="run the workflow here; takes Snakemake's options")
+    _add_setup_commands(command)
+    _add_plan_commands(command)
+    _add_results_commands(command)
+    return parser
 
-    plan = commands.add_parser("plan", help="start a study of your own plan, from an invented one")
-    plan.add_argument("name", nargs="?", help="of the study")
+
+def _add_setup_commands(command: Callable[..., Parser]) -> None:
+    init = command(
+        "init",
+        _init,
+        "start a folder with the shipped studies",
+        "It also gets a JSON schema, with which an editor completes and checks a study.",
+    )
+    init.add_argument("folder", type=Path, help="the folder to start, or . for this one")
+    init.add_argument(
+        "--schema",
+        action="store_true",
+        help="only renew the schema of an existing folder, as after an upgrade",
+    )
+
+    plan = command(
+        "plan",
+        _plan,
+        "start a study of your own plan",
+        "It writes the study and the tables of an invented plan, for you to replace.",
+    )
+    plan.add_argument("name", nargs="?", help="the name of the new study, such as teachers")
     start = plan.add_mutually_exclusive_group()
-    start.add_argument("--xlsx", action="store_true", help="put its tables in one workbook")
+    start.add_argument(
+        "--xlsx", action="store_true", help="write the tables as one workbook, and not as CSV files"
+    )
     start.add_argument(
         "--from-database",
         metavar="PLAN",
-        help="start from the record of this name or number in the Public Plans Database",
+        help="start from a real plan in the Public Plans Database, given by its name or number",
     )
     plan.add_argument(
         "--returns",
         action="append",
         default=[],
         metavar="YEAR=RETURN",
-        help="roll that record forward on a later fiscal year's return, as in 2025=0.09",
+        help="roll that plan forward on the return of a later fiscal year, as in 2025=0.09; "
+        "repeat the option for each year",
     )
-    plan.set_defaults(action=_plan)
+    _add_run_settings(plan)
 
-    tables = commands.add_parser("tables", help="list the tables in a report or a workbook")
-    tables.add_argument("file", type=Path, help="a PDF or a workbook")
-    tables.add_argument("page", nargs="?", help="a page or a sheet, to show its cells as read")
-    tables.add_argument("--page", "--sheet", dest="place", metavar="PAGE", help="the same")
-    tables.set_defaults(action=_tables)
+    command("run", None, "run the studies of this folder, and write their reports")
 
-    trace = commands.add_parser("trace", help="write one member's calculation, as a workbook")
-    trace.add_argument("study", help="its name")
+
+def _add_plan_commands(command: Callable[..., Parser]) -> None:
+    tables = command(
+        "tables",
+        _tables,
+        "list the tables in an actuary's report or a workbook",
+        "It also prints the lines with which a study reads them.",
+    )
+    tables.add_argument("file", type=Path, help="the PDF or workbook to read")
+    tables.add_argument(
+        "page", nargs="?", help="a page number or a sheet's name, whose cells are shown as read"
+    )
+    tables.add_argument(
+        "--page", "--sheet", dest="place", metavar="PAGE", help="another way to give that page"
+    )
+
+    trace = command(
+        "trace",
+        _trace,
+        "write the valuation of one member as a workbook",
+        "Name a member of the census, or describe an active by age and service.",
+    )
+    trace.add_argument("study", help="the name of the study")
     trace.add_argument(
-        "member", nargs="*", metavar="ID", help="in the census; or an age and service"
+        "member",
+        nargs="*",
+        metavar="ID",
+        help="the member's id in the census, or an active's age and service, as in: 45 10",
     )
-    for name in ("age", "service", "pay"):
-        trace.add_argument(f"--{name}", type=float, help="of an active, in place of an id")
-    trace.add_argument("--sex", choices=("male", "female"), help="by default, the tables' mix")
-    trace.add_argument("--tier", help="by default, the one that the service gives")
-    trace.add_argument("--class", dest="member_class", metavar="CLASS")
-    trace.add_argument("--case", help="by default, the baseline")
-    trace.add_argument("--output", type=Path, metavar="FILE", help="a new .xlsx file")
-    trace.set_defaults(action=_trace)
+    trace.add_argument("--age", type=float, help="the active's age, in place of an id")
+    trace.add_argument("--service", type=float, help="the active's years of service")
+    trace.add_argument("--pay", type=float, help="the active's yearly pay, in dollars")
+    trace.add_argument(
+        "--sex", choices=("male", "female"), help="the active's sex (default: the tables' mix)"
+    )
+    trace.add_argument("--tier", help="the active's tier (default: the one that the service gives)")
+    trace.add_argument(
+        "--class", dest="member_class", metavar="CLASS", help="the active's class of members"
+    )
+    trace.add_argument("--case", help="the case whose rules apply (default: the baseline)")
+    trace.add_argument("--output", type=Path, metavar="FILE", help="the new .xlsx file to write")
+    _add_run_settings(trace)
 
-    serve = commands.add_parser("serve", help="open a page that answers what-ifs about a plan")
-    serve.add_argument("study", nargs="?", default="example-plan", help="by default, %(default)s")
-    serve.add_argument("--port", type=int, default=8765, help="by default, 8765; 0 for a free one")
-    serve.add_argument("--no-browser", action="store_true", help="only print the page's address")
-    serve.set_defaults(action=_serve)
+    serve = command(
+        "serve",
+        _serve,
+        "open the workbench, a page that answers what-ifs about a plan",
+        "It runs on this machine until you press Ctrl-C.",
+    )
+    serve.add_argument(
+        "study", nargs="?", default="example-plan", help="the study to open (default: %(default)s)"
+    )
+    serve.add_argument(
+        "--port",
+        type=int,
+        default=8765,
+        help="the port to listen on, or 0 for any free one (default: %(default)s)",
+    )
+    serve.add_argument(
+        "--no-browser", action="store_true", help="print the page's address without opening it"
+    )
+    _add_run_settings(serve)
 
-    export = commands.add_parser("export", help="write a study's scenarios to a file")
-    export.add_argument("folder", type=Path, help="the study's results, such as results/us-2015")
-    export.add_argument("measure", choices=MEASURES)
-    export.add_argument("file", type=Path, help="a new file, ending in .nc or .csv")
-    export.set_defaults(action=_export)
 
-    compare = commands.add_parser("compare", help="say what differs between two studies' results")
-    compare.add_argument("a", type=Path, metavar="A", help="a study's results, such as last year's")
-    compare.add_argument("b", type=Path, metavar="B", help="another's, such as results/mine")
+def _add_results_commands(command: Callable[..., Parser]) -> None:
+    compare = command(
+        "compare", _compare, "show which settings, data and figures differ between two results"
+    )
+    compare.add_argument(
+        "a", type=Path, metavar="A", help="the folder of a study's results, such as last year's"
+    )
+    compare.add_argument(
+        "b", type=Path, metavar="B", help="the folder to compare with it, such as results/mine"
+    )
     compare.add_argument("--all", action="store_true", help="list every figure that moved")
     compare.add_argument(
-        "--output", type=Path, metavar="FILE", help="also write a new .html page, or a .csv table"
+        "--output", type=Path, metavar="FILE", help="also write a new .html page or .csv table"
     )
-    compare.set_defaults(action=_compare)
 
-    refresh = commands.add_parser("refresh", help="download the data again and say what changed")
-    refresh.add_argument("sources", nargs="*", help="by default, all that are in use")
+    export = command("export", _export, "write a study's economic scenarios to a file")
+    export.add_argument(
+        "folder", type=Path, help="the folder of the study's results, such as results/us-2015"
+    )
+    export.add_argument(
+        "measure",
+        choices=("real_world", "risk_neutral"),
+        help="the set that gives odds and percentiles, or the one that gives market values",
+    )
+    export.add_argument("file", type=Path, help="the new file to write, ending in .nc or .csv")
+
+    refresh = command(
+        "refresh", _refresh, "download the publishers' data again, and say what changed"
+    )
     refresh.add_argument(
-        "--allow-older", action="store_true", help="take a file that ends before the one here"
+        "sources", nargs="*", help="names from config/sources.yaml (default: all that are in use)"
     )
-    refresh.set_defaults(action=_refresh)
+    refresh.add_argument(
+        "--allow-older",
+        action="store_true",
+        help="accept a download even if its data end earlier than those that you have",
+    )
+    _add_run_settings(refresh)
 
-    prune = commands.add_parser("prune", help="delete the cached files that no study uses")
-    prune.add_argument("-n", "--dry-run", action="store_true", help="only list them")
-    prune.set_defaults(action=_prune)
+    prune = command("prune", _prune, "delete the cached files that no study uses any more")
+    prune.add_argument(
+        "-n", "--dry-run", action="store_true", help="list the files without deleting them"
+    )
+    _add_run_settings(prune)
 
-    for command in (plan, trace, serve, refresh, prune):
-        command.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE")
-        command.add_argument("--configfile", nargs="+", default=[], type=Path, metavar="FILE")
-    return parser
+
+def _add_run_settings(command: Parser) -> None:
+    command.add_argument(
+        "--config",
+        nargs="+",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override settings of config/config.yaml, as in data=publishers",
+    )
+    command.add_argument(
+        "--configfile",
+        nargs="+",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="override them with those in these YAML files",
+    )
 
 
 def _init(options: argparse.Namespace) -> None:
-    from pension.config.project import SHIPPED_CONFIG
+    from pension.commands.new_folder import new_folder, renew_schema
+    from pension.commands.schema import SCHEMA_LINE
 
-    config = options.folder / "config"
-    if config.exists():
-        raise PensionError(f"{config} exists already, and is left as it is. Choose a new folder.")
-    shutil.copytree(SHIPPED_CONFIG, config, copy_function=shutil.copyfile)
-    if not (ignore := options.folder / ".gitignore").exists():
-        ignore.write_text(".snakemake/\n/data/raw/\n/results/\n")
-    print(f"The studies are in {config / 'studies'}. In {options.folder}, run: pension run")
+    if options.schema:
+        print(f"Wrote {renew_schema(options.folder)}.")
+        print(
+            f"An editor uses it for each study that starts with this line:\n{SCHEMA_LINE}", end=""
+        )
+        return
+    print(f"The studies are in {new_folder(options.folder)}. In {options.folder}, run: pension run")
+    print("To start a study of your own plan there, run: pension plan NAME")
+    print(_MANUAL)
 
 
 def _run(arguments: list[str]) -> int:
@@ -158,7 +288,7 @@ def _run(arguments: list[str]) -> int:
 
 
 def _stop(snakemake: int) -> None:
-    """As Ctrl-C would. Sent only SIGTERM, Snakemake lets its jobs run to their end."""
+    """Stop a run as Ctrl-C would. Sent only SIGTERM, Snakemake lets its jobs run to their end."""
     import psutil
 
     with suppress(psutil.Error):
@@ -203,7 +333,7 @@ def _tables(options: argparse.Namespace) -> None:
 
 
 def _print(text: str) -> None:
-    """Text from a user's files, in whatever letters the terminal has."""
+    """Print text from a user's files, in whatever letters the terminal has."""
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding), flush=True)
 
@@ -238,8 +368,10 @@ def _export(options: argparse.Namespace) -> None:
     from pension.store.results import study_folder
 
     export_scenarios(study_folder(options.folder), options.measure, file := options.file)
-    curves = f", and {curves_file(file)}, which goes with it" * (file.suffix.lower() == ".csv")
-    print(f"Wrote {file}{curves}.")
+    if file.suffix.lower() == ".csv":
+        print(f"Wrote {file}, and {curves_file(file)}, which goes with it.")
+    else:
+        print(f"Wrote {file}.")
 
 
 def _compare(options: argparse.Namespace) -> None:

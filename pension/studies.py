@@ -53,7 +53,7 @@ def study_paths(folder: Path) -> dict[str, Path]:
     for path in sorted(folder.glob("[!.]*"), key=lambda path: path.stem):
         if path.suffix.lower() not in (".yaml", ".yml"):
             continue
-        if not _is_study_name(path.stem):
+        if not is_study_name(path.stem):
             raise file_error(path, None, f"rename the file: {NAME_RULE}.")
         if path.stem.lower() in map(str.lower, paths):
             raise file_error(path, None, "another study has the same name. Rename one.")
@@ -99,7 +99,7 @@ def _year_before(file: StudyFile[Any], document: Document, folder: Path) -> Stud
 
 
 def _resolve_alone(name: str, document: Document, folder: Path) -> StudyFile[Any]:
-    if not _is_study_name(name):
+    if not is_study_name(name):
         raise document.error((), f"rename the study: {NAME_RULE}.")
     files, origin = without_superseded(_lineage(document, folder)), document.origin
     unread: list[str] = []
@@ -170,7 +170,7 @@ def setting_files(path: Path) -> list[Path]:
     return [Path(name) for name in (*(f.origin for f in files), *tables) if isinstance(name, str)]
 
 
-def _is_study_name(name: str) -> bool:
+def is_study_name(name: str) -> bool:
     return bool(re.fullmatch(NAME_PATTERN, name)) and name.lower() != "index.html"
 
 

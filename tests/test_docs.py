@@ -146,7 +146,7 @@ def test_every_study_command_and_public_name_is_listed():
     assert not [
         name for name in (*api.__all__, *methods) if f"`{name}" not in text("reference/python.md")
     ]
-    commands = re.findall(r'add_parser\("(\w+)"', Path(cli.__file__).read_text("utf-8"))
+    commands = re.findall(r'command\(\s*"(\w+)"', Path(cli.__file__).read_text("utf-8"))
     assert not [name for name in commands if f"`pension {name}" not in text("analyst/studies.md")]
 
 

@@ -12,6 +12,7 @@ import yaml
 from pydantic import TypeAdapter, ValidationError
 
 from pension.actuarial.basis import MemberData
+from pension.commands.new_plan import write_study
 from pension.config.base import NAME_PATTERN, NAME_RULE
 from pension.config.project import Project, read_project
 from pension.data.sources.cleaning import clean, clean_parts
@@ -29,7 +30,6 @@ from pension.plan.fund import Fund
 from pension.steps.data_jobs import locate
 from pension.steps.fund_jobs import read_book
 from pension.steps.funds import member_data
-from pension.store.files import write_text
 from pension.studies import SHIPPED_STUDIES, study_paths
 
 _DIGITS = 6
@@ -78,7 +78,7 @@ def plan_from_database(
     month = record.closing_month.sel(year=reported).fillna((known and known.year_end) or 6).item()
     day = date(year, int(month), calendar.monthrange(year, int(month))[1])
     description = _description(profile, reported, found, faults)
-    write_text(path, _study(profile, found, description, day, common["economy"]))
+    write_study(path, _study(profile, found, description, day, common["economy"]))
     say(f"{profile.name} (plan {number}). {description}")
     return path
 

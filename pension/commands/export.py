@@ -1,4 +1,4 @@
-"""A cube of scenarios into a file that other programs, and `scenarios.files`, can read."""
+"""Writing a study's scenarios to a file that other programs, and `scenarios.files`, can read."""
 
 import tempfile
 from pathlib import Path
@@ -18,6 +18,7 @@ _CHUNK_PATHS = 10_000
 
 
 def export(results: Results, measure: Measure, path: Path) -> None:
+    """Write all paths to a new NetCDF or CSV file. If the cube keeps only some, draw them again."""
     with results.scenarios(measure) as cube:
         _check(cube, path)
         if netcdf.ALL_PATHS not in cube.attrs:

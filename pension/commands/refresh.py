@@ -15,7 +15,7 @@ from pension.studies import read_studies
 def refresh(
     project: Project, names: list[str], say: Callable[[str], None], *, allow_older: bool = False
 ) -> None:
-    """By default, each source that a study reads or that was downloaded before.
+    """Download the named sources, or else each that a study reads or that was downloaded before.
 
     One failure does not stop the rest; all are raised at the end.
     """

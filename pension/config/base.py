@@ -1,14 +1,27 @@
 """What all settings share: their base class, and the types of rates, names and dates."""
 
+import ast
+import inspect
 import json
 from calendar import monthrange
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date, datetime, timedelta
-from functools import reduce
-from typing import Annotated, Any
+from functools import cache, reduce
+from itertools import pairwise
+from types import ModuleType
+from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    model_validator,
+)
+from pydantic_core import CoreSchema
 
 # No month ends before its 28th, so day and month cannot be mistaken for each other.
 _LAYOUTS = (
@@ -26,11 +39,10 @@ class Settings(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
     )
 
     def plain(self) -> dict[str, Any]:
-        """As nested dicts, lists, numbers and text."""
+        """The settings as nested dicts, lists, numbers and text."""
         return self.model_dump(mode="json")
 
     def refuse_changed(self, keys: Iterable[str], reason: str) -> None:
@@ -44,12 +56,69 @@ class Settings(BaseModel):
                 raise Conflict(key, f"{reason}: {fix or f'set it to {json.dumps(default)}'}")
 
 
+class WithShorthand(Settings):
+    """A group for which one value will do: `tables: plan.xlsx` for `tables: {path: plan.xlsx}`."""
+
+    shorthand: ClassVar[str]
+    """The key that such a value stands for."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_one_value(cls, values: Any) -> Any:
+        return values if isinstance(values, dict | Settings | None) else {cls.shorthand: values}
+
+
+def meaning_of(group: type[BaseModel], name: str) -> str:
+    """The docstring under a setting, on one line, or "" if it has none.
+
+    Pydantic could collect these on import, but that doubles the time that every run and every job
+    takes to load the settings.
+    """
+    for owner in group.__mro__:
+        if text := _docstrings(inspect.getmodule(owner)).get((owner.__name__, name)):
+            return " ".join(text.split())
+        if name in inspect.get_annotations(owner):
+            break
+    return ""
+
+
+@cache
+def _docstrings(module: ModuleType) -> dict[tuple[str, str], str]:
+    """The docstrings of a module's attributes, by the names of the class and the attribute."""
+    found = {}
+    for owner in ast.parse(inspect.getsource(module)).body:
+        if isinstance(owner, ast.ClassDef):
+            for pair in pairwise(owner.body):
+                match pair:
+                    case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        found[owner.name, name] = text
+    return found
+
+
 class Conflict(ValueError):
     """Settings that are each in range but do not fit together; `key` is the one to point at."""
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.key = tuple(key.split("."))
+
+
+@contextmanager
+def conflicts_under(prefix: str) -> Iterator[None]:
+    """Put a prefix, such as `tiers.new.`, before the key of any `Conflict` from this block."""
+    try:
+        yield
+    except Conflict as conflict:
+        raise Conflict(prefix + ".".join(conflict.key), str(conflict)) from None
+
+
+class OrPath:
+    """Marks a setting for which a study can give the path of a table, read before validation."""
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        return {"anyOf": [handler(schema), {"type": "string"}]}
 
 
 def _quarter(text: str) -> str:
@@ -69,6 +138,9 @@ Rate = Annotated[float, Field(ge=-0.05, le=0.25)]
 CalendarYear = Annotated[int, Field(ge=1900, le=2200)]
 
 MOST_BILLIONS = 100_000
+Billions = Annotated[float, Field(ge=0, le=MOST_BILLIONS)]
+SignedBillions = Annotated[float, Field(ge=-MOST_BILLIONS, le=MOST_BILLIONS)]
+PositiveBillions = Annotated[float, Field(gt=0, le=MOST_BILLIONS)]
 
 # Names become paths and CSV cells, so they are plain.
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}"

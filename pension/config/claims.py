@@ -30,6 +30,6 @@ class _Claims(Settings):
 
 
 def read_claims(published: str | None) -> list[Claim]:
-    """Those of `config/published/<published>.yaml`, which need not exist."""
+    """The findings in `config/published/<published>.yaml`, or none if there is no such file."""
     path = config_file(f"published/{published}.yaml") if published else None
     return validate(_Claims, [read_yaml(path)]).findings if path else []

@@ -32,15 +32,17 @@ REAL_MATURITIES = (5, 7, 10)
 
 class Sample(Settings):
     start: Quarter = "1990Q1"
-    """First quarter of the estimation sample."""
+    """The first quarter of the history on which the VAR is estimated, as in `1990Q1`."""
     end: Quarter = "2015Q2"
-    """Last quarter of the sample. Markets are priced at its end."""
+    """The last quarter of that history. Markets are priced on its last day."""
     wage_growth: Literal["real", "nominal"] = "real"
-    """Whether the state vector holds wage growth after or before inflation."""
+    """Whether the VAR models wage growth net of inflation (`real`) or including it (`nominal`)."""
     wage_lead: int = Field(1, ge=0, le=1)
-    """Quarters by which wage growth is dated early. The estimates of Lekniūtė (2020) need 1."""
+    """The number of quarters by which wage growth is dated early. The estimates of Lekniūtė (2020)
+    need 1."""
     fill: dict[SampleSource, Literal["interpolate", "previous"]] = {}
-    """How to fill gaps in a source, such as `{cpi: interpolate}`. Any other gap is an error."""
+    """How to fill the gaps in each source, as in `{cpi: interpolate}`. A gap in any other source is
+    an error."""
 
     def fill_of(self, source: str) -> str | None:
         """How gaps in a source are filled: `interpolate`, `previous`, or None if they are not."""
@@ -60,21 +62,21 @@ class Sample(Settings):
 
 class Forecasts(Settings):
     short_rate: Rate
-    """Long-run mean of the three-month rate, a year."""
+    """The long-run mean of the three-month interest rate, as a yearly rate."""
     stock_return: Rate
-    """Long-run arithmetic mean return on stocks, a year."""
+    """The long-run arithmetic mean of the yearly return on stocks."""
     inflation: Rate
-    """Long-run mean of price inflation, a year."""
+    """The long-run mean of yearly price inflation."""
     real_wage_growth: Rate
-    """Long-run mean of wage growth above inflation, a year."""
+    """The long-run mean of yearly wage growth above inflation."""
 
 
 class MarketCurve(Settings):
     ultimate_rate: Annotated[float, Field(ge=-0.02, le=0.12)] | None = None
-    """The yearly forward rate that the curve tends to past its last maturity. With `null` the
-    last forward rate goes on."""
+    """The yearly forward rate toward which the curve moves beyond its last maturity. By default the
+    last forward rate continues."""
     half_life: float = Field(7, gt=0, le=100)
-    """Years in which half of the gap to that rate closes."""
+    """The number of years in which half of the gap to `ultimate_rate` closes."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -87,15 +89,18 @@ class TermStructure(Settings):
     maturities: list[Annotated[float, Field(ge=1, le=30, multiple_of=0.25)]] = Field(
         [1, 2, 5, 10, 20, 30], min_length=2
     )
-    """Maturities in years of the nominal yields to fit. Lekniūtė (2020) stops at 10. A longer
-    one counts from where its data begin, which must be five years before the sample ends."""
+    """The maturities of the nominal yields to fit, in years. Lekniūtė (2020) stops at 10. A longer
+    maturity counts from when its data begin, which must be at least five years before the sample
+    ends."""
     real_maturities: list[int] = []
-    """Maturities of the real yields to fit, from 5, 7 and 10 years. The snapshot has none."""
+    """The maturities of the real yields to fit, chosen from 5, 7 and 10 years. The snapshot has no
+    real yields."""
     inflation_risk_premium: Annotated[float, Field(ge=-0.03, le=0.03)] | Literal["free"] = -0.0062
-    """Premium on three-month inflation risk, a year; `free` estimates it from real yields."""
+    """The yearly premium for three-month inflation risk, or `free` to estimate it from real
+    yields."""
     market_curve: MarketCurve | None = None
-    """Makes the model reprice the nominal curve of the valuation date exactly, and the real yields
-    in `real_maturities`. Write `{}` to turn it on."""
+    """Makes the model reproduce the nominal yield curve of the valuation date exactly, along with
+    the real yields in `real_maturities`. Write `{}` to turn it on."""
 
     @model_validator(mode="after")
     def _identified(self) -> Self:
@@ -114,13 +119,17 @@ class TermStructure(Settings):
 
 class Economy(Settings):
     model: Literal["var"] = "var"
-    """The [VAR of the papers](db-fund.md#the-economy). It is for replication: for a real plan,
-    write `market`."""
+    """With `var`, scenarios come from the
+    [vector autoregression (VAR) of the papers](db-fund.md#the-economy). It is meant for replicating
+    them, so write `market` for a real plan."""
     sample: Sample = Sample()
+    """The history on which the VAR is estimated."""
     means: Forecasts | Literal["historical", "survey"] = "historical"
-    """The VAR's long-run means: as estimated, from the latest Survey of Professional Forecasters
-    at the sample's end, or the four figures below."""
+    """Where the VAR's long-run means come from. `historical` keeps the estimates, and `survey`
+    takes the last Survey of Professional Forecasters before the sample's end. You can also state
+    all four means."""
     term_structure: TermStructure = TermStructure()
+    """The yields to which the VAR's prices of risk are fitted."""
 
     @property
     def sources(self) -> list[str]:
@@ -146,36 +155,43 @@ class Economy(Settings):
 
 class Bonds(Settings):
     kind: Literal["zero", "par"] = "zero"
-    """Zero-coupon bonds, or bonds with annual coupons bought at par. Both roll every quarter."""
+    """Whether the fund holds zero-coupon bonds, or bonds with annual coupons that are bought at
+    par. Either kind is rolled over every quarter."""
     maturity: int = Field(10, ge=1, le=50)
-    """Years to maturity of the bonds that plans buy."""
+    """The maturity of the bonds that the fund buys, in years."""
 
 
 class ScenarioFiles(Settings):
     real_world: str | None = None
-    """A NetCDF or CSV file of your own scenarios, from which odds and percentiles then come."""
+    """The path of a NetCDF or CSV file of your own real-world scenarios, from which odds and
+    percentiles then come."""
     risk_neutral: str | None = None
-    """One from which market values then come. It must pass the martingale check."""
+    """The path of a NetCDF or CSV file of your own risk-neutral scenarios, from which market values
+    then come. It must pass the martingale check."""
 
 
 class Seeded(Settings):
     paths: int = Field(10_000, ge=200, le=50_000_000, multiple_of=2)
-    """Paths in each set of scenarios, in antithetic pairs."""
+    """The number of scenarios, or paths, in each set. It is even, since they are drawn in
+    antithetic pairs."""
     seed: int = Field(1, ge=0, le=2**32)
-    """Seed of the random numbers."""
+    """The seed of the random numbers. The same seed gives the same scenarios."""
 
 
 class Draws(Seeded):
     years: int = Field(75, ge=1, le=MAX_YEARS)
-    """The horizon."""
+    """The horizon: the number of years to project."""
 
 
 class Scenarios(Draws):
     start: Literal["last_observed", "mean"] = "last_observed"
-    """The state that paths start from. Lekniūtė (2020) says `mean`, but the tables there need
-    `last_observed`."""
+    """Whether the VAR's paths start from the last observed quarter or from its long-run mean. The
+    text of Lekniūtė (2020) says `mean`, but its tables need `last_observed`."""
     bonds: Bonds = Bonds()
+    """The bonds that a fund holds under the VAR."""
     files: ScenarioFiles = ScenarioFiles()
+    """[Scenarios from another generator](scenario-files.md), in place of those that `economy`
+    gives."""
 
 
 ECONOMIES: dict[str, type[Economy | MarketEconomy]] = {"var": Economy, "market": MarketEconomy}

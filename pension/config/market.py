@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from pension.arrays import Array
-from pension.config.base import Conflict, Quarter, Rate, Settings
+from pension.config.base import Conflict, OrPath, Quarter, Rate, Settings
 from pension.config.merging import merge, value_at
 from pension.errors import suggest
 
@@ -39,15 +39,15 @@ VOLATILITY_MATURITIES, VOLATILITY_PATHS = (1, 10, 30), 1000
 
 class AssetClass(Settings):
     compound_return: Rate
-    """Expected compound (geometric) return a year, over `expected.years`."""
+    """The expected compound (geometric) yearly return over `expected.years`."""
     volatility: float = Field(ge=0.005, le=0.6)
-    """Standard deviation of a year's log return."""
+    """The standard deviation of a year's log return."""
     duration: float | None = Field(None, ge=1, le=30)
-    """Of a class of bonds, in years. It ties their return to the yield curve."""
+    """The duration in years, for a class of bonds. It ties their return to the yield curve."""
     indexed: bool = False
-    """Whether those bonds are linked to prices, as TIPS are."""
+    """Whether those bonds are linked to inflation, as TIPS are."""
     correlations: dict[str, Annotated[float, Field(ge=-1, le=1)]] = {}
-    """With other classes, by name. Each pair is needed once."""
+    """The correlation with each other class, by its name. Each pair needs to be given only once."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -99,7 +99,8 @@ def with_defaults(classes: dict[str, Any]) -> dict[str, Any]:
 
 
 def correlation_matrix(classes: Mapping[str, AssetClass]) -> Array:
-    """Raises `Conflict`, at a key under `asset_classes`, unless the classes can exist together."""
+    """The correlations of the classes, in their order. Raises `Conflict`, at a key under
+    `asset_classes`, if one is missing or they cannot all be true."""
     for name, one in classes.items():
         _check_names(name, one, list(classes))
     matrix = np.eye(len(classes))
@@ -150,54 +151,68 @@ def _check_possible(matrix: Array, names: list[str]) -> None:
 
 class HistorySpan(Settings):
     start: Quarter = "1990Q1"
-    """First quarter of the history from which volatilities are estimated."""
+    """The first quarter of the history from which volatilities are estimated, as in `1990Q1`."""
     end: Quarter | None = None
-    """Its last quarter. By default it runs as near to the valuation date as the data do."""
+    """The last quarter of that history. By default it runs as near to the valuation date as the
+    data do."""
 
 
 class Expected(Settings):
     years: int = Field(10, ge=5, le=30)
-    """Years over which the board's expectations hold: these two, and the classes' returns."""
+    """The number of years over which the expected `cash` return, `inflation` and returns of the
+    asset classes hold."""
     cash: Interest | None = None
-    """Compound return on cash in those years. By default it follows from the forward rates."""
+    """The expected compound yearly return on cash over `expected.years`. By default it follows from
+    the forward rates."""
     inflation: Inflation | None = None
-    """Compound inflation in those years. By default it follows from the break-even rates."""
+    """The expected compound yearly inflation over `expected.years`. By default it follows from the
+    break-even rates."""
     long_run_cash: Interest = 0.028
-    """The one-year rate that is expected in the long run."""
+    """The one-year interest rate that is expected in the long run."""
     long_run_inflation: Inflation = 0.023
-    """The inflation that is expected in the long run."""
+    """The yearly inflation that is expected in the long run."""
 
 
 class MarketEconomy(Settings):
     model: Literal["market"] = "market"
-    """The [market model](market-model.md), which prices the curves of `valuation_date`."""
+    """Write `market` for a real plan. The [market model](market-model.md) fits the Treasury's yield
+    curves on `valuation_date`. A study that names no model gets the papers' VAR."""
     real_yields: dict[Annotated[int, Field(ge=1, le=30)], RealYield] = {}
-    """The Treasury's real par yields on the valuation date, by years to maturity, such as
-    `{5: 0.0193, 10: 0.022}`. With neither these nor `break_even`, they are read from the data."""
+    """The Treasury's real (TIPS) par yields on the valuation date, by years to maturity, as in
+    `{5: 0.0193, 10: 0.022}`. With neither these nor `break_even`, they are read from the
+    publisher's data."""
     break_even: Inflation | None = None
-    """In place of `real_yields`: the ten-year par yield less the real one."""
+    """The ten-year break-even inflation, which is the nominal par yield less the real one. Give it
+    in place of `real_yields`."""
     real_maturities: list[int] = Field(list(PUBLISHED_REAL_MATURITIES), min_length=1)
-    """The real yields to read from the data, if the study states none. The snapshot has none."""
+    """The maturities, in years, of the real yields to read from the data if the study states none.
+    The snapshot has no real yields."""
     ultimate_rate: Interest = 0.035
-    """The yearly forward rate that the curve tends to past its last maturity."""
+    """The yearly forward rate toward which the nominal curve moves beyond its last maturity."""
     ultimate_break_even: Inflation = 0.023
-    """The forward break-even inflation that it tends to past the last real yield."""
+    """The forward break-even inflation toward which the curve moves beyond the last real yield."""
     half_life: float = Field(7, gt=0, le=1000)
-    """Years in which half of the gap to those two closes. With 1000, forward rates stay where the
-    market leaves them."""
+    """The number of years in which half of the gap to `ultimate_rate` and `ultimate_break_even`
+    closes. With 1000, forward rates stay where the market leaves them."""
     real_wage_growth: float = Field(0.01, ge=-0.02, le=0.04)
-    """Yearly growth of pay per worker above prices."""
+    """The expected yearly growth of pay per worker above inflation."""
     wage_gap_half_life: float = Field(5, ge=0.5, le=30)
-    """Years in which real pay makes up half of a gap to its trend."""
-    asset_classes: dict[str, AssetClass] = Field(DEFAULT_CLASSES, max_length=MAX_CLASSES)
-    """What a fund can hold besides `cash`, by name; or the path of a table of them. The default is
-    [a survey's six](market-model.md#asset-classes), which classes without `correlations` amend."""
+    """The number of years in which real pay makes up half of any gap to its trend."""
+    asset_classes: Annotated[dict[str, AssetClass], OrPath()] = Field(
+        DEFAULT_CLASSES, max_length=MAX_CLASSES
+    )
+    """The capital market assumptions for each asset class apart from `cash`, by name, or the path
+    of a table of them. The default is [six classes from a survey](market-model.md#asset-classes).
+    If no class states `correlations`, yours amend those six in place of replacing them."""
     stock_class: str = "stocks"
-    """The class that `equity_weight` buys, and that scenario files call `stock_return`."""
+    """The asset class that `equity_weight` buys, and that scenario files call `stock_return`."""
     bond_class: str = "bonds"
-    """The class that holds the rest, and that they call `bond_return`."""
+    """The asset class that holds the rest of the assets, and that scenario files call
+    `bond_return`."""
     expected: Expected = Expected()
+    """What your board expects of interest rates and inflation."""
     history: HistorySpan = HistorySpan()
+    """The history from which the volatilities of rates, prices and wages are estimated."""
 
     @property
     def holdings(self) -> list[str]:
@@ -206,7 +221,7 @@ class MarketEconomy(Settings):
 
     @property
     def real_sources(self) -> dict[int, str]:
-        """By maturity. There are none if the study states its real yields."""
+        """The sources of real yields, by maturity. There are none if the study states its own."""
         stated = self.real_yields or self.break_even is not None
         return {} if stated else {n: f"real_yield_{n}" for n in sorted(self.real_maturities)}
 

@@ -11,7 +11,13 @@ _ALTERNATIVES = (
     ("funding_ratio", "assets"),
 )
 # Groups for which one value will do, and the key that it stands for.
-_SHORTHANDS = {"tables": "path", "census": "files", "pay_limit": "amount", "base_limit": "amount"}
+_SHORTHANDS = {
+    "tables": "path",
+    "census": "files",
+    "projection": "file",
+    "pay_limit": "amount",
+    "base_limit": "amount",
+}
 
 EVERY_TIER, _RULES = "every_tier", ("benefits", "indexation")
 # How a cost-of-living adjustment (COLA) applies, whatever its size.
@@ -21,7 +27,8 @@ OF_A_CLASS = ("tables", "membership", "mortality", *_RULES, "tiers")
 
 
 def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Mappings merge key by key; any other value replaces the one before."""
+    """The settings with these changes laid over them. Mappings merge key by key, and any other
+    value replaces the one before."""
     if base.get(EVERY_TIER) and changes.keys() & {*_RULES, "tiers", "classes", EVERY_TIER}:
         base = over_every_tier(base)  # so that the later change wins
     for group, key in _SHORTHANDS.items():

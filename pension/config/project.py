@@ -58,15 +58,16 @@ _FORMER: dict[str, dict[str, Any]] = {
 
 class Download(Settings):
     timeout: float = Field(60, gt=0, le=3600)
-    """Seconds to wait for a server to answer or to send more."""
+    """The number of seconds to wait for a server to answer, or to send more data."""
     attempts: int = Field(5, ge=1, le=20)
-    """Tries for each file."""
+    """The number of times to try each file."""
     backoff: float = Field(2, ge=0, le=600)
-    """Seconds before the second try. The wait doubles after that, or follows Retry-After."""
+    """The number of seconds to wait before the second try. The wait doubles after that, unless the
+    server sends Retry-After."""
 
 
 def _word(text: str) -> str:
-    """dask-jobqueue pastes these into a shell script."""
+    """Refuse all but plain words, since dask-jobqueue pastes them into a shell script."""
     if not re.fullmatch(r"\w[\w.,:@+-]*", text):
         raise ValueError("use only letters, digits and . , : @ + - _")
     return text
@@ -84,26 +85,27 @@ Word = Annotated[str, AfterValidator(_word)]
 
 class SlurmWorkers(Settings):
     workers: int = Field(ge=1, le=1000)
-    """Workers to start for each job that works on blocks. Each is a SLURM job of one core."""
+    """The number of workers to start for each job that works on blocks of paths. Each worker is a
+    SLURM job of one core."""
     memory_gb: float = Field(2, ge=0.5, le=10_000)
-    """Memory of each worker."""
+    """The memory of each worker, in gigabytes."""
     minutes: int = Field(60, ge=1, le=100_000)
-    """Time limit of each worker."""
+    """The time limit of each worker, in minutes."""
     partition: Word | None = None
-    """The workers' partition, if not the cluster's default."""
+    """The partition on which the workers run. The default is the cluster's own."""
     account: Word | None = None
-    """The account to charge, if not your default."""
+    """The account to charge. The default is your usual one."""
     interface: Word | None = None
     """The network interface that joins the nodes, such as `ib0`."""
 
 
 class Dask(Settings):
     scheduler: Annotated[str, AfterValidator(_address)] | None = None
-    """The address of a running scheduler, such as `tcp://node1:8786`."""
+    """The address of a dask scheduler that is already running, such as `tcp://node1:8786`."""
     slurm: SlurmWorkers | None = None
-    """Start workers through SLURM, in place of `scheduler`."""
+    """Starts the workers through SLURM, in place of using a `scheduler`."""
     wait_seconds: float = Field(1800, gt=0, le=1_000_000)
-    """How long a job waits while there is no worker."""
+    """The number of seconds for which a job waits while there is no worker."""
 
     @model_validator(mode="after")
     def _one_source_of_workers(self) -> "Dask":
@@ -114,30 +116,37 @@ class Dask(Settings):
 
 class Limits(Settings):
     disk_gb: float | None = Field(None, gt=0)
-    """Refuse a run that would grow `results_dir` beyond this. Free space is always checked."""
+    """The largest size of `results_dir`, in gigabytes. A run that would exceed it is refused. The
+    free space on the disk is checked in any case."""
     job_memory_gb: float | None = Field(None, gt=0)
-    """Refuse a run with a job that needs more memory. No retry asks for more, either."""
+    """The most memory that one job may need, in gigabytes. A run with a larger job is refused, and
+    no retry asks for more."""
 
 
 class Project(Settings):
     data: Literal["snapshot", "publishers"] = "snapshot"
-    """Where sources without a `file` come from."""
+    """Whether data come from the `snapshot` that ships with the program, or are downloaded from
+    their `publishers`. A source with its own `file` is read from that."""
     studies: list[str] | None = Field(None, min_length=1)
-    """The studies to run. The default is each one in `config/studies` that has its data."""
+    """The names of the studies to run. The default is every study in `config/studies` whose data
+    are available."""
     results_dir: Folder = Field("results", min_length=1)
-    """Folder for results and intermediate files."""
+    """The folder for results and intermediate files."""
     raw_dir: Folder = Field("data/raw", min_length=1)
-    """Folder for downloads."""
+    """The folder for downloads."""
     mirror: str | None = None
-    """A URL or folder with a copy of `raw_dir`, used in place of the publishers."""
+    """A URL or folder that holds a copy of `raw_dir`, from which files are fetched in place of
+    their publishers."""
     download: Download = Download()
+    """How long and how often a download is tried."""
     sources: dict[str, Source] = {}
-    """Changes to the entries of `config/sources.yaml`. `cpi: my.csv` is short for
-    `cpi: {file: my.csv}`."""
+    """Changes to the sources of data in `config/sources.yaml`, by name. To use a file of your own,
+    `cpi: my.csv` is short for `cpi: {file: my.csv}`."""
     # These two change no result, so they are left out of `plain`, and with that of all recipes.
     dask: Dask | None = Field(None, exclude=True)
-    """Spread blocks of paths over dask workers, in place of local threads."""
+    """Spreads blocks of paths over dask workers on other machines, in place of local threads."""
     limits: Limits = Field(Limits(), exclude=True)
+    """The most disk and memory that a run may use."""
 
     @model_validator(mode="before")
     @classmethod
@@ -148,7 +157,7 @@ class Project(Settings):
 
 
 def config_folder() -> Path:
-    """`config/` in the working directory if it has studies, else the shipped one."""
+    """The folder `config` in the working directory if it has studies, or else the shipped one."""
     return Path("config") if Path("config/studies").is_dir() else SHIPPED_CONFIG
 
 
@@ -181,7 +190,8 @@ def without_guesses(config: Any, files: Sequence[Path], pairs: Sequence[str]) ->
 
 
 def read_project(overrides: Mapping[str, Any], extra_files: list[Path] | None = None) -> Project:
-    """Later settings win: the shipped sources, `config/`, `extra_files`, then `overrides`."""
+    """The settings of a run. Later ones win: the shipped sources, the files in `config`,
+    `extra_files`, and then `overrides`."""
     local = Path("config")
     files = [local / "config.yaml"] if (local / "config.yaml").is_file() else []
     later = [
@@ -243,7 +253,8 @@ def own_choices(catalogue: Document, shipped: Document, later: Sequence[Document
 
 
 def _former_keys(name: str, entry: dict[str, Any], changes: list[dict[str, Any]]) -> set[str]:
-    """All or none, since an address, its file's name, its columns and a checksum go together."""
+    """The keys of an entry that only repeat an earlier release. They are all or none, since an
+    address, its file's name, its columns and a checksum go together."""
     former = _FORMER.get(name, {})
     edited = any(entry.get(key, value) != value for key, value in former.items())
     moved = any({"url", "filename"} & change.keys() for change in changes)
@@ -252,7 +263,7 @@ def _former_keys(name: str, entry: dict[str, Any], changes: list[dict[str, Any]]
 
 
 def _names_shipped_snapshot(entry: dict[str, Any], shipped: dict[str, Any]) -> bool:
-    """Only the release that ships a file knows what is in it."""
+    """Whether an entry names the shipped snapshot file, which only this release can describe."""
     theirs, ours = entry.get("snapshot"), shipped.get("snapshot")
     return isinstance(theirs, dict) and ours is not None and theirs.get("file") == ours["file"]
 

@@ -1,12 +1,12 @@
 """Settings of one source of data."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import unquote, urljoin
 
 from pydantic import Field, model_validator
 
-from pension.config.base import Conflict, Settings
+from pension.config.base import Conflict, Settings, WithShorthand
 
 Kind = Literal[
     "rate",
@@ -26,70 +26,72 @@ _DATED_KINDS = ("rate", "level", "returns", "curve")
 
 
 class Spelling(Settings):
-    """How to read a file that does not make it plain."""
+    """How to read a file that could be understood in more than one way."""
 
     sheet: str | None = None
-    """Sheet of a workbook, where several hold such a table."""
+    """The sheet to read, if several in a workbook hold such a table."""
     decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the numbers leave it open."""
+    """The decimal mark. It is needed only if the numbers could be read either way."""
     day_first: bool | None = None
-    """Whether 01/02/2015 is 1 February, where the dates leave it open."""
+    """Whether 01/02/2015 means 1 February. It is needed only if the dates could be read either
+    way."""
     unit: Literal["percent", "fraction"] | None = None
-    """Unit of rates and returns. The default is percent in a publisher's layout, else fraction."""
+    """The unit of rates and returns. The default is percent for a file in a publisher's layout, and
+    otherwise fraction."""
 
 
-class OwnFile(Spelling):
-    """A file that belongs to one study. Its path alone will do for the mapping."""
+class OwnFile(Spelling, WithShorthand):
+    """A file that belongs to one study."""
+
+    shorthand = "file"
 
     file: str
-    """Its path."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, values: Any) -> Any:
-        return {"file": values} if isinstance(values, str) else values
+    """The path of the file."""
 
 
 class Snapshot(Settings):
     file: str
-    """File in `data/snapshot`, or `package:path` for one inside an installed package."""
+    """The name of a file in `data/snapshot`, or `package:path` for one inside an installed
+    package."""
     note: str
-    """What it holds, for the report."""
+    """A description of what the file holds, for the report."""
     stand_in: bool = False
-    """Whether it only approximates the series that the papers use."""
+    """Whether the file only approximates the series that the papers use."""
 
 
 class Source(Spelling):
     file: str | None = None
-    """Your own file, in the publisher's layout or the plain one. It replaces any other.
-    For a source with `parts`, it can be a folder of such files."""
+    """The path of your own file, in the publisher's layout or the plain one. It replaces the
+    snapshot and the download. For a source with `parts`, it can be a folder of such files."""
     kind: Kind
-    """Which reader applies."""
+    """The kind of data, which decides how the file is read."""
     title: str
-    """What the report calls it."""
+    """What the report calls the source."""
     publisher: str
-    """Who publishes it."""
+    """The name of the publisher, for the report."""
     terms: str
-    """Its terms of use."""
+    """The publisher's terms of use."""
     url: str = Field(pattern=r"^https?://")
-    """Where to download it."""
+    """The address from which the file is downloaded."""
     filename: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
-    """Its name in `raw_dir` and on a mirror."""
+    """The name of the file in `raw_dir` and on a mirror."""
     parts: list[Annotated[str, Field(pattern=r"^\S*[A-Za-z0-9]$")]] = []
-    """For a source that is published as several files, each for other years: their addresses,
-    relative to `url`. `filename` is then their folder."""
+    """The addresses, relative to `url`, of a source that is published as several files for
+    different years. `filename` is then their folder."""
     sha256: str | None = Field(None, pattern=r"^[0-9a-fA-F]{64}$")
-    """Checksum that the publisher's file must have."""
+    """The SHA-256 checksum that the publisher's file must have."""
     columns: list[str] = []
-    """The publisher's names for the series. The first that a file has is read."""
+    """The publisher's names for the series. The first of them that a file has is read."""
     daily: Literal["mean", "last"] = "mean"
-    """What a rate that comes by the day gives for a month: its mean, or its last trading day."""
+    """Whether a daily rate becomes a monthly one by its `mean`, or by its value on the month's
+    `last` trading day."""
     sex: Literal["male", "female"] | None = None
-    """Whose life table it is."""
+    """The sex that a life table describes."""
     snapshot: Snapshot | None = None
-    """Its counterpart in the snapshot."""
+    """The file that stands for this source in the snapshot."""
     use_snapshot: bool = False
-    """Whether to read that even with `data: publishers`, as when a publisher refuses scripts."""
+    """Whether to read this source from the snapshot even with `data: publishers`, as when a
+    publisher refuses scripts."""
 
     def downloads(self, name: str) -> dict[str, "Source"]:
         """A source for each file to fetch, by a name that a workflow rule can have."""

@@ -35,14 +35,15 @@ class Study(Settings):
     """The dotted keys in that group which `database_year` can supply."""
 
     title: Title
-    """The report's heading. The default is the study's name. Not inherited."""
+    """The heading of the report. The default is the study's name, and it is not inherited."""
     description: str = Field("", max_length=2000)
-    """A few sentences for the report and the index. Not inherited."""
+    """A few sentences about the study, for its report and the front page. It is not inherited."""
     published: Name | None = None
-    """File in `config/published`, without `.csv`, of figures to compare with. Not inherited."""
+    """The name of a file in `config/published`, without `.csv`, that holds a paper's figures to
+    compare with. It is not inherited."""
     readings: list[Annotated[str, Field(min_length=1, max_length=1000)]] = Field([], max_length=20)
-    """How the study reads its paper, and what was chosen after seeing the results. The report
-    gives each beside the `published` figures. Not inherited."""
+    """Notes on how the study reads its paper, and on what was chosen after seeing the results. The
+    report gives them beside the `published` figures. They are not inherited."""
     cases: dict[str, Any]
 
     @property
@@ -104,7 +105,7 @@ class StudyFile(Generic[Kind]):
     study_from_database: list[str]
     """The dotted keys under `fund` that the Public Plans Database will supply."""
     from_database: dict[str, list[str]]
-    """The same for each case, and those that last year's valuation will."""
+    """For each case, the dotted keys that the database or last year's valuation will supply."""
     written: dict[str, dict[str, Any]]
     """Each case's group of settings, without the defaults."""
     unread: tuple[str, ...] = ()
@@ -114,5 +115,5 @@ class StudyFile(Generic[Kind]):
 
     @property
     def years(self) -> "list[StudyFile[Kind]]":
-        """It, and all the earlier studies that carry over into it."""
+        """This study, and all the earlier ones that carry over into it, latest first."""
         return [self, *(self.year_before.years if self.year_before else [])]

@@ -99,9 +99,8 @@ def parse_yaml(text: str, path: str) -> Document:
         text = text.replace("\t", " ")
     for spaces in (_PASTED_SPACE, _TAB_AS_SPACE):
         text = spaces.sub(lambda found: " " * len(found[0]), text)
-    builder = _Builder(path, yaml.parse(text, Loader=yaml.SafeLoader))
     try:
-        values = builder.document()
+        values, lines = _parsed(text, path)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         problem = f"this is not valid YAML ({error.problem}). Check quotes, and indent with spaces."
@@ -110,7 +109,21 @@ def parse_yaml(text: str, path: str) -> Document:
         raise file_error(path, None, "it holds a control character. Remove it.") from error
     if not isinstance(values, dict | None):
         raise file_error(path, 1, "the file must hold 'key: value' lines.")
-    return Document(path, values or {}, builder.lines)
+    return Document(path, values or {}, lines)
+
+
+def _parsed(text: str, path: str) -> tuple[Any, dict[Key, int]]:
+    """The values, and the line of each key.
+
+    The parser in C is ten times as fast. That in Python has the last word, since it says better
+    what is wrong, and since PyYAML can be installed without the other.
+    """
+    if yaml.__with_libyaml__ and "\t" not in text:  # the two parsers differ on tabs
+        with suppress(yaml.YAMLError, UnicodeError):
+            builder = _Builder(path, yaml.parse(text, Loader=yaml.CSafeLoader))
+            return builder.document(), builder.lines
+    builder = _Builder(path, yaml.parse(text, Loader=yaml.SafeLoader))
+    return builder.document(), builder.lines
 
 
 class _Builder:
@@ -144,7 +157,7 @@ class _Builder:
         before = self.count
         self._count(event, 1)
         if isinstance(event, yaml.ScalarEvent):
-            value = None if event.style is None and event.value in _NULLS else event.value
+            value = None if not event.style and event.value in _NULLS else event.value
             if value is None and not event.value:
                 self.lines[(*key, "")] = _line(event)
         elif isinstance(event, yaml.SequenceStartEvent):

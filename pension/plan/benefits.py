@@ -3,45 +3,52 @@
 import math
 from datetime import date
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share
+from pension.config.base import CalendarYear, Conflict, Rate, Settings, Share, WithShorthand
 from pension.plan.census import in_years
 from pension.plan.eligibility import Condition, Conditions, Leaving
 
 
 class Grade(Condition):
     rate: float = Field(ge=0, le=0.1)
-    """The accrual rate of those who meet it."""
+    """The accrual rate of members who meet this condition, as a share of final average pay for each
+    year of service."""
 
 
 class Death(Settings):
-    """For a plan with `tables`."""
+    """What a plan with `tables` pays when a member dies."""
 
     balance_multiple: float = Field(1, ge=0, le=5)
-    """An active's death brings this many times the member's contributions with interest."""
+    """The lump sum at an active member's death, as a multiple of the member's contributions with
+    interest."""
     pay_multiple: float = Field(0, ge=0, le=10)
-    """Or, if that is more, this many times the year's pay."""
+    """The lump sum at an active member's death, as a multiple of a year's pay. It is paid if it is
+    larger than that of `balance_multiple`."""
     pay_limit: float | None = Field(None, ge=1000)
-    """The most that `pay_multiple` brings, in dollars."""
+    """The largest lump sum that `pay_multiple` can give, in dollars."""
     spouse_pension: Share = 0
-    """Or, if it is worth more, the spouse gets this share of the member's pension for life."""
+    """The share of an active member's pension that the spouse gets for life after the member's
+    death. It is paid in place of the lump sum if it is worth more."""
     spouse_pension_from: Literal["retirement", "vesting"] = "retirement"
-    """Whether the member must have been able to retire, in which case the pension is reduced as
-    theirs would have been; or only vested, in which case it is not."""
+    """When a member's death starts to bring the `spouse_pension`. With `retirement` the member must
+    have been eligible to retire, and any early reduction applies. With `vesting` the member need
+    only be vested, and the pension is not reduced."""
     duty_share: Share = 0
-    """The share of actives' deaths that occur in the line of duty."""
+    """The share of active members' deaths that occur in the line of duty."""
     duty_pension: float = Field(0, ge=0, le=1.5)
-    """After such a death the spouse gets this share of the last year's pay for life, whatever the
-    service."""
+    """The spouse's life pension after a death in the line of duty, as a share of the member's last
+    year's pay. It needs no service."""
     certain_years: int = Field(0, ge=0, le=30)
-    """Years for which a future retiree's pension is paid even after death, at the plan's cost."""
+    """The number of years for which a future retiree's pension is paid even if the retiree dies.
+    Set it only if the plan bears the cost."""
     survivor_share: Share = 0
-    """Share of a future retiree's pension that goes on to a spouse, at the plan's cost."""
+    """The share of a future retiree's pension that continues to the spouse. Leave it at 0 if
+    members pay for that option by taking a lower pension."""
     lump_sum: float = Field(0, ge=0, le=1e6)
-    """Dollars paid at the death of a retiree, present or future."""
+    """The lump sum that is paid at the death of a present or future retiree, in dollars."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -54,29 +61,28 @@ class Death(Settings):
         return self
 
 
-class Limit(Settings):
-    """An amount in dollars. The amount alone will do for the mapping."""
+class Limit(WithShorthand):
+    """A limit in dollars a year, which grows over time."""
+
+    shorthand = "amount"
 
     amount: float = Field(ge=1000, le=10_000_000)
-    """Dollars a year, in the year after the valuation date."""
+    """The limit in the year after the valuation date, in dollars a year."""
     growth: Rate | None = None
-    """Its yearly growth. The default is the inflation that the baseline assumes."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_amount(cls, values: Any) -> Any:
-        return values if isinstance(values, dict | Limit) else {"amount": values}
+    """The yearly growth of the limit. The default is the inflation that the baseline assumes."""
 
 
 class Loads(Settings):
     """What members add when they retire, as by unused leave or bought service."""
 
     final_pay: float = Field(0, ge=0, le=0.5)
-    """The share by which final average pay is higher."""
+    """The share by which final average pay is raised at retirement, as by unused leave."""
     service: float = Field(0, ge=0, le=0.5)
-    """The share by which service is longer. It raises the pension, but makes no one eligible."""
+    """The share by which service is raised at retirement. It raises the pension, but does not count
+    toward eligibility."""
     service_years: float = Field(0, ge=0, le=10)
-    """Years that are added to it in the same way."""
+    """The years of service that are added at retirement. They raise the pension, but do not count
+    toward eligibility."""
 
 
 class Drop(Settings):
@@ -84,16 +90,16 @@ class Drop(Settings):
     to an account that is paid out at the end."""
 
     years: int = Field(ge=1, le=10)
-    """How long members are assumed to stay in it."""
+    """The number of years for which members are assumed to stay in the DROP."""
     interest: Rate = 0
-    """The yearly interest on the account."""
+    """The yearly interest that is credited to a DROP account."""
     cola: bool = True
-    """Whether the pension gets its COLAs meanwhile."""
+    """Whether the pension gets its cost-of-living adjustments while the member is in the DROP."""
     window_years: int | None = Field(None, ge=1, le=20)
-    """For how many years one can enter, from the first unreduced pension on. The default is no
-    limit."""
+    """The number of years in which a member may enter the DROP, counted from first eligibility for
+    an unreduced pension. By default there is no limit."""
     window_to_age: int | None = Field(None, ge=40, le=80)
-    """The window stays open through this age, if that is later."""
+    """The age through which a member may still enter, even if `window_years` have passed."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -104,19 +110,21 @@ class Drop(Settings):
 
 class CashBalanceFormula(Settings):
     pay_credit: float = Field(gt=0, le=1)
-    """The share of pay that is credited to the account, the member's part included."""
+    """The share of pay that is credited to the account each year, including the member's own
+    contribution."""
     interest: Rate
-    """The yearly interest that the account is assumed to get."""
+    """The yearly interest credit that the account is assumed to get, in every scenario."""
     annuity_rate: Rate | None = None
-    """The rate at which the account buys a pension. The default is the baseline's discount rate, at
-    which the pension is worth the account."""
+    """The interest rate at which the account is converted to a pension. The default is the
+    baseline's discount rate, at which the pension is worth as much as the account."""
 
 
 class DefinedContributionRates(Settings):
     employer_rate: Share = 0
     """The share of pay that the employer pays into the account."""
     member_rate: Share = 0
-    """The share that the member does, beside any contribution to the pension."""
+    """The share of pay that the member pays into the account, on top of any contribution toward the
+    pension."""
 
     @property
     def total(self) -> float:
@@ -125,37 +133,46 @@ class DefinedContributionRates(Settings):
 
 class Benefits(Settings):
     accrual_rate: float = Field(0.02, ge=0, le=0.1)
-    """Pension earned by a year of service, as a share of final average pay. It is 0 for those who
-    have only a `defined_contribution` account."""
+    """The benefit multiplier: the pension that a year of service earns, as a share of final average
+    pay. Set it to 0 for members who have only a `defined_contribution` account."""
     graded: list[Grade] = Field([], max_length=60)
-    """Other accrual rates, by age at the pension's start or by service, as in
-    `[{service: 20, rate: 0.022}]`. The last that a member meets counts."""
+    """Accrual rates that depend on service or on the age at which the pension starts, as in
+    `[{service: 20, rate: 0.022}]`. A member gets the last rate in the list whose condition is
+    met."""
     graded_for: Literal["all_service", "later_service"] = "all_service"
-    """Whether a graded rate holds for all years served, or only for those beyond its `service`."""
+    """Whether a graded rate applies to all years of service, or only to the years beyond the
+    `service` that it names."""
     averaging_years: int = Field(3, ge=1, le=70)
-    """Years of pay in the final average."""
+    """The number of years of pay that make up final average pay."""
     maximum: float | None = Field(None, gt=0, le=2)
-    """Largest pension, as a share of final average pay."""
+    """The largest pension, as a share of final average pay. By default there is no maximum."""
     minimum: float = Field(0, ge=0, le=200_000)
-    """Least pension, in dollars a year."""
+    """The smallest pension, in dollars a year."""
     minimum_per_year: float = Field(0, ge=0, le=10_000)
-    """Least pension for each year of service, in dollars a year."""
+    """The smallest pension for each year of service, in dollars a year: 300 for $25 a month."""
     pay_limit: Limit | None = None
-    """With `tables`: the most pay that counts for pensions and contributions."""
+    """The most pay that counts toward pensions and contributions. It needs `tables`."""
     member_contribution_rate: Share | None = None
-    """With `tables`: the share of pay that these members pay for their pension, where it is not
-    `funding.member_contribution_rate`."""
+    """The share of pay that the members of this tier or class contribute, if it differs from
+    `funding.member_contribution_rate`. It needs `tables`."""
     loads: Loads = Loads()
-    """With `tables`: what members add to their pay or service when they retire."""
+    """What members add to their final pay or service when they retire, as by unused leave or
+    purchased service. It needs `tables`."""
     drop: Drop | None = None
-    """With `tables`: a deferred retirement option plan. Rates of entry are the table
+    """A deferred retirement option plan (DROP), in which the pension is fixed on entry and is paid
+    into an account until the member leaves. It needs `tables`, with rates of entry in the table
     `drop_entry`."""
     cash_balance: CashBalanceFormula | None = None
-    """With `tables`: a pension that an account buys, in place of one on final pay."""
+    """A cash balance formula, in which an account buys the pension in place of a formula on final
+    pay. It needs `tables`."""
     defined_contribution: DefinedContributionRates | None = None
-    """With `tables`: an account that the member owns, beside any pension."""
+    """A defined contribution account that the member owns, alone or beside a pension. It needs
+    `tables`."""
     leaving: Leaving = Leaving()
+    """When members vest and may retire, and what they get on disability or withdrawal. It needs
+    `tables`."""
     death: Death = Death()
+    """What the plan pays when a member dies. It needs `tables`."""
 
     @property
     def has_pension(self) -> bool:
@@ -186,9 +203,10 @@ class Benefits(Settings):
 
 class Conditional(Settings):
     none_at: float = Field(0.5, ge=0, le=3)
-    """Funded ratio at and below which no COLA is granted."""
+    """The funded ratio at or below which no COLA is granted."""
     full_at: float = Field(1.0, gt=0, le=3)
-    """Ratio at which it is granted in full. The line between the two goes on up to `cap`."""
+    """The funded ratio at which the COLA is granted in full. The COLA rises in a straight line from
+    `none_at`, and goes on rising above this ratio until it meets `cap`."""
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -199,40 +217,44 @@ class Conditional(Settings):
 
 class OnReturns(Settings):
     above: Rate = 0.05
-    """The COLA is what the fund earns above this rate: (1 + return) / (1 + this) - 1."""
+    """The hurdle rate. The COLA is (1 + the fund's average return) / (1 + this rate) - 1."""
     years: int = Field(5, ge=1, le=20)
-    """The return is a compound average over so many years. Those before the valuation date count
-    as having earned the discount rate."""
+    """The number of years over which the fund's compound return is averaged. Years before the
+    valuation date count as having earned the discount rate."""
 
 
 class Indexation(Settings):
     fixed: float | None = Field(None, ge=0, le=0.1)
-    """A yearly cost-of-living adjustment (COLA) that takes the place of inflation; 0 for none."""
+    """A fixed yearly cost-of-living adjustment (COLA), or 0 for a plan that grants none. Without
+    it, pensions follow inflation."""
     share: float = Field(1.0, ge=0, le=2)
-    """Share of a price rise that pensions follow. A fall counts in full, down to the floor."""
+    """The share of inflation that the COLA makes up. A fall in prices counts in full, down to the
+    `floor`."""
     floor: Rate | None = 0.0
-    """Lowest yearly COLA; `null` for none."""
+    """The lowest COLA in any year. With `null` there is no floor, and pensions can fall."""
     cap: Rate | None = None
-    """Highest yearly COLA; `null` for none."""
+    """The highest COLA in any year. By default there is no cap."""
     conditional: Conditional | None = None
-    """Makes the COLA depend on the funded ratio at the start of the year."""
+    """Makes each year's COLA depend on the funded ratio at the start of that year."""
     on_returns: OnReturns | None = None
     """Makes the COLA follow the fund's returns in place of inflation. A cut that `floor` prevents
     is taken from later COLAs. It needs `assumed`."""
     assumed: Rate | None = None
-    """The yearly COLA that the actuary assumes. The default is `fixed`, or else
-    `assumptions.inflation` whatever the rule."""
+    """The yearly COLA that the actuary assumes in the liability. The default is `fixed`, or else
+    `assumptions.inflation`, so set this whenever a `cap` or a `share` lowers the COLA."""
     simple: bool = False
-    """Whether each COLA is a share of the first pension, and so does not compound."""
+    """Whether each COLA is a share of the original pension, so that COLAs do not compound."""
     delay_years: int = Field(0, ge=0, le=30)
-    """COLAs that a new pension goes without: 2 for a first COLA after three years."""
+    """The number of yearly COLAs that a new pension misses: 2 if the first COLA comes after three
+    years."""
     from_age: int | None = Field(None, ge=40, le=90)
-    """The age before which there is no COLA."""
+    """The age before which a pensioner gets no COLA."""
     service_before: CalendarYear | None = None
-    """Each COLA is prorated by the share of service that lies before this year. For today's
-    retirees, see `membership.past_retirement`."""
+    """A calendar year. Each COLA is prorated by the share of the member's service that was earned
+    before it. For today's retirees, see `membership.past_retirement`."""
     base_limit: Limit | None = None
-    """Only so much of a pension gets COLAs, by the limit of the year in which it starts."""
+    """The part of a pension on which COLAs are paid. Each pension keeps the limit of the year in
+    which it starts."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -259,35 +281,40 @@ class Indexation(Settings):
         return bool(self.conditional or self.on_returns)
 
     def assumed_rate(self, inflation: float) -> float:
+        """The yearly COLA that the actuary values, given the inflation that is assumed."""
         return next(rate for rate in (self.assumed, self.fixed, inflation) if rate is not None)
 
 
 class Rules(Settings):
     benefits: Benefits = Benefits()
-    """Any `fund.benefits` settings that differ."""
+    """The settings of `fund.benefits` that differ here."""
     indexation: Indexation = Indexation()
-    """A tier's own rule replaces `fund.indexation` as a whole. The default is that rule."""
+    """The COLA rule that applies here. A tier's own rule replaces `fund.indexation` as a whole, and
+    a tier without one follows that rule."""
 
 
 class Grandfathered(Settings):
     year: CalendarYear
-    """The year in which a member had to meet one of the conditions."""
+    """The calendar year in which a member had to meet one of the conditions."""
     conditions: Conditions
-    """On age and service in that year."""
+    """The conditions on age and service in that year. A member needs to meet only one."""
 
 
 class Tier(Rules):
     hired_from: CalendarYear | date | None = None
-    """First year of hire to which the tier applies, or the first day, as in `2011-07-01`."""
+    """The first year of hire that belongs to the tier, or the first day, as in `2011-07-01`. A tier
+    needs just one of this, `vested_from`, `grandfathered` and `stated_only`."""
     vested_from: CalendarYear | None = None
-    """In its place: it applies to those who reach its `vesting_years` in this year or later."""
+    """A calendar year. The tier holds the members who complete its `vesting_years` in that year or
+    later."""
     grandfathered: Grandfathered | None = None
-    """In their place: it applies to the members of one year who then met a condition, whatever
+    """The tier holds those who were members in a given year and met a condition then, whatever
     other tier they would be in."""
     stated_only: bool = False
-    """In their place: it applies only to those whom a census or a table puts in it."""
+    """Whether the tier holds only the members whom a census or a table assigns to it."""
     rates_of: str | None = None
-    """With `tables`: the tier whose rates it takes from them. The default is its own name."""
+    """The tier whose rows in the tables of rates apply to this tier. By default it takes the rows
+    with its own name. It needs `tables`."""
 
     @model_validator(mode="after")
     def _one_way_in(self) -> Self:

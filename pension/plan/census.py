@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pension.config.base import Conflict, Settings
+from pension.config.base import Conflict, WithShorthand
 
 Column = Literal[
     "id",
@@ -31,24 +31,23 @@ Column = Literal[
 Coded = Literal["status", "sex", "class", "tier", "form"]
 
 
-class CensusFile(Settings):
-    """One file of a census. Its path alone will do for the mapping."""
+class CensusFile(WithShorthand):
+    """One file of a census."""
+
+    shorthand = "file"
 
     file: str
-    """Its path. It can be CSV, xlsx or xls."""
+    """The path of the file, which can be CSV, xlsx or xls."""
     sheet: str | None = None
-    """Its sheet, in a workbook."""
+    """The sheet to read, if the file is a workbook."""
     columns: dict[Column, str] = {}
-    """For each of our columns, the file's heading, as in `{pay: PENS_COMP}`."""
+    """The file's own heading for each column that is not recognised, as in `{pay: PENS_COMP}`."""
     fill: dict[Column, str] = {}
-    """Columns that the file lacks, with one value for all rows, as in `{status: retired}`."""
+    """A value for each column that the file lacks, which all its rows then get, as in
+    `{status: retired}`."""
     per: dict[Literal["pay", "benefit"], Literal["year", "month"]] = {}
-    """For what time its amounts are, where their headings do not say, as in `{benefit: month}`."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, values: Any) -> Any:
-        return {"file": values} if isinstance(values, str) else values
+    """Whether pay and benefits are yearly or monthly amounts, if their headings do not say, as in
+    `{benefit: month}`."""
 
     @model_validator(mode="after")
     def _each_column_once(self) -> Self:
@@ -57,29 +56,27 @@ class CensusFile(Settings):
         return self
 
 
-class CensusSettings(Settings):
-    """A file's path, or a list of files, will do for the mapping."""
+class CensusSettings(WithShorthand):
+    """The files of a census, and how to read them."""
+
+    shorthand = "files"
 
     files: list[CensusFile] = Field(min_length=1, max_length=40)
-    """The files, which can each hold any of the members."""
+    """The files of the census. Each can hold members of any status."""
     as_of: date | None = None
     """The day on which ages and service are counted. The default is the valuation date."""
     codes: dict[Coded, dict[str, str]] = {}
-    """By column, what the plan's own codes mean, as in `{status: {10: active, 40: retired}}`."""
+    """What the plan's own codes mean, for each column that has them, as in
+    `{status: {10: active, 40: retired}}`."""
     day_first: bool | None = None
-    """Whether 03/04/1970 is in April, where the dates leave it open."""
+    """Whether 03/04/1970 means 3 April. It is needed only if the dates could be read either way."""
     decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the numbers leave it open."""
+    """The decimal mark. It is needed only if the numbers could be read either way."""
     rounding: Literal["exact", "nearest", "completed"] = "exact"
-    """How age and service become whole years. With `exact`, a member is shared between the whole
-    years around them."""
+    """How age and service become whole years: to the `nearest`, or in `completed` years. With
+    `exact`, each member is shared between the whole years on either side."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_files(cls, values: Any) -> Any:
-        return {"files": values} if isinstance(values, str | list) else values
-
-    @field_validator("files", mode="before")
+    @field_validator("files", mode="before", json_schema_input_type=CensusFile | list[CensusFile])
     @classmethod
     def _one_file_will_do(cls, files: Any) -> Any:
         return files if isinstance(files, list) else [files]

@@ -12,7 +12,8 @@ _ASSUMED = {
 
 
 def only_assumptions_differ(fund: Fund, baseline: Fund) -> bool:
-    """Of a plan with tables. Rates of leaving, dying and pay rises are assumptions too."""
+    """Whether a case of a plan with tables differs from the baseline in its assumptions alone.
+    Rates of leaving, dying and pay rises count as assumptions."""
     is_same_plan = _without_assumptions(fund.plain()) == _without_assumptions(baseline.plain())
     return bool(baseline.tables) and fund != baseline and is_same_plan
 

@@ -10,34 +10,42 @@ from pension.plan.funding_policy import FundingPolicy
 
 class Closure(Settings):
     to: Literal["new_members", "new_accrual", "all_rights"]
-    """What the DB plan closes to. `all_rights` also moves its assets and rights to an NDC plan."""
+    """How far the defined benefit (DB) plan closes. `new_members` is a soft freeze. `new_accrual`
+    also stops today's members from earning service. `all_rights` also moves the assets and the
+    accrued benefits to a notional defined contribution (NDC) plan."""
     year: int = Field(1, ge=1)
-    """Years after the valuation date at which it closes."""
+    """The number of years after the valuation date at which the plan closes."""
     successor: Literal["dc", "ndc", "cash_balance"] = "dc"
-    """The kind of account that members get from then on."""
+    """The kind of account that members get from then on: defined contribution, notional defined
+    contribution (NDC) or cash balance."""
     pension_share: float = Field(0, ge=0, lt=1)
-    """For a hybrid: the part of the DB pension that later service still earns, beside the account.
-    """
+    """The share of the DB pension that later service still earns beside the account, which makes
+    the new plan a hybrid."""
     contribution_rate: float | None = Field(None, gt=0, le=1)
-    """The share of pay that goes to an account, members' part included. By default it gets the
-    normal cost that the DB plan no longer does."""
+    """The share of pay that goes into an account, including the member's part. By default the
+    account gets the normal cost that the DB plan no longer has."""
     pay_off: bool | None = None
-    """Whether employers then pay at least what [clears the debt](funding.md#a-plan-that-closes)
-    within `funding.amortization_years`. The default is true, except under the papers'
-    `straight_line` and under a `closed` period, which does so itself."""
+    """Whether employers must pay at least enough to
+    [clear the unfunded liability](funding.md#a-plan-that-closes) within
+    `funding.amortization_years` of the closure. The default is true, except with `straight_line`
+    amortization and with a `closed` period, which clears it anyway."""
     floor: Rate | None = None
-    """Cash balance only, and needed there: the least interest that an account gets in any year."""
+    """The lowest interest credit that a cash balance account gets in any year. It is required with
+    `successor: cash_balance`."""
     upside_share: Share = 1
-    """Cash balance only: the account's share of a year's return above the floor."""
+    """The share of a year's return above the `floor` that a cash balance account gets."""
     damping: float | None = Field(None, gt=1, le=100)
-    """NDC only, and needed there: balancing passes on one part in this many of a shortfall."""
+    """How slowly an NDC plan restores its balance: each year, accounts and pensions bear one part
+    in this many of a shortfall. It is required with `successor: ndc`."""
     income_index: Literal["payroll", "average_pay"] | None = None
-    """NDC only, and needed there: what accounts and pensions grow with."""
+    """Whether NDC accounts and pensions grow with total payroll or with average pay. It is required
+    with `successor: ndc`."""
     contribution_asset: bool | None = None
-    """NDC only, and needed there: whether the balance ratio counts a year's contributions times
-    their turnover duration as an asset, as Sweden does."""
+    """Whether an NDC plan's balance ratio counts a year's contributions times their turnover
+    duration as an asset, as Sweden's does. It is required with `successor: ndc`."""
     balance_inherited_rights: bool | None = None
-    """`all_rights` only, and needed there: whether the balance ratio counts inherited DB rights."""
+    """Whether an NDC plan's balance ratio counts the DB benefits that it has taken over. It is
+    required with `to: all_rights`."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -62,13 +70,15 @@ class Closure(Settings):
         return self
 
     def pays_off(self, funding: FundingPolicy) -> bool:
+        """Whether employers must clear the unfunded liability, once the default is applied."""
         if self.pay_off is not None:
             return self.pay_off
         has_interest = funding.amortization_method != "straight_line"
         return has_interest and funding.amortization_period != "closed"
 
     def check_beside(self, funding: FundingPolicy) -> None:
-        """Raises `Conflict` at a key of the fund."""
+        """Raise `Conflict`, at a key of the fund, if the closure does not fit its funding
+        policy."""
         if funding.member_cost_share:
             problem = "members with accounts share no cost: set funding.member_cost_share to 0"
             raise Conflict("closure", problem)

@@ -8,14 +8,15 @@ from pension.config.base import Conflict, Rate, Settings, Share
 
 
 class Condition(Settings):
-    """It is met by a member who has reached all that it names."""
+    """A condition on age and service. A member meets it by reaching all that it names."""
 
     age: int | None = Field(None, ge=18, le=80)
-    """Least age."""
+    """The age that a member must have reached."""
     service: int | None = Field(None, ge=0, le=60)
-    """Least years of service. For a pension, the default is `vesting_years`."""
+    """The years of service that a member must have. A condition for a pension that names none needs
+    `vesting_years`."""
     points: int | None = Field(None, ge=40, le=120)
-    """Least sum of age and service: 80 for a rule of 80."""
+    """The sum of age and service that a member must have reached: 80 for a rule of 80."""
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
@@ -26,11 +27,11 @@ class Condition(Settings):
 
 class Reduced(Condition):
     reduction: Annotated[float, Field(ge=0, le=0.15)] | Literal["table"] | None = None
-    """Share of the pension that is lost for each year early, or `table` for the table
-    `early_factors`. The default is `early_reduction`."""
+    """The share of the pension that is lost for each year of early retirement, or `table` to use
+    the table `early_factors`. The default is `early_reduction`."""
     before_age: int | None = Field(None, ge=40, le=80)
-    """The age to which those years are counted. The default is the first at which the service
-    so far gives an unreduced pension."""
+    """The age up to which the years of early retirement are counted. The default is the first age
+    at which the member's service so far gives an unreduced pension."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -43,35 +44,40 @@ Conditions = Annotated[list[Condition], Field(min_length=1, max_length=20)]
 
 
 class Leaving(Settings):
-    """For a plan with `tables`, whose members leave at any age."""
+    """The terms on which the members of a plan with `tables` retire, withdraw or are disabled."""
 
     vesting_years: int = Field(5, ge=0, le=30)
-    """Service needed for a pension. Those who leave sooner get their contributions back."""
+    """The years of service that a member needs for a pension. Those who leave sooner get their
+    contributions back with interest."""
     unreduced: Conditions | None = None
-    """Conditions, any of which gives an unreduced pension. With them, only members who meet one of
-    these or of `reduced` retire, and a deferred pension starts once one of these is met."""
+    """The conditions for an unreduced pension, of which a member must meet one, as in
+    `[{age: 65}, {points: 80}]`. Only members who meet one of these or of `reduced` can retire, and
+    a deferred pension starts when one of these is met."""
     reduced: list[Reduced] = Field([], max_length=20)
-    """Conditions for an early pension. A member who meets several gets the best."""
+    """The conditions for early retirement on a reduced pension, as in
+    `[{age: 55, service: 10, reduction: 0.05}]`. A member who meets several gets the best."""
     normal_age: int = Field(65, ge=40, le=80)
-    """Without `unreduced`: the age from which a pension is not reduced, and at which a deferred
-    one starts. The table of retirement rates then says who can retire."""
+    """The normal retirement age, for a plan that lists no `unreduced` conditions. A pension is
+    unreduced from this age, and a deferred pension starts at it. The table of retirement rates then
+    decides who can retire."""
     unreduced_service: int | None = Field(None, ge=1, le=60)
-    """Without `unreduced`: service that gives an unreduced pension at any age."""
+    """The years of service that give an unreduced pension at any age, for a plan that lists no
+    `unreduced` conditions."""
     early_reduction: float = Field(0.05, ge=0, le=0.15)
-    """Share of the pension that is lost for each year early."""
+    """The share of the pension that is lost for each year of early retirement."""
     disability_years: int | None = Field(None, ge=0, le=30)
-    """Service needed for a disability pension; with less, one withdraws. The default is
-    `vesting_years`."""
+    """The years of service that a member needs for a disability pension. A disabled member with
+    fewer is treated as withdrawing. The default is `vesting_years`."""
     disability_minimum: Share = 0
-    """Least disability pension, as a share of final average pay."""
+    """The smallest disability pension, as a share of final average pay."""
     duty_disability_minimum: Share = 0
-    """The same for a disability in the line of duty, which needs no service. Its rates are the
-    table `duty_disability`."""
+    """The smallest pension for a disability in the line of duty, as a share of final average pay.
+    It needs no service, and its rates are in the table `duty_disability`."""
     refund_interest: Rate = 0.04
-    """Yearly interest on refunded contributions."""
+    """The yearly interest that is credited to members' contributions for a refund."""
     better_of_refund: bool = False
-    """Whether a vested member who withdraws takes a refund if it is worth more than the deferred
-    pension, at the baseline's discount rate."""
+    """Whether a vested member who withdraws takes a refund when that is worth more than the
+    deferred pension, at the baseline's discount rate."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:

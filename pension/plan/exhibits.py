@@ -3,17 +3,23 @@
 Amounts are in billions. A fiscal year is named by the calendar year in which it ends.
 """
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension.config.base import MOST_BILLIONS, CalendarYear, Conflict, Rate, Settings
+from pension.config.base import (
+    Billions,
+    CalendarYear,
+    Conflict,
+    PositiveBillions,
+    Rate,
+    Settings,
+    SignedBillions,
+)
 from pension.config.merging import merge
 from pension.config.study import Name
 from pension.plan.funding_policy import Layer
 
-Amount = Annotated[float, Field(ge=0, le=MOST_BILLIONS)]
-SignedAmount = Annotated[float, Field(ge=-MOST_BILLIONS, le=MOST_BILLIONS)]
 Source = Literal["experience", "assumptions", "investments"]
 
 # The keys under `fund` that last year's valuation supplies, unless the study states them.
@@ -23,33 +29,37 @@ _NEEDED = ("aal", "assets", "actuarial_assets", "normal_cost", "discount_rate")
 
 class ExhibitSettings(Settings):
     municipal_bond_rate: Rate | None = None
-    """The yield of 20-year tax-exempt bonds rated AA or better, on the valuation date. GASB needs
-    it if the assets run out in its test."""
+    """The yield on 20-year tax-exempt bonds rated AA or better, on the valuation date. GASB's
+    single discount rate needs it if the assets run out in the crossover test."""
     low_default_risk_rate: Rate | None = None
-    """The rate of the low-default-risk obligation measure. The default is the one rate that is
-    equivalent to the study's Treasury curve."""
+    """The discount rate for the low-default-risk obligation measure of ASOP 4. The default is the
+    single rate that is equivalent to the study's Treasury curve."""
     adjusted_rate: Rate | None = None
-    """A further rate at which to show the liability, such as that of high-grade taxable bonds."""
-    market_assets: Amount | None = None
-    """The market value of assets, where the baseline starts from their actuarial value, as an
-    actuary's projection does."""
+    """A further discount rate at which to show the liability, such as the yield on high-grade
+    taxable bonds."""
+    market_assets: Billions | None = None
+    """The market value of assets, in billions of dollars. Give it if the baseline starts from their
+    actuarial value, as an actuary's projection does."""
 
 
 class Flows(Settings):
     """What went into and out of the fund between the two valuations."""
 
-    employer_contributions: Amount
-    """From employers, and from anyone who pays on their behalf."""
-    member_contributions: Amount
-    """With any purchases of service."""
-    other_income: SignedAmount = 0
-    """Anything else but earnings, such as a transfer; negative if it was paid out."""
-    benefits: Amount
-    """With refunds."""
-    expenses: Amount = 0
-    """Those of administration."""
-    earnings: SignedAmount
-    """At market value, after the expenses of investing."""
+    employer_contributions: Billions
+    """The contributions of employers, and of anyone who pays on their behalf, in billions of
+    dollars."""
+    member_contributions: Billions
+    """The contributions of members, including purchases of service, in billions of dollars."""
+    other_income: SignedBillions = 0
+    """Any other income apart from investment earnings, such as a transfer, in billions of dollars.
+    It is negative if money was paid out."""
+    benefits: Billions
+    """The benefits and refunds that were paid, in billions of dollars."""
+    expenses: Billions = 0
+    """The administrative expenses, in billions of dollars."""
+    earnings: SignedBillions
+    """The investment earnings at market value, net of investment expenses, in billions of
+    dollars."""
 
     @property
     def net(self) -> float:
@@ -60,61 +70,77 @@ class Flows(Settings):
 
 class DeferredFlow(Settings):
     year: CalendarYear
-    """The fiscal year in which it arose, which is the first to recognise a part of it."""
+    """The fiscal year in which the gain or loss arose, which is also the first year to recognise a
+    part of it."""
     source: Source
-    """What it arose from."""
-    amount: SignedAmount
-    """Its original amount: positive for a loss, which is a deferred outflow."""
+    """Whether it arose from members' experience, a change of assumptions or investment earnings."""
+    amount: SignedBillions
+    """Its original amount, in billions of dollars. A loss, which is a deferred outflow, is
+    positive."""
     years: float = Field(ge=1, le=60)
-    """The period over which it is recognised."""
+    """The number of years over which it is recognised."""
 
 
 class Accounting(Settings):
     """Last year's figures under GASB 67 and 68."""
 
-    total_liability: Amount | None = None
-    """The total pension liability. The default is `last_year.aal`, if the plan funds by entry age
-    and passes the crossover test."""
+    total_liability: Billions | None = None
+    """Last year's total pension liability, in billions of dollars. The default is `last_year.aal`,
+    if the plan funds by entry age and passes the crossover test."""
     discount_rate: Rate | None = None
-    """The single discount rate. The default is then `last_year.discount_rate`."""
-    service_cost: Amount | None = None
-    """That of the year since. The default is then `last_year.normal_cost`."""
+    """Last year's single discount rate. Under the same conditions, the default is
+    `last_year.discount_rate`."""
+    service_cost: Billions | None = None
+    """The service cost of the year just ended, in billions of dollars. Under the same conditions,
+    the default is `last_year.normal_cost`."""
     remaining_service: float | None = Field(None, ge=0, le=60)
-    """The mean of all members, in years. The default is this year's."""
+    """The average expected remaining service of all members a year ago, in years. The default is
+    this year's average."""
     deferred_flows: list[DeferredFlow] | None = Field(None, max_length=200)
-    """Those that were not yet wholly recognised, or `[]` for none. The expense needs them."""
+    """The deferred outflows and inflows that were not yet fully recognised a year ago, or `[]` if
+    there were none. The pension expense needs them."""
 
 
 class LastYear(Settings):
-    """Name last year's study or its results, or state its figures. What is stated comes first."""
+    """Last year's valuation, named or stated. A stated figure overrides one that is carried
+    over."""
 
     study: Name | None = None
-    """The study of the year before. Its baseline is valued too, and carries over."""
+    """The name of last year's study. Its baseline is valued again, and its figures carry over
+    wherever this study states none."""
     results: str | None = None
-    """In its place: a folder that holds that study's `carry_over.json`, which is read as it is."""
-    aal: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """The actuarial accrued liability a year ago."""
-    assets: Amount | None = None
-    """Their market value then."""
-    actuarial_assets: Amount | None = None
-    """Their actuarial value then."""
-    normal_cost: Amount | None = None
-    """That of the year since, with the members' part and without expenses."""
+    """A folder of last year's results, in place of `study`. The figures in its `carry_over.json`
+    are taken as they stand."""
+    aal: PositiveBillions | None = None
+    """The actuarial accrued liability (AAL) a year ago, in billions of dollars."""
+    assets: Billions | None = None
+    """The market value of assets a year ago, in billions of dollars."""
+    actuarial_assets: Billions | None = None
+    """The actuarial value of assets a year ago, in billions of dollars."""
+    normal_cost: Billions | None = None
+    """The normal cost of the year just ended, in billions of dollars. It includes the members' part
+    and excludes expenses."""
     discount_rate: Rate | None = None
-    """That of last year's valuation."""
-    adc: SignedAmount | None = None
-    """The employers' actuarially determined contribution for the year since."""
-    deferred_gains: dict[CalendarYear, SignedAmount] | None = None
-    """By fiscal year, the whole of each gain on assets that was still being smoothed. By default
-    the gap between the two values of assets is recognised in equal parts."""
+    """The discount rate of last year's valuation."""
+    adc: SignedBillions | None = None
+    """The employers' actuarially determined contribution (ADC) for the year just ended, in billions
+    of dollars."""
+    deferred_gains: dict[CalendarYear, SignedBillions] | None = None
+    """The original amount of each investment gain that was still being smoothed a year ago, by
+    fiscal year and in billions of dollars. By default, the gap between the market and actuarial
+    values is recognised in equal parts."""
     flows: Flows
-    benefit_changes: SignedAmount | None = None
-    """What changes of benefits have added to this year's AAL. The default is found by valuing last
-    year's provisions, where its study is named, and is otherwise 0."""
-    assumption_changes: SignedAmount | None = None
-    """The same for assumptions and methods, with any change of the discount rate, whose effect is
-    the default where no study is named."""
+    """What went into and out of the fund between the two valuations."""
+    benefit_changes: SignedBillions | None = None
+    """The amount that changes of benefits have added to this year's AAL, in billions of dollars. If
+    last year's study is named, the default is found by valuing its provisions. Otherwise it is
+    0."""
+    assumption_changes: SignedBillions | None = None
+    """The amount that changes of assumptions and methods, including the discount rate, have added
+    to this year's AAL, in billions of dollars. If last year's study is named, the default is found
+    by valuing its assumptions. Otherwise it is the effect of the discount rate alone."""
     gasb: Accounting = Accounting()
+    """Last year's figures under GASB 67 and 68."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -148,7 +174,7 @@ class Closing(Settings):
     is_scaled: bool | None = None
     """Whether its AAL was scaled to a reported one."""
     fund: dict[str, Any] | None = None
-    """The baseline's settings. None if only figures are known."""
+    """The baseline's settings, or None if only its figures are known."""
 
 
 class PastYear(Closing):
@@ -160,6 +186,8 @@ class PastYear(Closing):
 
     @classmethod
     def of(cls, stated: LastYear, closing: Closing | None, this_year: int) -> Self:
+        """What last year's valuation handed on, if anything, overridden by what the study
+        states."""
         known = closing.plain() if closing else {"year": this_year - 1}
         own = stated.model_dump(mode="json", exclude_none=True, exclude={"study", "results"})
         whole = {"deferred_gains": own["deferred_gains"]} if "deferred_gains" in own else {}

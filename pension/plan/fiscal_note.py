@@ -4,7 +4,13 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pension.config.base import MOST_BILLIONS, CalendarYear, Conflict, Rate, Settings
+from pension.config.base import (
+    CalendarYear,
+    Conflict,
+    PositiveBillions,
+    Rate,
+    Settings,
+)
 from pension.config.study import Name
 from pension.config.us_states import STATES
 
@@ -14,20 +20,22 @@ USUAL_YEARS = 30
 
 
 class Revenue(Settings):
-    """The sponsor's, of which its contributions are then given as a share."""
+    """The sponsor's revenue, against which the fiscal note measures its contributions."""
 
-    amount: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """A year's revenue, in billions."""
+    amount: PositiveBillions | None = None
+    """The sponsor's revenue in one year, in billions of dollars."""
     state: str | None = None
-    """In its place: the state whose general revenue, less federal and local transfers, is read
-    from the Census Bureau's `state_finances`."""
+    """The name or postal code of a state, in place of `amount`. Its general revenue, less federal
+    and local transfers, is read from the Census Bureau's `state_finances`."""
     year: CalendarYear | None = None
-    """The fiscal year of that revenue. The default is the valuation's or, in the Census Bureau's
-    file, the last up to then."""
+    """The fiscal year of that revenue. The default is the valuation year or, for a `state`, the
+    last year up to then that the Census Bureau's file has."""
     growth: Rate | None = None
-    """Its yearly growth from then on. For a `state`, the default is that of ten years before."""
+    """The yearly growth of revenue from that year on. It is required with `amount`. For a `state`,
+    the default is its growth over the ten years before."""
     payer: Name | None = None
-    """The one of `funding.payers` that has this revenue. The default is all employers."""
+    """The name, under `funding.payers`, of the payer whose revenue this is. By default it is that
+    of all employers."""
 
     @field_validator("state")
     @classmethod
@@ -50,11 +58,13 @@ class Revenue(Settings):
 
 class FiscalNote(Settings):
     years: int | None = Field(None, ge=1)
-    """The fiscal years that it covers. The default is 30, or the horizon if that is nearer."""
+    """The number of fiscal years that the note covers. The default is 30, or the horizon if that is
+    shorter."""
     bad_case: Name | None = None
-    """The stress test that stands for a bad case. The default is a loss of 20%, and then 20 years
-    of 2 points below the discount rate."""
+    """The name of the stress test that the note shows as its bad case. The default is a loss of
+    20%, followed by 20 years of returns 2 points below the discount rate."""
     revenue: Revenue | None = None
+    """The sponsor's revenue. With it, the note also gives contributions as a share of revenue."""
 
     def years_covered(self, horizon: int) -> int:
         return self.years or min(USUAL_YEARS, horizon)

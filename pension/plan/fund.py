@@ -7,13 +7,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from pension.config.base import (
-    MOST_BILLIONS,
     NAME_PATTERN,
     NAME_RULE,
     Conflict,
+    PositiveBillions,
     Rate,
     Settings,
     Share,
+    conflicts_under,
 )
 from pension.config.market import CASH
 from pension.config.merging import (
@@ -30,15 +31,8 @@ from pension.plan.closure import Closure
 from pension.plan.funding_law import DROPS_NULLS
 from pension.plan.funding_policy import FundingPolicy
 from pension.plan.increases import Increase
-from pension.plan.initial import (
-    GROUPS,
-    STYLISED_LIABILITY,
-    Initial,
-)
-from pension.plan.membership import (
-    STYLISED_TOP_AGE,
-    Membership,
-)
+from pension.plan.initial import GROUPS, STYLISED_LIABILITY, Initial
+from pension.plan.membership import STYLISED_TOP_AGE, Membership
 from pension.plan.mortality import Mortality
 from pension.plan.plan_tables import Tables
 from pension.plan.printed import NO_MEMBERS, PrintedTable
@@ -49,36 +43,42 @@ ONLY_CLASS = "all"
 
 class Assumptions(Settings):
     discount_rate: Rate = 0.0775
-    """The actuary's discount rate, which is also the expected return in asset smoothing."""
+    """The assumed investment return, at which the actuary discounts benefits. It is also the
+    expected return in asset smoothing."""
     salary_growth: Rate = 0.0375
-    """Assumed yearly growth of pay, on top of the pay scale. The baseline's also held in the
-    past."""
+    """The assumed yearly growth of wages in general, including inflation. Merit rises from the
+    salary scale come on top. The baseline's rate is also taken to have held in the past."""
     inflation: Rate = 0.0316
-    """Assumed yearly inflation, and so the COLA: see `indexation.assumed`. The baseline's
-    COLA was also granted in the past."""
+    """The assumed yearly price inflation. It is also the assumed COLA, unless `indexation` has
+    `fixed` or `assumed`. The baseline's COLA is taken to have been granted in the past too."""
     payment_timing: Literal["start_of_year", "mid_year"] = "start_of_year"
-    """When the actuary takes a year's payments to fall. In the fund they fall at mid-year. With
-    `mid_year`, a plan with `tables` pays half a year's pension to those who die in the year."""
+    """When in the year the actuary assumes that benefits are paid. With `mid_year`, a plan with
+    `tables` pays half a year's pension to those who die in the year. In the projection, the fund
+    always pays at mid-year."""
     cost_method: Literal["entry_age", "projected_unit_credit"] = "entry_age"
-    """How the actuary splits a pension's cost into accrued liability and normal costs."""
+    """The actuarial cost method, which splits the present value of benefits into the accrued
+    liability and future normal costs."""
     liability_measure: Literal["accrued", "abo", "pbo", "pvb"] = "accrued"
-    """The liability in the funded ratio and in `initial.liability`. Lekniūtė (2020) says
-    `pvb`, but the tables there need `accrued`, which follows `cost_method`."""
+    """The liability that the funded ratio and `initial.liability` refer to: the `accrued` liability
+    under `cost_method`, the accumulated or projected benefit obligation, or the present value of
+    all benefits. The text of Lekniūtė (2020) says `pvb`, but its tables need `accrued`."""
 
     @property
     def delay(self) -> float:
-        """The actuary's discount from the start of a year to its payments."""
+        """The factor by which the actuary discounts a year's payments to the start of that year."""
         return (1 + self.discount_rate) ** (-0.5 * (self.payment_timing == "mid_year"))
 
 
 class Returns(Settings):
     first: list[Annotated[float, Field(ge=-0.9, le=1)] | None] = Field([], max_length=150)
-    """The fund's returns in the first years, in every scenario. `null` leaves a year as it is."""
+    """The fund's returns in the first years, which then hold in every scenario. A year that is
+    `null` keeps its simulated return."""
     shift: float = Field(0, ge=-0.05, le=0.05)
-    """Added to each year's return that is not given, in all scenarios and on the assumed path."""
+    """An amount that is added to the return of every year not given under `first`, in all scenarios
+    and on the path where assumptions come true."""
 
 
-_STYLISED_ONLY = (
+STYLISED_ONLY = (
     *(f"initial.{key}" for key in ("members", "pensions", "retirees_per_worker")),
     *(f"membership.{key}" for key in ("entry_age", "retirement_age", "population_year")),
     *(f"membership.{key}" for key in ("entrant_growth", "pay_scale")),
@@ -92,11 +92,12 @@ _TABLES_ONLY = (
     "mortality",
     "census",
 )
-_RULES_WITH_TABLES_ONLY = (
+_TIERS_WITH_TABLES_ONLY = (
     *(f"benefits.{key}" for key in ("leaving", "death", "graded", "minimum", "minimum_per_year")),
     *(f"benefits.{key}" for key in ("pay_limit", "member_contribution_rate", "loads", "drop")),
     *(f"benefits.{key}" for key in ("cash_balance", "defined_contribution")),
     *(f"indexation.{key}" for key in FORM_OF_COLA),
+    *("vested_from", "grandfathered", "stated_only", "rates_of"),
 )
 # All else describes members, or how the actuary values them.
 _WITH_A_PRINTED_PROJECTION = {
@@ -110,36 +111,42 @@ POPULATION_ONLY = ("membership.population_year", "membership.entrant_growth")
 
 class Totals(Settings):
     count: float = Field(gt=0, le=1e8)
-    """How many the class has."""
-    amount: float = Field(gt=0, le=MOST_BILLIONS)
-    """Their yearly pay or pensions, in billions."""
+    """The number of people of this status in the class."""
+    amount: PositiveBillions
+    """Their total yearly pay or pensions, in billions of dollars."""
     older: float = Field(0, ge=-15, le=15)
-    """Years by which they are older than the table says."""
+    """The number of years by which they are older than the shared table shows."""
 
 
 class MemberClass(Settings):
     """Members with their own tables, rules and assumptions, such as police beside teachers."""
 
     tables: Tables
-    """Any `fund.tables` settings that differ."""
+    """The settings of `fund.tables` that differ for this class."""
     membership: Membership = Membership()
-    """Any `fund.membership` settings that differ."""
+    """The settings of `fund.membership` that differ for this class."""
     mortality: Mortality = Mortality()
-    """Any `fund.mortality` settings that differ."""
+    """The settings of `fund.mortality` that differ for this class."""
     benefits: Benefits = Benefits()
-    """Any `fund.benefits` settings that differ."""
+    """The settings of `fund.benefits` that differ for this class."""
     indexation: Indexation = Indexation()
-    """Its own rule replaces `fund.indexation` as a whole. The default is that rule."""
+    """The class's own COLA rule, which replaces `fund.indexation` as a whole. A class without one
+    follows that rule."""
     tiers: dict[str, Tier] = Field({}, max_length=8)
-    """Any changes to the fund's tiers, and tiers of its own. One set to `null` is dropped."""
+    """The class's changes to the fund's tiers, and any tiers of its own. A tier that is set to
+    `null` is dropped."""
     inherit: bool = True
-    """Whether it takes from the fund what it does not state. Otherwise it takes the defaults."""
+    """Whether the class takes the fund's settings wherever it states none. If not, it takes the
+    defaults."""
     totals: dict[Literal["active", "retired", "inactive"], Totals] = {}
-    """By status, for tables of people that cover other classes too: what to scale them to."""
+    """The class's head count and amount for each status. Use it where a table of people covers
+    several classes: the table is then scaled to these totals."""
     share: float = Field(1, gt=0, le=1)
-    """The share that it has of the people in its tables, after any `totals`."""
+    """The share of the people in its tables who belong to this class, after any scaling to
+    `totals`."""
     part_of: str | None = None
-    """The class under whose name its results are given, where only its assumptions differ."""
+    """Another class, under whose name the results of this one are reported. Use it for a group that
+    differs only in its assumptions."""
 
     @property
     def all_tiers(self) -> dict[str, Tier]:
@@ -153,44 +160,61 @@ def _in_order_of_hire(owner: "Fund | MemberClass") -> dict[str, Tier]:
 
 class Fund(Settings):
     tables: Tables | None = None
-    """A real plan's members and rates. Without them the fund is stylised: see `membership`."""
+    """Where a real plan's tables of members and rates are: a folder of CSV files, a workbook or the
+    actuary's report in PDF. A fund without them has the papers' stylised members."""
     projection: PrintedTable | None = None
-    """In their place: the actuary's [printed projection](funding.md#from-a-printed-projection) of
-    payroll, benefits, normal cost and liability by year."""
+    """The actuary's [printed projection](funding.md#from-a-printed-projection) of payroll,
+    benefits, normal cost and liability by year, for a plan that has no `tables`."""
     census: CensusSettings | None = None
-    """Files with [a row for each member](census.md), in place of the tables of people."""
+    """Files with [a row for each member](census.md), which take the place of the tables of
+    people."""
     initial: Initial = Initial()
+    """The figures that the plan reports at its valuation date."""
     membership: Membership = Membership()
+    """Assumptions about the members, their spouses and new hires."""
     mortality: Mortality = Mortality()
-    """With `tables`: standard death rates by name, and adjustments by status and sex."""
+    """The death rates of a plan with `tables`: standard tables by name, with adjustments by status
+    and sex."""
     # It comes before the rules that it changes, so that a fault in it is reported as its own.
     every_tier: Rules | None = Field(None, exclude=True)
-    """Changes `benefits` or `indexation` in all tiers, over what each has of its own. An indexation
-    that names `fixed` or `share` sets the size of COLAs afresh; any other amends each rule."""
+    """Changes to `benefits` or `indexation` that reach all tiers, even those with rules of their
+    own. An `indexation` that names `fixed` or `share` sets the size of the COLA afresh, and any
+    other amends each tier's rule."""
     benefits: Benefits = Benefits()
+    """The benefit provisions. They hold for every tier that does not state others."""
     indexation: Indexation = Indexation()
+    """The rule for cost-of-living adjustments (COLAs)."""
     tiers: dict[str, Tier] = Field({}, max_length=8)
-    """Other rules for some members, by name."""
+    """Benefit tiers, by name. Each says who belongs to it, and gives only the rules that differ
+    from the fund's own, which are the tier `first`."""
     increases: Annotated[dict[str, Increase], DROPS_NULLS] = Field({}, max_length=30)
-    """Ad hoc COLAs and thirteenth checks, by name."""
+    """Ad hoc COLAs and thirteenth checks, by name, for those whose pensions are in payment on the
+    valuation date."""
     classes: dict[str, MemberClass] = Field({}, max_length=20)
-    """[Classes](plan-rules.md#classes) of members, by name. The fund's own tables and rules are
-    then only what they share."""
+    """[Classes](plan-rules.md#classes) of members with their own tables and rules, by name, such as
+    police beside teachers. The fund's own tables and rules are then only what the classes share."""
     assumptions: Assumptions = Assumptions()
+    """The actuary's economic assumptions and cost method."""
     funding: FundingPolicy = FundingPolicy()
+    """The funding policy: what members and employers pay, and how the unfunded liability is
+    amortized."""
     equity_weight: Share = 0.5
-    """Share of assets in stocks, restored each year. The rest is in bonds."""
+    """The share of assets that is held in stocks, with the rest in bonds. The fund rebalances to it
+    every year."""
     weights: dict[str, Annotated[float, Field(ge=-1, le=1)]] | None = None
-    """In its place, with the market model: the share of each asset class, and of `cash`, which
-    alone can be negative. They add up to 1, and replace any earlier mix as a whole."""
+    """The share of assets in each asset class and in `cash`, in place of `equity_weight`. It needs
+    the market model. The shares add up to 1, only cash can be negative, and they replace an
+    inherited mix as a whole."""
     returns: Returns | None = None
-    """[What if](workbench.md#returns) the fund earns other returns? They move no market value,
-    and a stress test keeps its own."""
+    """Returns to impose on the fund, to ask [what if](workbench.md#returns) it earns them. They
+    change no market value, and a stress test keeps its own returns."""
     closure: Closure | None = None
-    """Closes the DB plan, wholly or in part, in favour of individual accounts."""
+    """Closes the defined benefit plan, wholly or in part, and gives members individual accounts."""
 
     @property
     def mix(self) -> float | dict[str, float]:
+        """The asset mix: the weights by asset class if there are any, or else the share in
+        stocks."""
         return self.equity_weight if self.weights is None else self.weights
 
     @property
@@ -199,12 +223,12 @@ class Fund(Settings):
 
     @property
     def all_tiers(self) -> dict[str, Tier]:
-        """In order of hire, starting with the fund's own rules under the name `first`."""
+        """The tiers in order of hire, starting with the fund's own rules under the name `first`."""
         return _in_order_of_hire(self)
 
     @property
     def all_classes(self) -> "dict[str, MemberClass] | dict[str, Fund]":
-        """A plan without classes is its own."""
+        """The classes by name. A plan without classes is its own single class."""
         return self.classes or {ONLY_CLASS: self}
 
     @property
@@ -213,12 +237,13 @@ class Fund(Settings):
         return self.tables is not None and not self.tables.typical
 
     def of_class(self, name: str) -> "Fund":
-        """As if that class's tables and rules were the fund's own."""
+        """The fund as it would be if that class's tables and rules were its own."""
         own = {key: getattr(self.all_classes[name], key) for key in OF_A_CLASS}
         return self.model_copy(update=own | {"classes": {}})
 
     def with_other_members(self, mortality_factor: float, **changes: Any) -> "Fund":
-        """With a further factor on death rates, and these `membership` changes, in all classes."""
+        """The fund with a further factor on death rates, and with these changes to `membership`, in
+        all its classes."""
 
         def changed(own: Any) -> Any:
             multiplier = {
@@ -232,12 +257,12 @@ class Fund(Settings):
 
     @property
     def all_tables(self) -> list[Tables]:
-        """Those of each class."""
+        """The tables of each class."""
         return [one.tables for one in self.all_classes.values() if one.tables]
 
     @property
     def basis(self) -> dict[str, Any]:
-        """Only the settings on which the liability at the valuation date depends."""
+        """The settings on which the liability at the valuation date depends, and no others."""
         kept: dict[str, Any] = dict.fromkeys(
             ("tables", "membership", "mortality", "benefits", "tiers", "assumptions"), True
         )
@@ -253,7 +278,8 @@ class Fund(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _tiers_inherit(cls, values: Any) -> Any:
+    def _complete(cls, values: Any) -> Any:
+        """Give tiers and classes what they inherit, and a stylised fund its own defaults."""
         if not isinstance(values, dict):
             return values
         if values.get(EVERY_TIER) and EVERY_TIER not in (changed := over_every_tier(values)):
@@ -262,9 +288,8 @@ class Fund(Settings):
         if values.get("tables"):
             return values
         defaults = [("initial", "liability", STYLISED_LIABILITY)]
-        defaults += (
-            [] if values.get("projection") else [("membership", "top_age", STYLISED_TOP_AGE)]
-        )
+        if not values.get("projection"):
+            defaults.append(("membership", "top_age", STYLISED_TOP_AGE))
         for group, key, default in defaults:
             given = values.get(group, {})
             given = given.plain() if isinstance(given, Settings) else given
@@ -275,7 +300,7 @@ class Fund(Settings):
     @field_validator(EVERY_TIER)
     @classmethod
     def _spent(cls, _: Rules | None) -> None:
-        """It is in the rules by now, and equal rules make equal funds."""
+        """Forget it once it is written into the rules, so that equal rules make equal funds."""
 
     @model_validator(mode="after")
     def _weights_add_up(self) -> Self:
@@ -297,11 +322,8 @@ class Fund(Settings):
         if self.closure:
             self.closure.check_beside(self.funding)
         for name, own in self.all_classes.items():
-            try:
+            with conflicts_under(f"classes.{name}." if self.classes else ""):
                 self._check_class(own)
-            except Conflict as conflict:
-                key = f"classes.{name}." * bool(self.classes) + ".".join(conflict.key)
-                raise Conflict(key, str(conflict)) from None
             if not re.fullmatch(NAME_PATTERN, name):
                 raise Conflict(f"classes.{name}", NAME_RULE)
         known = dict.fromkeys(tier for own in self.all_classes.values() for tier in own.all_tiers)
@@ -312,7 +334,7 @@ class Fund(Settings):
         if self.projection:
             self._check_printed()
         elif self.tables:
-            self.refuse_changed(_STYLISED_ONLY, "it does not apply to a plan with tables")
+            self.refuse_changed(STYLISED_ONLY, "it does not apply to a plan with tables")
         else:
             self._check_stylised()
         return self
@@ -324,7 +346,8 @@ class Fund(Settings):
             self.refuse_changed(others, f"it cannot be used beside projection, since {NO_MEMBERS}")
 
     def check_amounts(self, liability: float | None) -> None:
-        """Raise `Conflict` at one that is too large to be in billions, beside this liability."""
+        """Raise `Conflict` at an amount that is too large beside this liability to be in
+        billions."""
         initial = self.initial
         assets = initial.assets if liability is None else initial.market_assets(liability)
         if assets is not None and abs(initial.unrecognised_gains) >= (assets or 1e-12):
@@ -354,7 +377,7 @@ class Fund(Settings):
             )
         if not isinstance(own, MemberClass):
             return
-        stylised = [key for key in _STYLISED_ONLY if key.startswith("membership")]
+        stylised = [key for key in STYLISED_ONLY if key.startswith("membership")]
         own.refuse_changed(stylised, "it does not apply to a plan with tables")
         if own.membership.top_age != self.membership.top_age:
             raise Conflict("membership.top_age", "all classes share it: set it for the fund")
@@ -364,7 +387,7 @@ class Fund(Settings):
         if self.census and (own.totals or own.share != 1):
             raise Conflict("share", "a census says who is in each class: remove share and totals")
 
-    def _check_ages(self) -> None:
+    def _check_fitted_ages(self) -> None:
         if self.initial.pensions is None:
             self.refuse_changed(["initial.retirees_per_worker"], "it needs initial.pensions")
             reason = "it applies only to a plan with tables, or with initial.pensions"
@@ -376,20 +399,15 @@ class Fund(Settings):
             raise Conflict("initial.pensions", f"it needs {needs}")
 
     def _check_stylised(self) -> None:
-        self._check_ages()
+        self._check_fitted_ages()
         self.refuse_changed(_TABLES_ONLY, "it applies only to a plan with tables")
         if self.initial.payroll is None:
             self.refuse_changed(["initial.normal_cost_rate"], "it needs initial.payroll")
         career = self.membership.retirement_age - self.membership.entry_age
         for name, tier in self.all_tiers.items():
-            own = "" if name == "first" else f"tiers.{name}."
-            if tier.benefits.averaging_years > career:
-                raise Conflict(
-                    f"{own}benefits.averaging_years", f"a career has only {career} years"
+            with conflicts_under("" if name == "first" else f"tiers.{name}."):
+                if tier.benefits.averaging_years > career:
+                    raise Conflict("benefits.averaging_years", f"a career has only {career} years")
+                tier.refuse_changed(
+                    _TIERS_WITH_TABLES_ONLY, "it applies only to a plan with tables"
                 )
-            try:
-                ways_in = ("vested_from", "grandfathered", "stated_only")
-                keys = [*_RULES_WITH_TABLES_ONLY, *ways_in, "rates_of"]
-                tier.refuse_changed(keys, "it applies only to a plan with tables")
-            except Conflict as conflict:
-                raise Conflict(own + ".".join(conflict.key), str(conflict)) from None

@@ -19,7 +19,7 @@ from pension.plan.years import check_years, names_years
 
 class FundCase(Case):
     fund: Fund = Fund()
-    """Any `fund` settings that differ from the study's."""
+    """The settings of `fund` that this case changes."""
 
 
 class FundsOnScenarios(Study):
@@ -33,23 +33,32 @@ class FundsOnScenarios(Study):
     )
 
     valuation_date: MonthEnd | None = None
-    """The day whose prices the market model takes, such as `2026-06-30`: a month's last. The VAR
-    takes those of `economy.sample.end`, and a date given here must be that quarter's last."""
+    """The valuation date, such as `2026-06-30`, which must be the last day of a month. The market
+    model takes its prices from that day. With the papers' VAR it must be the last day of
+    `economy.sample.end`."""
     valuation_year: CalendarYear | None = None
-    """Calendar year in which the members have their ages, which fixes birth years. The default is
-    that of the day on which markets are priced."""
+    """The calendar year in which the members have the ages that the data give, which fixes their
+    years of birth. Set it if the members' data are of another year than the market prices, whose
+    year is the default."""
     database_year: CalendarYear | None = None
-    """Takes the fund's size, funded ratio and assumed rates from the Public Plans Database for
-    this fiscal year, except any that the same file, a study that extends it, or a case sets."""
+    """A fiscal year of the Public Plans Database, from which the fund then takes the size, funded
+    ratio and assumed rates of all plans together. A figure that is set in the same file, in a study
+    that extends it or in a case is kept."""
     economy: AnyEconomy = Economy()
+    """The model of interest rates, inflation, wages and returns from which scenarios are drawn."""
     scenarios: Scenarios = Scenarios()
+    """How many scenarios are drawn, and for how many years."""
     valuation: ValuationSettings = ValuationSettings()
+    """The years and the risks that the report shows, and how market values are measured."""
     fund: Fund = Fund()
+    """The plan: its members, benefits, assumptions, funding policy and assets."""
     cases: dict[str, FundCase] = Field(min_length=1, max_length=200)
-    """The cases by name. The first is the baseline. A case set to `null` is dropped."""
+    """The cases to compare, by name. Each gives only what it changes, and the first is the
+    baseline. An inherited case that is set to `null` is dropped."""
 
     @property
     def priced_on(self) -> date:
+        """The day whose market prices the study uses."""
         if isinstance(self.economy, Economy):
             return last_day(self.economy.sample.end)
         assert self.valuation_date is not None
@@ -57,11 +66,12 @@ class FundsOnScenarios(Study):
 
     @property
     def dated_by_database(self) -> dict[str, Any] | None:
-        """Where only the plans' records can say when markets are priced: how to ask them."""
+        """What to ask the Public Plans Database, if only its records can date the study."""
         return None
 
     @property
     def first_year(self) -> int:
+        """The calendar year of the valuation."""
         return self.valuation_year or self.priced_on.year
 
     @property
@@ -76,12 +86,13 @@ class FundsOnScenarios(Study):
         return self.scenarios.paths, self.scenarios.years
 
     def tables_of(self, cases: Iterable[str]) -> dict[str, Tables]:
-        """Those that the classes of the baseline and of these cases read, by their key."""
+        """The tables that the classes of the baseline and of these cases read, by their key."""
         funds = (self.cases[name].fund for name in (self.baseline, *cases))
         return {tables.key: tables.as_read for fund in funds for tables in fund.all_tables}
 
     @property
     def people_sources(self) -> list[str]:
+        """The sources of data on the population and its death rates that the study reads."""
         fund = self.cases[self.baseline].fund
         if fund.projection:
             return []

@@ -8,9 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pension.config.base import MOST_BILLIONS, CalendarYear, Conflict, Settings, Share
+from pension.config.base import Billions, CalendarYear, Conflict, Settings, Share
 
-Billions = Annotated[float, Field(ge=0, le=MOST_BILLIONS)]
 EmployerRate = Annotated[float, Field(ge=0, le=2)]
 ShareOfAdc = Annotated[float, Field(ge=0, le=3)]
 MemberRate = Annotated[float, Field(ge=0, le=0.5)]
@@ -30,6 +29,7 @@ DROPS_NULLS = BeforeValidator(_without_nulls)
 
 
 def refuse_gaps(key: str, years: Mapping[int, Any], fix: str = "Give every year") -> None:
+    """Raise `Conflict` at the key if a year between the first and the last is missing."""
     if missing := sorted(set(range(min(years, default=0), max(years, default=0))) - set(years)):
         span = f"{min(years)} to {max(years)}"
         raise Conflict(key, f"it runs from {span}, but has nothing for {missing[0]}. {fix}")
@@ -39,24 +39,27 @@ class Target(Settings):
     """Employers pay the level share of pay that reaches a funded ratio by a year."""
 
     ratio: float = Field(1, ge=0.1, le=2)
-    """The funded ratio to reach, on actuarial assets."""
+    """The funded ratio to reach, measured on actuarial assets."""
     year: CalendarYear
-    """The fiscal year at whose end it is reached. It must lie within the horizon."""
+    """The fiscal year at whose end the ratio is to be reached. It must lie within the horizon."""
     then: Literal["maintain", "adc"] = "maintain"
-    """In later years employers pay what keeps that ratio, or else their ADC."""
+    """What employers pay after that year: enough to `maintain` the ratio, or their actuarially
+    determined contribution (`adc`)."""
 
 
 class Schedule(Settings):
     """What is set for named fiscal years, in place of the rules that hold in all other years."""
 
     rates: Annotated[dict[CalendarYear, EmployerRate], DROPS_NULLS] = {}
-    """By year, the employers' share of pay."""
+    """The employers' contribution as a share of pay, by fiscal year, as in
+    `{2027: 0.16, 2028: 0.17}`."""
     amounts: Annotated[dict[CalendarYear, Billions], DROPS_NULLS] = {}
-    """By year, the employers' payment in billions."""
+    """The employers' contribution in billions of dollars, by fiscal year."""
     shares: Annotated[dict[CalendarYear, ShareOfAdc], DROPS_NULLS] = {}
-    """By year, the share that employers pay of their ADC, or of what a `target` asks."""
+    """The share that employers pay of their ADC, or of what a `target` asks, by fiscal year."""
     member_rates: Annotated[dict[CalendarYear, MemberRate], DROPS_NULLS] = {}
-    """By year, the members' share of pay. Refunds still follow `member_contribution_rate`."""
+    """The members' contribution as a share of pay, by fiscal year. Refunds still follow
+    `member_contribution_rate`."""
 
     @property
     def for_employers(self) -> dict[str, dict[int, float]]:
@@ -81,24 +84,26 @@ class Surplus(Settings):
     """A credit against the normal cost. It never makes the employers' payment negative."""
 
     above: float = Field(1, ge=1, le=3)
-    """The funded ratio above which actuarial assets count as surplus."""
+    """The funded ratio above which actuarial assets count as a surplus."""
     years: int = Field(30, ge=1, le=100)
-    """The surplus is spread anew over so many years at each valuation, in level dollars."""
+    """The number of years over which the surplus is credited, in level dollars. The period starts
+    anew at each valuation."""
 
 
 class Payer(Settings):
     """Its part is the sum of what it names. A payer that names nothing pays the rest."""
 
     share: Share = 0
-    """A share of all that employers pay."""
+    """The share of the employers' total contribution that this payer bears."""
     normal_cost_share: Share = 0
-    """A share of the employers' normal cost."""
+    """The share of the employers' normal cost that this payer bears."""
     amount: Billions = 0
-    """Billions a year."""
+    """A fixed amount that this payer contributes, in billions of dollars a year."""
     rate: EmployerRate = 0
-    """A share of payroll."""
+    """The share of payroll that this payer contributes."""
     rates: Annotated[dict[CalendarYear, EmployerRate], DROPS_NULLS] = {}
-    """By fiscal year, a share of payroll in place of `rate`."""
+    """The share of payroll that this payer contributes in named fiscal years, in place of
+    `rate`."""
 
     @property
     def pays_the_rest(self) -> bool:
@@ -111,7 +116,7 @@ class Payer(Settings):
 
 
 def check_payers(payers: Mapping[str, Payer]) -> None:
-    """Between them they must pay all, whatever it comes to."""
+    """Raise `Conflict` unless the payers together pay the whole contribution, whatever it is."""
     if ALL_PAYERS in payers:
         raise Conflict(f"payers.{ALL_PAYERS}", "that name stands for their total: choose another")
     rest = [name for name, payer in payers.items() if payer.pays_the_rest]

@@ -4,11 +4,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension.config.base import MOST_BILLIONS, CalendarYear, Conflict, Rate, Settings, Share
+from pension.config.base import (
+    Billions,
+    CalendarYear,
+    Conflict,
+    PositiveBillions,
+    Rate,
+    Settings,
+    Share,
+    SignedBillions,
+)
 from pension.config.study import Name
 from pension.plan.funding_law import (
     DROPS_NULLS,
-    Billions,
     Payer,
     Schedule,
     Surplus,
@@ -20,76 +28,93 @@ _PAID_AFTER = {"start_of_year": 0.0, "mid_year": 0.5, "end_of_year": 1.0}
 
 
 class Layer(Settings):
-    balance: float = Field(ge=-MOST_BILLIONS, le=MOST_BILLIONS)
-    """What is left of it at the valuation date, in billions; negative for a gain."""
+    balance: SignedBillions
+    """The layer's outstanding balance at the valuation date, in billions of dollars. A gain is
+    negative."""
     years: int = Field(ge=1, le=100)
-    """The payments that are left."""
+    """The number of yearly payments that remain."""
     growth: Rate | None = None
-    """Their yearly growth: 0 for level dollars. The default is that of `amortization_method`."""
+    """The yearly growth of the payments, or 0 for level dollars. By default it follows
+    `amortization_method`."""
 
 
 class FundingPolicy(Settings):
     member_contribution_rate: float = Field(0.06, ge=0, le=0.5)
-    """Share of pay that members contribute. The employer pays the rest."""
+    """The share of pay that members contribute. The employer pays the rest of the cost."""
     member_cost_share: Share = 0
-    """Members pay this share of normal cost and amortization when that is more than their rate."""
+    """The share of the normal cost and amortization that members pay, whenever that is more than
+    their own rate."""
     member_rate_cap: float | None = Field(None, ge=0, le=1)
-    """Highest share of pay that `member_cost_share` can ask of members."""
+    """The highest share of pay that `member_cost_share` can ask of members."""
     amortization_method: Literal["straight_line", "level_dollar", "level_percent"] = "straight_line"
-    """Payments on the unfunded liability: divided by the period with no interest, as in Lekniūtė
-    (2020); equal in dollars; or growing with payroll."""
+    """How payments on the unfunded liability are spread: in equal dollars (`level_dollar`), or
+    growing with payroll (`level_percent`). The default, `straight_line`, divides it by the period
+    with no interest, as in Lekniūtė (2020)."""
     amortization_period: Literal["open", "closed", "layered"] = "open"
-    """The period starts anew each year; runs down, to one year; or runs down for each year's gain
-    or loss apart."""
+    """An `open` period starts anew each year. A `closed` period runs down to one year. With
+    `layered`, each year's gain or loss gets a closed period of its own."""
     amortization_years: int = Field(30, ge=1, le=100)
-    """The years over which the unfunded liability is paid off. Existing `layers` keep theirs."""
+    """The number of years over which the unfunded liability is paid off. Existing `layers` keep
+    their own periods."""
     layers: list[Layer] = Field([], max_length=200)
-    """With `layered`: those that exist at the valuation date. What they leave of the unfunded
-    liability becomes a new one."""
+    """The amortization layers, or bases, that exist at the valuation date. Any unfunded liability
+    that they leave becomes a new layer. They need `amortization_period: layered`."""
     expense_rate: float = Field(0, ge=0, le=0.05)
     """Administrative expenses as a share of payroll. The fund pays them, and they add to the
     required contribution."""
     payroll_growth: Rate | None = None
-    """Yearly growth of `level_percent` payments. The default is `assumptions.salary_growth`."""
+    """The yearly growth of `level_percent` amortization payments. The default is
+    `assumptions.salary_growth`."""
     amortization_share: Share = 0.5
-    """Share of the required amortization that is paid."""
+    """The share of the required amortization payment that employers make. The default is the
+    papers' half, so set it to 1 for a plan that pays in full."""
     employer_share: float = Field(1, ge=0, le=3)
-    """Share that the employer pays of its ADC, normal cost included."""
+    """The share that employers pay of their whole actuarially determined contribution (ADC),
+    including the normal cost."""
     contribution_lag: int = Field(0, ge=0, le=5)
-    """Years from a valuation to the amortization payment that it sets. Until then, no payment
-    answers to a case's change of benefits or assumptions, or to what `layers` leave."""
+    """The number of years from a valuation to the amortization payment that it sets. Until the lag
+    has passed, payments do not respond to a case's change of benefits or assumptions, or to any
+    unfunded liability that `layers` leave."""
     employer_timing: Literal["start_of_year", "mid_year", "end_of_year"] = "mid_year"
-    """When in the year employers pay. Their ADC carries interest to then; a statutory rate or
-    amount does not."""
-    amortization_payroll: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """A wider payroll that bears the amortization but no normal cost: its first year's amount in
-    billions, with the members' own. It grows as theirs does."""
+    """When in the year employers pay. Their ADC carries interest to that time, but a statutory rate
+    or amount does not."""
+    amortization_payroll: PositiveBillions | None = None
+    """A wider payroll over which the amortization is spread, in billions of dollars in the first
+    year. It includes the members' own payroll and grows with it, but the rest of it bears no normal
+    cost."""
     target: Target | None = None
-    """In place of the ADC, employers pay the level share of pay that reaches a funded ratio by a
-    year. Each valuation solves for it anew."""
+    """A funding target. In place of the ADC, employers pay the level share of pay that reaches a
+    funded ratio by a given year. Each valuation works that share out anew."""
     schedule: Schedule = Schedule()
-    """Rates, dollars or shares that are set for named years: a ramp, or payments that are already
-    certified."""
+    """Contributions that are set for named fiscal years, such as a ramp or payments that are
+    already certified. The usual rules hold in all other years."""
     extra_payments: Annotated[dict[CalendarYear, Billions], DROPS_NULLS] = {}
-    """By fiscal year, one-off payments in billions, on top of all else. A valuation counts each
-    once it has been made."""
+    """One-off payments on top of all other contributions, by fiscal year and in billions of
+    dollars. A valuation counts each only once it has been made."""
     surplus: Surplus | None = None
-    """Lets a surplus lower the employers' payment. Without it they pay the normal cost still."""
+    """Lets a surplus reduce the employers' contribution, though never below zero. Without it,
+    employers pay the normal cost however well funded the plan is."""
     payers: Annotated[dict[Name, Payer], DROPS_NULLS] = Field({}, max_length=8)
-    """How the fiscal note divides the employers' payments, by name. It changes no total."""
+    """Who pays the employers' contribution, by name, for the fiscal note. Each payer's part is the
+    sum of what it names, and one that names nothing pays the rest. The total does not change."""
     statutory_rate: float | None = Field(None, ge=0, le=2)
-    """The employer pays this share of pay, whatever is required."""
+    """The share of pay that employers contribute by law, whatever the actuary determines."""
     employer_rate_cap: float | None = Field(None, ge=0, le=2)
-    """The employer pays at most this share of pay, until assets run out."""
+    """The highest share of pay that employers contribute. Once assets run out, they must still pay
+    the benefits."""
     employer_rate_step: float | None = Field(None, ge=0, le=1)
-    """The most by which the employer's share of pay rises from one year to the next."""
+    """The most by which the employers' contribution, as a share of pay, can rise from one year to
+    the next."""
     smoothing_years: int = Field(5, ge=1, le=30)
-    """Years over which actuarial assets recognise a gain or loss; 1 gives market value."""
+    """The number of years over which actuarial assets recognise an investment gain or loss. With 1,
+    they equal the market value."""
     smoothing_corridor: float | None = Field(None, gt=0, lt=1)
-    """Actuarial assets stay within this share of market value: 0.2 for 80% to 120%."""
+    """How far actuarial assets may stray from the market value, as a share of it: 0.2 for a
+    corridor of 80% to 120%."""
 
     @property
     def limits_employer(self) -> bool:
+        """Whether the law fixes or limits the employers' share of pay."""
         limits = (self.statutory_rate, self.employer_rate_cap, self.employer_rate_step)
         return any(limit is not None for limit in limits)
 

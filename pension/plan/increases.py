@@ -8,20 +8,22 @@ from pension.config.base import CalendarYear, Conflict, Settings
 
 
 class Increase(Settings):
-    """For retirees and beneficiaries whose pensions are in payment on the valuation date."""
+    """An increase for retirees and beneficiaries who are in payment on the valuation date."""
 
     year: CalendarYear
-    """The fiscal year in which it is first paid. The valuation counts it at once."""
+    """The fiscal year in which the increase is first paid. The valuation counts it at once."""
     cola: float | None = Field(None, gt=0, le=1)
-    """The share by which their pensions rise for good."""
+    """The share by which pensions rise permanently."""
     months: float | None = Field(None, gt=0, le=12)
-    """In its place: the months of pension that they get once more, 1 for a thirteenth check."""
+    """The months of pension that are paid once as an extra, in place of `cola`: 1 for a thirteenth
+    check."""
     from_age: int = Field(0, ge=0, le=120)
-    """Only for those who are at least this old as that year starts."""
+    """The youngest age that gets the increase, at the start of that year."""
     to_age: int | None = Field(None, ge=0, le=120)
-    """Only for those who are at most this old then."""
+    """The oldest age that gets the increase, at the start of that year."""
     tiers: list[str] | None = Field(None, min_length=1)
-    """Only for these tiers. The plan's own rules are the tier `first`."""
+    """The tiers that get the increase, which by default are all. The plan's own rules are the tier
+    `first`."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

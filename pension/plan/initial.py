@@ -4,12 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension.config.base import (
-    MOST_BILLIONS,
-    Conflict,
-    Settings,
-    Share,
-)
+from pension.config.base import Billions, Conflict, PositiveBillions, Settings, Share
 
 # Each status of members, with the word that settings and metrics have for it.
 STATUS_KEYS = {"actives": "workers", "retirees": "retirees", "inactives": "former"}
@@ -23,52 +18,62 @@ Benefit = Literal["retirement", "withdrawal", "disability", "death"]
 
 
 class Reported(Settings):
-    value: float | None = Field(None, ge=0, le=MOST_BILLIONS)
-    """The present value of such benefits for today's actives, in billions."""
+    value: Billions | None = None
+    """The reported present value of this kind of benefit for today's actives, in billions of
+    dollars."""
     normal_cost_rate: Share | None = None
-    """Their normal cost over payroll."""
+    """The reported normal cost of this kind of benefit, as a share of payroll."""
 
 
 class Initial(Settings):
     members: float = Field(26e6, ge=1)
-    """Actives and retirees of a fund without `tables`. It sets average pay, but no total."""
-    liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """The baseline's actuarial liability in billions, to which the fund is
-    [calibrated](own-plan.md#calibration). A plan with `tables` needs none, and is then not scaled.
-    For any other fund the default is 3900, and without `payroll` it sets the level of pay."""
-    workers_liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """With `tables`: the part of it for actives."""
-    retirees_liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """With `tables`: the part for retirees and survivors."""
-    former_liability: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """With `tables`: the part for inactives, who draw no pension yet."""
+    """The number of actives and retirees in a fund without `tables`. It sets average pay, but
+    changes no total."""
+    liability: PositiveBillions | None = None
+    """The reported actuarial accrued liability (AAL), in billions of dollars, to which the baseline
+    is [calibrated](own-plan.md#calibration). A plan with `tables` can leave it out, and is then not
+    scaled. For a stylised fund the default is 3900, and without `payroll` it sets the level of
+    pay."""
+    workers_liability: PositiveBillions | None = None
+    """The reported AAL of actives, in billions of dollars. It needs `tables`."""
+    retirees_liability: PositiveBillions | None = None
+    """The reported AAL of retirees and beneficiaries, in billions of dollars. It needs `tables`."""
+    former_liability: PositiveBillions | None = None
+    """The reported AAL of inactives, who draw no pension yet, in billions of dollars. It needs
+    `tables`."""
     by_benefit: dict[Benefit, Reported] = {}
-    """With `tables`: reported figures by kind of benefit, which the report sets beside ours."""
-    payroll: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """Yearly pay of all members, in billions. Pay is scaled to match it."""
-    contribution_payroll: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """With `tables`: the payroll on which contributions are paid, in billions, where it is not the
-    members' pay. It bears the normal cost too, and earns later benefits. It changes no one's
-    pay, and no liability."""
+    """Reported figures for `retirement`, `withdrawal`, `disability` and `death` benefits, which the
+    report sets beside the model's. It needs `tables`."""
+    payroll: PositiveBillions | None = None
+    """The reported yearly payroll of all actives, in billions of dollars. Members' pay is scaled to
+    match it."""
+    contribution_payroll: PositiveBillions | None = None
+    """The payroll on which contributions are paid, in billions of dollars, if it differs from the
+    members' pay. It also bears the normal cost and earns future benefits, but changes neither
+    anyone's pay nor today's liability. It needs `tables`."""
     normal_cost_rate: float | None = Field(None, gt=0, le=1)
-    """The baseline's normal cost over payroll, members' part included. Actives' benefits are then
-    scaled to match it. It leaves out `funding.expense_rate`."""
-    pensions: float | None = Field(None, gt=0, le=MOST_BILLIONS)
-    """The first year's pensions of a fund without `tables`, in billions. Its members' ages are then
-    [fitted](state-plans.md#members) to this and the three above, and are not the population's."""
+    """The reported total normal cost as a share of payroll, including the members' part and
+    excluding `funding.expense_rate`. The baseline's benefits for actives are scaled to match it."""
+    pensions: PositiveBillions | None = None
+    """The pensions that a fund without `tables` pays in its first year, in billions of dollars. Its
+    members' ages are then [fitted](state-plans.md#members) to this, `liability`, `payroll` and
+    `normal_cost_rate`, in place of following the population."""
     retirees_per_worker: float | None = Field(None, ge=0.02, le=100)
-    """With `pensions`: the ages are fitted to this too."""
-    assets: float | None = Field(None, ge=0, le=MOST_BILLIONS)
-    """Market value of assets, in billions of dollars."""
+    """The number of retirees for each active, to which the ages are fitted too. It needs
+    `pensions`."""
+    assets: Billions | None = None
+    """The market value of assets, in billions of dollars."""
     funding_ratio: float = Field(0.71, gt=0, le=3)
-    """In its place: that value over the baseline's liability."""
+    """The funded ratio, as the market value of assets over the baseline's liability. Give either
+    this or `assets`."""
     unrecognised_gains: float = 0
-    """Market less actuarial value of assets, in billions; negative for losses. Smoothing
-    recognises it in equal parts over the rest of its period."""
+    """The market value of assets less their actuarial value, in billions of dollars, so that
+    deferred losses are negative. Smoothing recognises it in equal parts over the rest of its
+    period."""
 
     @property
     def known_liability(self) -> float:
-        """That of a fund without tables, which always has one."""
+        """The liability of a fund without tables, which always has one."""
         assert self.liability is not None
         return self.liability
 
@@ -78,7 +83,8 @@ class Initial(Settings):
         return any((self.liability, self.by_status, self.payroll, self.normal_cost_rate))
 
     def market_assets(self, liability: float) -> float:
-        """In billions. `liability` is the baseline's as valued, for a plan that reports none."""
+        """The market value of assets in billions. `liability` is the baseline's as valued, which
+        the funded ratio applies to if the plan reports none."""
         if self.assets is not None:
             return self.assets
         return self.funding_ratio * (self.liability or liability)

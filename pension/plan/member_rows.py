@@ -53,7 +53,7 @@ def member_rows(columns: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
 
 
 def as_variables(rows: pd.DataFrame) -> dict[str, Variable]:
-    """For a dataset. Labels become codes, and empty columns are left out."""
+    """The table as a dataset's variables. Labels become codes, and empty columns are left out."""
     found = {
         name: variable(_AXIS, rows[name].to_numpy(), *meaning)
         for name, meaning in FIGURES.items()
@@ -69,7 +69,7 @@ def as_variables(rows: pd.DataFrame) -> dict[str, Variable]:
 
 
 def rows_in(dataset: xr.Dataset) -> pd.DataFrame | None:
-    """Those that `as_variables` stored there, if any."""
+    """The table that `as_variables` stored in the dataset, if there is one."""
     columns: dict[str, Any] = {}
     for name in ("id", *LABELS, *FIGURES):
         if _PREFIX + name not in dataset:  # `get` would search for like names, which is slow

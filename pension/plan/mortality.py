@@ -31,7 +31,7 @@ SCALE_NAMES = (
     "BB",
 )
 
-_TO_2006 = "For rates of 2006, name the table 'RP-2014 adjusted to 2006'."
+_TO_2006 = "For rates of 2006, name the table 'RP-2014 adjusted to 2006'"
 
 Number = TypeVar("Number")
 Sex = Literal["male", "female"]
@@ -50,58 +50,76 @@ def _one_of(names: tuple[str, ...], own_table: str) -> AfterValidator:
     return AfterValidator(known)
 
 
-def _for_both(value: Any) -> Any:
-    return value if isinstance(value, dict) else {"male": value, "female": value}
+def _by_sex_or_both(number: Any) -> BeforeValidator:
+    """For a mapping by sex, in whose place one such number will do for both."""
+
+    def for_each(value: Any) -> Any:
+        return value if isinstance(value, dict) else {"male": value, "female": value}
+
+    return BeforeValidator(for_each, json_schema_input_type=number | dict[Sex, number])
 
 
 def by_sex(values: dict[Sex, Number], otherwise: Number) -> list[Number]:
-    """For men, then women."""
+    """The values for men and for women, in that order."""
     return [values.get("male", otherwise), values.get("female", otherwise)]
 
 
-TableName = Annotated[str, _one_of(TABLE_NAMES, "mortality_retired or the like")]
-ScaleName = Annotated[str, _one_of(SCALE_NAMES, "improvement")]
-_BOTH = BeforeValidator(_for_both)
+TableName = Annotated[
+    str, _one_of(TABLE_NAMES, "mortality_retired or the like"), Field(examples=list(TABLE_NAMES))
+]
+ScaleName = Annotated[str, _one_of(SCALE_NAMES, "improvement"), Field(examples=list(SCALE_NAMES))]
+_Years = Annotated[int, Field(ge=-15, le=15)]
+_Factor = Annotated[float, Field(ge=0.2, le=5)]
+_DeathRate = Annotated[float, Field(ge=0, le=0.2)]
 
 
 class Status(Settings):
-    """Each adjustment is one number, or one for each sex: `{male: 2, female: 0}`."""
+    """The death rates of members of one status, such as healthy retirees."""
 
     table: TableName | None = None
-    """Its own standard table. The default is `mortality.table`."""
+    """The standard table for this status. The default is `mortality.table`."""
     male_table: TableName | None = None
-    """Another for men, where the sexes have different ones."""
+    """The standard table for men of this status, if it differs from that for women."""
     improved: bool = True
-    """Whether its rates improve. If not, those of their base year hold in all years."""
+    """Whether mortality improvement applies to this status. If not, the rates of the base year hold
+    in all years."""
     base_year: CalendarYear | None = None
-    """The year of its rates. The default is a standard table's, or `mortality.base_year`."""
-    set_forward: Annotated[dict[Sex, Annotated[int, Field(ge=-15, le=15)]], _BOTH] = {}
-    """Years added to each age; negative for a set-back. One number, or as in `{male: 2}`."""
-    multiplier: Annotated[dict[Sex, Annotated[float, Field(ge=0.2, le=5)]], _BOTH] = {}
-    """Factor on the rates: 1.1 for 110%. One number, or by sex."""
-    minimum: Annotated[dict[Sex, Annotated[float, Field(ge=0, le=0.2)]], _BOTH] = {}
-    """Lowest yearly rate. One number, or by sex."""
+    """The calendar year to which these death rates refer. The default is a standard table's own
+    year, or else `mortality.base_year`."""
+    set_forward: Annotated[dict[Sex, _Years], _by_sex_or_both(_Years)] = {}
+    """The years that are added to each age before its rate is looked up, so that a set-back is
+    negative. Give one number, or one for each sex, as in `{male: 2, female: 0}`."""
+    multiplier: Annotated[dict[Sex, _Factor], _by_sex_or_both(_Factor)] = {}
+    """A factor on the death rates: 1.1 for 110% of the table. Give one number, or one for each
+    sex."""
+    minimum: Annotated[dict[Sex, _DeathRate], _by_sex_or_both(_DeathRate)] = {}
+    """The lowest yearly death rate at any age. Give one number, or one for each sex."""
 
 
 class Mortality(Settings):
     table: TableName | None = None
-    """A standard table by name, such as `PubT-2010` for teachers, `PubG-2010` or `PubS-2010`. It
-    has rates for each status. A table of the plan's own comes first."""
+    """The name of a standard mortality table, such as `PubT-2010` for teachers, `PubG-2010` for
+    general employees or `PubS-2010` for public safety. Each has rates for every status. Death rates
+    among the plan's own tables take precedence."""
     improvement: ScaleName | None = None
-    """A scale by name, such as `MP-2020`. The table `improvement` comes first. Without either,
-    rates fall as those of the US population do, or by `membership.mortality_improvement`."""
+    """The name of a mortality improvement scale, such as `MP-2020`. The plan's own table
+    `improvement` takes precedence. Without either, death rates fall by
+    `membership.mortality_improvement`, or else as the US population's do."""
     base_year: CalendarYear | None = None
-    """The year of the plan's own death rates. The default is the valuation year."""
+    """The calendar year to which the plan's own death rates refer. The default is the valuation
+    year."""
     deferred_as: Literal["active", "retired"] = "active"
-    """Whose rates hold for inactives while they wait for a deferred pension."""
+    """Whether inactives have the death rates of actives or of retirees until their deferred
+    pensions start."""
     active: Status = Status()
-    """For actives."""
+    """The table and adjustments for actives. `retired`, `disabled` and `survivor` take the same
+    keys."""
     retired: Status = Status()
-    """For healthy retirees."""
+    """The table and adjustments for healthy retirees."""
     disabled: Status = Status()
-    """For disabled retirees."""
+    """The table and adjustments for disabled retirees."""
     survivor: Status = Status()
-    """For spouses and other survivors."""
+    """The table and adjustments for spouses and other survivors."""
 
     @model_validator(mode="after")
     def _rates_keep_their_year(self) -> Self:
@@ -110,15 +128,13 @@ class Mortality(Settings):
             if own.base_year == 2006 and re.fullmatch(
                 r"RP-2014[ A-Za-z]*", own.table or self.table or ""
             ):
-                raise Conflict(
-                    f"{status}.base_year", f"it would relabel 2014's rates. {_TO_2006}"[:-1]
-                )
+                raise Conflict(f"{status}.base_year", f"it would relabel 2014's rates. {_TO_2006}")
         return self
 
     def check_base_year(self, tables: Container[Hashable]) -> None:
         """Refuse a `base_year` if the plan's `tables` have no death rates for it to date."""
         if self.base_year and not any(name in tables for name in MORTALITY_TABLES):
-            advice = f" {_TO_2006}" if self.base_year == 2006 else ""
+            advice = f" {_TO_2006}." if self.base_year == 2006 else ""
             raise PensionError(
                 "fund.mortality.base_year has no effect: it dates the plan's own death rates, and "
                 f"a standard table has its own year. Remove it.{advice}"

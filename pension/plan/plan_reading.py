@@ -8,15 +8,15 @@ from pydantic import BaseModel
 class TableRead(BaseModel):
     files: list[str]
     lines: int
-    """Of figures, with totals."""
+    """The number of lines that hold figures, including totals."""
     tiers: list[str]
-    """Those that have rows of their own, and "" if some rows name none."""
+    """The tiers that have rows of their own, with "" if some rows name no tier."""
 
 
 class Reading(BaseModel):
     tables: dict[str, TableRead]
     unread: list[str]
-    """Files, sheets, columns and rows."""
+    """The files, sheets, columns and rows that were not read."""
     doubts: list[str]
     """What was read, but may be wrong."""
     layouts: list[str]
@@ -34,11 +34,11 @@ class Doubt(BaseModel):
 
 
 class CensusReading(BaseModel):
-    """It holds no member's data."""
+    """The account of how a census was read. It holds no member's data."""
 
     as_of: date
     files: dict[str, int]
-    """The rows of each."""
+    """The number of rows in each file."""
     unread: list[str]
     layouts: list[str]
     doubts: list[Doubt]

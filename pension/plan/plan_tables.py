@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 from typing import Annotated, Any, Literal, Self, get_args
 from urllib.parse import unquote, urlsplit
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from pension.config.base import Conflict, Settings
+from pension.config.base import Conflict, Settings, WithShorthand
 from pension.errors import suggest
 
 MemberTable = Literal[
@@ -46,48 +46,56 @@ BASIC_TABLES = (*REQUIRED_TABLES, "deferred", "disability", "refunds", "mortalit
 PageNumber = Annotated[int, Field(ge=1)]
 
 
-class TablePart(Settings):
-    """A file that holds a table, or some of its rows. Its name alone will do for the mapping."""
+def _one_or_more(item: Any) -> BeforeValidator:
+    """For a list, in whose place one item will do."""
+    return BeforeValidator(_as_list, json_schema_input_type=item | list[item])
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+class TablePart(WithShorthand):
+    """A file, sheet or page that holds a table, or some of its rows."""
+
+    shorthand = "file"
 
     file: str | None = None
-    """Its path from the tables' folder, or beside a download from the working folder. The default
-    is the file or sheet of the table's name, or the PDF that holds all tables."""
+    """The path of the file, from the folder of the tables or, if those are a download, from the
+    working folder. The default is the file or sheet that has the table's name, or the PDF that
+    holds all tables."""
     sheet: str | None = None
-    """Its sheet, in a workbook."""
-    page: list[PageNumber] = Field([], max_length=50)
-    """Its page in a PDF, counted from the file's first; or the pages that it runs over."""
-    table: list[PageNumber] = Field([], max_length=50)
-    """Its number on the page, as `pension tables` gives it; or one for each page. The default is
-    the only one that fits."""
+    """The sheet to read, if the file is a workbook."""
+    page: Annotated[list[PageNumber], _one_or_more(PageNumber)] = Field([], max_length=50)
+    """The page of a PDF that holds the table, or a list of the pages that it runs over. Pages count
+    from the first in the file, whatever number is printed on them."""
+    table: Annotated[list[PageNumber], _one_or_more(PageNumber)] = Field([], max_length=50)
+    """The number of the table on its page, as `pension tables` lists it, or one number for each
+    page. By default the only table that fits is read."""
     values: list[dict[str, float | str]] = Field([], max_length=1000)
-    """Its rows, in place of a file, as in `[{age: 75, count: 858, benefit: 3000}]`."""
+    """The table's rows, written out in place of a file, as in
+    `[{age: 75, count: 858, benefit: 3000}]`."""
     columns: dict[str, str] = {}
-    """For each of our columns, the file's heading, as in `{rate: total}`."""
+    """The file's own heading for each column that is not recognised, as in `{rate: total}`."""
     rows: dict[str, list[str]] = {}
-    """Only the rows that have one of these words under a heading, as in `{group: [vested]}`."""
+    """Keeps only the rows that have one of the given words under a heading, as in
+    `{group: [vested]}`."""
     fill: dict[str, float | str] = {}
-    """Columns that the file lacks, with one value for all rows, as in `{sex: male}`."""
-    skip_lines: list[int | str] = []
-    """Lines to leave out, as messages number them, such as a total that the report misprints."""
+    """A value for each column that the file lacks, which all its rows then get, as in
+    `{sex: male}`."""
+    skip_lines: Annotated[list[int | str], _one_or_more(int | str)] = []
+    """The lines to leave out, numbered as in the error messages, such as a total that the report
+    misprints."""
     confirmed: bool = False
-    """Whether its figures are right, although their level or shape is unlike that of their kind."""
+    """Set it to true to accept figures that were questioned because their level or shape is unusual
+    for such a table."""
 
     @property
     def is_placed(self) -> bool:
         """Whether the study says where it is, so that no file or sheet needs the table's name."""
         return bool(self.file or self.sheet or self.page or self.values)
 
-    @field_validator("page", "table", "skip_lines", mode="before")
-    @classmethod
-    def _one_number_will_do(cls, numbers: Any) -> Any:
-        return numbers if isinstance(numbers, list) else [numbers]
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, values: Any) -> Any:
-        return {"file": values} if isinstance(values, str) else values
-
-    @field_validator("rows", mode="before")
+    @field_validator("rows", mode="before", json_schema_input_type=dict[str, str | list[str]])
     @classmethod
     def _one_word_will_do(cls, rows: Any) -> Any:
         return _as_lists(rows)
@@ -107,63 +115,74 @@ class TablePart(Settings):
         return self
 
 
+_PartsByTable = dict[Literal[TABLES], TablePart | list[TablePart]]  # type: ignore[valid-type]
+
+
 class TypicalMembers(Settings):
     job: Literal["general", "teachers", "safety"] = "general"
-    """Whose typical rates of pay rises, withdrawal and retirement they have."""
+    """The occupation whose typical rates of pay rises, withdrawal and retirement apply."""
     actives: float = Field(ge=1, le=1e8)
-    """How many are at work."""
+    """The number of active members."""
     age: float = Field(ge=30, le=62)
-    """Their mean age."""
+    """The average age of the actives."""
     service: float = Field(ge=3, le=28)
-    """Their mean years of service."""
+    """The average years of service of the actives."""
     pay: float = Field(ge=100, le=1e6)
-    """Their mean pay in the coming year, in dollars."""
+    """The average pay of the actives in the coming year, in dollars."""
     retirees: float = Field(ge=1, le=1e8)
-    """How many draw a pension, beneficiaries included."""
+    """The number of retirees and beneficiaries."""
     retiree_age: float = Field(ge=58, le=85)
-    """Their mean age."""
+    """The average age of the retirees and beneficiaries."""
     pension: float = Field(ge=10, le=1e7)
-    """Their mean pension in the coming year, in dollars."""
+    """Their average pension in the coming year, in dollars."""
     refunds: float = Field(0, ge=0, le=1)
-    """That year's refunds of contributions, over its pensions."""
+    """The coming year's refunds of contributions, as a share of its pensions."""
 
 
-class Tables(Settings):
-    """A plan's own members and rates. Their path alone will do for the mapping."""
+class Tables(WithShorthand):
+    """Where a plan's tables of members and rates are, and what their figures mean."""
+
+    shorthand = "path"
 
     path: str = ""
-    """A folder of CSV files, a workbook with a sheet for each table, or a report in PDF. Beside
-    `url`, it is your own copy, and nothing is downloaded."""
+    """The path of the plan's tables: a folder of CSV files, a workbook with a sheet for each table,
+    or the actuary's report in PDF. If `url` is set too, this is your own copy, and nothing is
+    downloaded."""
     url: str | None = Field(None, pattern=r"^https?://\S+$")
-    """Where to download the report or workbook, once, into `raw_dir`. It needs `sha256`."""
+    """The address of the report or workbook, which is downloaded once into `raw_dir`. It needs
+    `sha256`."""
     sha256: str | None = Field(None, pattern=r"^[0-9a-fA-F]{64}$")
-    """Checksum that the report or workbook must have."""
+    """The SHA-256 checksum that the report or workbook must have. `pension tables` prints it."""
     typical: TypicalMembers | None = None
-    """In place of any file: a few means, from which [typical tables](state-plans.md#members) are
-    made."""
+    """A few counts and averages from which [typical tables](state-plans.md#members) are made, for a
+    plan whose own tables you do not have."""
     files: dict[str, Annotated[list[TablePart], Field(min_length=1, max_length=40)]] = {}
-    """By table, the file that holds it under another name or with other headings; or a list of
-    files that each hold some of its rows."""
+    """Where each table is and how to read it, by the table's name. It is needed for a table in a
+    PDF, or in a file with another name or other headings. A list joins several parts into one
+    table."""
     decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the numbers leave it open."""
+    """The decimal mark. It is needed only if the numbers could be read either way."""
     actives: float | None = Field(None, ge=1)
-    """Number of actives, if their table gives shares."""
+    """The number of actives, if their table gives shares in place of counts."""
     retirees: float | None = Field(None, ge=0)
-    """Number of retirees, if their table gives shares; or 0, to say that there is no such table."""
+    """The number of retirees, if their table gives shares in place of counts. With 0, the plan
+    needs no table of retirees."""
     pay_year: Literal["coming", "today", "last"] = "coming"
-    """Whether pay is that of the year after the valuation date; the rate on that day, which needs
-    half a year's rise; or that of the year before it, which needs a year's."""
+    """Which pay the tables give: that of the `coming` year, the rate on the valuation date
+    (`today`), or that of the `last` year. The last two are raised by half a year's and a whole
+    year's pay rise."""
     completed_years: list[Literal["age", "service"]] = []
-    """Those of the two that the tables of people give in completed years, and so half a year short
-    on average. Any other is to the nearest year."""
+    """Which of age and service the tables of people give in completed years, which are half a year
+    short on average. Otherwise they are taken to be rounded to the nearest year."""
     open_bands: dict[MemberTable, Annotated[int, Field(ge=20, le=120)]] = {}
-    """By table of people, the last age of a band such as `80 & up`. By default it is as wide as
-    most closed bands."""
+    """The last age of an open band such as `80 & up`, for each table of people, as in
+    `{retirees: 100}`. By default such a band is as wide as most of the others."""
     pay_rises: Literal["merit", "total"] = "merit"
-    """Whether the salary scale comes on top of `assumptions.salary_growth`, or includes it."""
+    """Whether the salary scale gives `merit` rises, which come on top of
+    `assumptions.salary_growth`, or `total` rises, which include it."""
     sample_ages: list[RateTable] = []
-    """Tables that print only some ages, or some years of service, between which rates are
-    interpolated. In any other table a row holds until the next."""
+    """The tables that print rates only at sample ages or years of service, between which rates are
+    interpolated. In any other table, a row's rate holds until the next row."""
 
     @property
     def is_download(self) -> bool:
@@ -171,7 +190,8 @@ class Tables(Settings):
 
     @property
     def filename(self) -> str:
-        """That of a download. It has part of the checksum, since many reports share a name."""
+        """The name of the download. It holds part of the checksum, since many reports share a
+        name."""
         name = PurePosixPath(unquote(urlsplit(self.url or "").path))
         plain = re.sub(
             r"[^A-Za-z0-9._-]+", "_", f"{name.stem[:80]}-{self.sha256!s:.8}{name.suffix[:8]}"
@@ -180,27 +200,22 @@ class Tables(Settings):
 
     @property
     def name(self) -> str:
-        """For messages and reports."""
+        """What messages and reports call the tables."""
         if self.typical:
             return "our typical tables"
         return self.filename if self.is_download else self.path
 
     @property
     def as_read(self) -> "Tables":
-        """Without the conventions that leave the reading of the files as it is."""
+        """These settings without the conventions that do not affect how the files are read."""
         return self.model_copy(update={"pay_year": "coming", "completed_years": []})
 
     @property
     def key(self) -> str:
-        """It is the same for settings that read the same tables."""
+        """A hash that is the same for all settings that read the same tables."""
         return hashlib.sha256(self.as_read.model_dump_json().encode()).hexdigest()[:16]
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, values: Any) -> Any:
-        return {"path": values} if isinstance(values, str) else values
-
-    @field_validator("files", mode="before")
+    @field_validator("files", mode="before", json_schema_input_type=_PartsByTable)
     @classmethod
     def _one_part_will_do(cls, files: Any) -> Any:
         return _as_lists(files)
@@ -222,7 +237,7 @@ class Tables(Settings):
 
 
 def _as_lists(mapping: Any) -> Any:
-    """A value of null is dropped, so that a study can undo what it inherits."""
+    """A mapping with a list for each value. A null is dropped, to undo what is inherited."""
     if not isinstance(mapping, dict):
         return mapping
-    return {k: v if isinstance(v, list) else [v] for k, v in mapping.items() if v is not None}
+    return {k: _as_list(v) for k, v in mapping.items() if v is not None}

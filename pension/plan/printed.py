@@ -1,10 +1,8 @@
 """Settings of a plan that is known only by its actuary's printed projection."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import model_validator
-
-from pension.config.base import Settings
+from pension.config.base import WithShorthand
 
 PrintedColumn = Literal[
     "year",
@@ -20,23 +18,20 @@ PrintedColumn = Literal[
 NO_MEMBERS = "a printed projection says nothing of single members, their ages or their benefits"
 
 
-class PrintedTable(Settings):
-    """Its path alone will do for the mapping."""
+class PrintedTable(WithShorthand):
+    """Where an actuary's projection is, and how to read it."""
+
+    shorthand = "file"
 
     file: str
-    """A CSV file or a workbook with a row for each year: see
-    [its columns](funding.md#from-a-printed-projection)."""
+    """The path of a CSV file or a workbook with a row for each year, and with
+    [these columns](funding.md#from-a-printed-projection)."""
     sheet: str | None = None
-    """Its sheet, in a workbook."""
+    """The sheet to read, if the file is a workbook."""
     columns: dict[PrintedColumn, str] = {}
-    """For each of our columns, the file's heading, as in `{liability: AAL}`."""
+    """The file's own heading for each column that is not recognised, as in `{liability: AAL}`."""
     flows: Literal["same_year", "next_year"] = "same_year"
-    """Whether a row's payroll and payments are those of the year that ends on the date of its
-    liability, or of the year that starts then."""
+    """Whether a row's payroll and payments belong to the year that ends on the date of its
+    liability (`same_year`), or to the year that starts then (`next_year`)."""
     decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the numbers leave it open."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, values: Any) -> Any:
-        return {"file": values} if isinstance(values, str) else values
+    """The decimal mark. It is needed only if the numbers could be read either way."""

@@ -7,12 +7,14 @@ from pension.plan.fund import Fund
 
 
 def names_years(fund: Fund) -> bool:
+    """Whether any of the fund's settings names a fiscal year."""
     return any(_named_years(fund))
 
 
 def check_years(fund: Fund, valuation_year: int, horizon: int) -> None:
-    """Raises `Conflict` at a key of the study. A schedule may start earlier and end later than
-    the projection, as long as it has a year within it."""
+    """Raise `Conflict`, at a key of the study, if a named year is past or beyond the horizon. A
+    schedule may start earlier and end later than the projection, as long as it has a year within
+    it."""
     first, last = valuation_year + 1, valuation_year + horizon
     for key, years in _named_years(fund):
         if max(years) < first:

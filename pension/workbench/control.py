@@ -8,6 +8,7 @@ from functools import cached_property
 
 from pydantic import BaseModel, TypeAdapter
 
+from pension.config.base import meaning_of
 from pension.errors import PensionError
 from pension.report.words import MINUS
 
@@ -56,7 +57,7 @@ class Control:
 
     @property
     def help(self) -> str:
-        text = self.hint or self.setting[0].model_fields[self.setting[1]].description or ""
+        text = self.hint or meaning_of(*self.setting)
         return " ".join(re.sub(r"\[(.*?)\]\(.*?\)", r"\1", text).replace("`", "").split())
 
     @cached_property

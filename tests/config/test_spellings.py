@@ -3,9 +3,16 @@
 from pathlib import Path
 
 import pytest
+import yaml
 
-from pension.config.project import as_typed, read_project, without_guesses
+from pension.config.merging import merge
+from pension.config.project import SHIPPED_CONFIG, as_typed, read_project, without_guesses
+from pension.config.yaml_file import read_yaml
 from pension.errors import PensionError
+from pension.plan.benefits import Limit
+from pension.plan.census import CensusSettings
+from pension.plan.plan_tables import Tables
+from pension.plan.printed import PrintedTable
 from pension.studies import read_study
 
 PARENT = """\
@@ -104,3 +111,16 @@ def test_lists_mappings_and_files_of_settings_keep_their_text(tmp_path):
 def test_a_cleared_source_is_the_shipped_one(tmp_path, cleared):
     (file := tmp_path / "own.yaml").write_text("sources: {cpi: {file: a.csv, decimal: comma}}")
     assert read_project({"sources": cleared}, [file]) == read_project({})
+
+
+@pytest.mark.parametrize("path", sorted(SHIPPED_CONFIG.rglob("*.yaml")), ids=lambda path: path.stem)
+def test_a_file_reads_the_same_without_the_parser_in_c(path, monkeypatch):
+    with_c = read_yaml(path)
+    monkeypatch.setattr(yaml, "__with_libyaml__", False)
+    assert read_yaml(path) == with_c
+
+
+def test_a_change_to_a_group_keeps_the_one_value_that_stood_for_it():
+    groups = {"tables": Tables, "census": CensusSettings, "projection": PrintedTable}
+    for key, group in (groups | {"pay_limit": Limit, "base_limit": Limit}).items():
+        assert merge({key: "a"}, {key: {"b": 1}}) == {key: {group.shorthand: "a", "b": 1}}

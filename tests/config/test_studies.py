@@ -4,8 +4,6 @@ import pytest
 
 from pension.errors import PensionError
 from pension.studies import SHIPPED_STUDIES, read_study, study_paths
-from tests.support import ROOT
-from tools.settings_reference import reference
 
 
 @pytest.fixture
@@ -25,12 +23,6 @@ def test_shipped_studies_are_valid(path):
     fewer = {"two-pillar": 1000, "state-plans": 1000, "state-debt": 0}
     assert study.size[0] >= fewer.get(study.model, 5000)
     assert study.description
-
-
-def test_the_option_reference_is_current():
-    assert (ROOT / "docs/reference/settings.md").read_text("utf-8") == reference(), (
-        "run `make docs`"
-    )
 
 
 def test_a_study_inherits_settings_and_cases_but_not_its_heading(load):

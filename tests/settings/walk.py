@@ -10,7 +10,7 @@ import pytest
 
 from pension.config.merging import merge, nested
 from pension.config.project import read_project
-from pension.config.yaml_file import Document, models_in
+from pension.config.yaml_file import Document
 from pension.errors import PensionError
 from pension.pipeline.run import Run
 from pension.studies import SHIPPED_STUDIES, resolve_study
@@ -46,17 +46,7 @@ HEADINGS = {
 
 def settings_of(owner):
     """Those that hold a value. The others hold these."""
-    return {
-        setting.key: setting
-        for setting in documented()
-        if setting.owner == owner
-        and (not models_in(annotation := setting.field.annotation) or _also_plain(annotation))
-    }
-
-
-def _also_plain(annotation):
-    others = [one for one in get_args(annotation) if one is not type(None) and not models_in(one)]
-    return get_origin(annotation) is not dict and bool(others)
+    return {one.key: one for one in documented() if one.owner == owner and one.holds_a_value}
 
 
 def with_keys(settings, changes):

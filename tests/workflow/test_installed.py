@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from pathlib import Path
 
 import xarray as xr
 
@@ -17,7 +18,11 @@ def test_a_wheel_runs_a_users_own_study(tmp_path):
     def pension(*arguments, where=folder, ok=True):
         return run(where, *arguments, pythonpath=site, module="pension", ok=ok)
 
-    pension("init", folder, where=tmp_path)
+    manual = Path(pension("init", folder, where=tmp_path).splitlines()[-1])
+    assert manual == site / "pension/shipped/docs/README.md"
+    for page in [manual, *manual.parent.rglob("*.md")]:
+        links = re.findall(r"\]\((?!http)([^#)]+)", page.read_text("utf-8"))
+        assert not [link for link in links if not (page.parent / link).exists()], page
     (folder / "config/studies/mine.yaml").write_text(
         TINY_STUDY + "  odd: {label: '<script>$x_$</script>'}\ntitle: A <b>bold</b> plan\n"
     )

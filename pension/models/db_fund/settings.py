@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from pension.blocks import BLOCK_PATHS
-from pension.config.base import Conflict, Settings
+from pension.config.base import Conflict, Settings, conflicts_under
 from pension.config.merging import merge, nested, passed_down, resolved_key, value_at
 from pension.config.study import Name, Title
 from pension.config.yaml_file import Document, validate
@@ -45,24 +45,27 @@ _MIX = ("fund.equity_weight", "fund.weights")
 
 class Sweep(Settings):
     label: Title | None = None
-    """What the report calls it. The default is its setting."""
+    """What the report calls the sweep. The default is the key of its setting."""
     setting: str
-    """A key with dots, such as `economy.means.inflation`. Under `fund` it changes in the baseline
-    and in each case that has the baseline's value."""
+    """The dotted key of the setting to vary, such as `fund.assumptions.discount_rate`. A setting
+    under `fund` changes in the baseline, and in each case that has the baseline's value."""
     values: list[Any] = Field(min_length=1, max_length=20)
-    """The values to try."""
+    """The values to try for that setting."""
 
 
 class Uncertainty(Settings):
     draws: int = Field(0, ge=0, le=5000)
-    """Bootstrap draws of the economy's parameters: 0 for none, or 20 and more."""
+    """The number of bootstrap draws of the economy's parameters, which give intervals for the
+    headline figures. Give 0 for none, or at least 20."""
     sweeps: dict[Name, Sweep] = Field({}, max_length=30)
-    """Settings to vary one at a time, by name."""
+    """Sensitivity tests, by name. Each varies one setting and leaves the others as they are."""
     default_sweeps: bool = True
-    """With the market model: whether real wage growth and the two ultimate rates are each moved
-    by half a point, and forward rates left at the market's, where `sweeps` do not vary them."""
+    """Whether the market model's usual sensitivity tests run. They move real wage growth and the
+    two ultimate rates by half a point each way, and leave forward rates at the market's. One that
+    `sweeps` already covers is skipped."""
     paths: int = Field(500, ge=200, le=100_000, multiple_of=2)
-    """Paths for each draw and each swept value, or the study's if it has fewer."""
+    """The number of paths for each draw and each swept value. It is never more than the study's
+    own."""
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -73,40 +76,46 @@ class Uncertainty(Settings):
 
 class DbFundStudy(FundsOnScenarios):
     compare_with: list[Name] = []
-    """Studies whose taxpayer payments the report sets beside this one's. Not inherited."""
+    """The names of other studies, whose payments by taxpayers the report sets beside this study's.
+    It is not inherited."""
     model: Literal["db-fund"] = "db-fund"
-    """The kind of study."""
+    """The kind of study. `db-fund` values and projects one defined benefit plan."""
     stress_tests: dict[Name, StressTest | None] = Field({}, max_length=12)
-    """Given returns to run every case on, by name. One set to `null` is dropped."""
+    """Stress tests, by name. Each runs every case on one given future. An inherited test that is
+    set to `null` is dropped."""
     stress_set: Literal["hawaii"] | None = None
-    """Adds the [tests that a statute asks for](fiscal-note.md#stress-tests)."""
+    """Adds the [stress tests that a state's statute asks for](fiscal-note.md#stress-tests)."""
     fiscal_note: FiscalNote = FiscalNote()
+    """The fiscal note, which gives each case's cost in dollars by fiscal year."""
     hire_ages: list[Annotated[int, Field(ge=YOUNGEST_HIRE, le=64)]] = Field(
         [25, 35, 45], min_length=1, max_length=10
     )
-    """The ages at hire for which the results give what a member gets."""
+    """The ages at hire for which the results show what a member gets."""
     exhibits: ExhibitSettings = ExhibitSettings()
-    """For the [valuation report](valuation-report.md) of a plan with tables. A study of another
-    date does not inherit them."""
+    """Further inputs for the [valuation report](valuation-report.md) of a plan with tables. A study
+    with another valuation date does not inherit them."""
     last_year: LastYear | None = None
-    """Last year's valuation and the flows since, for that report. Nor is this inherited then."""
+    """Last year's valuation and the cash flows since, from which the valuation report gives gain
+    and loss. Name last year's `study` or its `results`, or state its figures. A study with another
+    valuation date does not inherit it."""
     uncertainty: Uncertainty = Uncertainty()
-    """Intervals and sensitivities for the headline figures. Not inherited."""
+    """Intervals and sensitivity tests for the headline figures. They are not inherited."""
     search: Search | None = None
-    """Looks for better policies than the baseline's."""
+    """A search for funding, benefit or investment policies that do better than the baseline's."""
     keep_paths: int | None = Field(None, ge=BLOCK_PATHS, multiple_of=BLOCK_PATHS)
-    """How many of the first paths the cubes keep. The figures are still
-    [from all](performance.md#scale). Not inherited."""
+    """The number of paths that are stored in the result cubes, to save disk space. The figures
+    still come [from all paths](performance.md#scale). By default all are stored, and it is not
+    inherited."""
 
     @property
     def all_stress_tests(self) -> dict[str, StressTest]:
-        """Those of its `stress_set`, and then its own."""
+        """The tests of the study's `stress_set`, and then its own."""
         tests = (STRESS_SETS[self.stress_set] if self.stress_set else {}) | self.stress_tests
         return {name: test for name, test in tests.items() if test}
 
     @property
     def bad_case(self) -> StressTest:
-        """That of the fiscal note."""
+        """The stress test that the fiscal note shows as its bad case."""
         if (name := self.fiscal_note.bad_case) is None:
             return STRESS_SETS["hawaii"]["hawaii-loss"]
         return self.all_stress_tests[name]
@@ -127,7 +136,7 @@ class DbFundStudy(FundsOnScenarios):
 
     @property
     def kept_paths(self) -> int | None:
-        """None if the cubes keep all."""
+        """The number of paths that the cubes keep, or None if they keep all."""
         return self.keep_paths if (self.keep_paths or math.inf) < self.scenarios.paths else None
 
     @property
@@ -136,7 +145,7 @@ class DbFundStudy(FundsOnScenarios):
 
     @property
     def sweeps(self) -> dict[str, Sweep]:
-        """The study's own, after the default ones, whose names no study can give."""
+        """The default sweeps, under names that no study can give, and then the study's own."""
         own = self.uncertainty.sweeps
         if not (self._has_default_sweeps and self.uncertainty.default_sweeps):
             return own
@@ -154,7 +163,7 @@ class DbFundStudy(FundsOnScenarios):
         return self.economy.model == "market" and not from_files and not self.is_printed
 
     def _either_side(self, key: str) -> list[float]:
-        """Those of the two values that the setting can take."""
+        """The values half a point below and above the setting's, if they are within its range."""
         low, high = type(self.economy).model_fields[key].metadata
         values = (round(getattr(self.economy, key) + step, 10) for step in (-_STEP, _STEP))
         return [value for value in values if low.ge <= value <= high.le]
@@ -199,14 +208,12 @@ class DbFundStudy(FundsOnScenarios):
     def _check_stresses(self) -> None:
         fund = self.cases[self.baseline].fund
         for name, test in self.all_stress_tests.items():
-            try:
+            with conflicts_under(f"stress_tests.{name}."):
                 if fund.projection:
                     keys = ["inflation", "wage_growth", "payroll_growth", "mortality_multiplier"]
                     test.refuse_changed(keys, f"it needs members, and {NO_MEMBERS}")
                 elif not fund.tables:
                     test.refuse_changed(["payroll_growth"], "it needs a plan with tables")
-            except Conflict as conflict:
-                raise Conflict(f"stress_tests.{name}.{conflict.key[0]}", str(conflict)) from None
 
     def check_whole(self, written: dict[str, Any]) -> None:
         self._check_stresses()
@@ -247,6 +254,7 @@ class DbFundStudy(FundsOnScenarios):
                 raise conflict_at("levers", lever, str(conflict)) from None
 
     def variant(self, sweep: Sweep, value: Any) -> "DbFundStudy":
+        """The study with the swept setting at this value."""
         values, change = self.plain(), nested(sweep.setting, value)
         if "fund" in change:
             # Either setting of the asset mix replaces the other, so a case must share both.
