@@ -22,7 +22,7 @@ from pension.models.two_pillar.shocks import MACRO, ShockModel
 
 _QUADRATURE_POINTS = 4
 # Households are followed on this many paths at a time, so that their savings stay in the cache.
-_PATHS_AT_ONCE = 256
+_PATHS_AT_ONCE = 512
 _POLICY = ("first_pillar_rate", *Instruments._fields, "surplus_indexation")
 
 

@@ -191,7 +191,7 @@ def discount_factors(
     elif rule.method == "average":
         rates = np.broadcast_to(model.split(model.var.mean)[rule.curve], rates.shape)
     elif rule.method == "flat":
-        rates = np.full_like(rates, rule.rate)
+        rates = np.full(rates.shape, rule.rate)
     return _discounts(model.interpolation(rule.curve, terms) @ rates.T)
 
 

@@ -28,7 +28,8 @@ class World:
         def read(name: str) -> Array:
             return cube[name].values.astype(float)
 
-        curves = {name: read(f"{name}_rate") for name in CURVES}
+        # The curves are large and little of them is used, so they keep their stored precision.
+        curves = {name: cube[f"{name}_rate"].values for name in CURVES}
         macro = {name: read(name) for name in MACRO}
         return cls(macro, curves, read("birth_growth"), read("mortality_shock"))
 
