@@ -6,14 +6,40 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, compound
+from pension.cache import cached_method
 from pension.errors import PensionError
 
 # More than any horizon's recruits need.
 _COHORTS_AHEAD = 150
 
 
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """An improvement scale for one sex: the share by which death rates fall in each year."""
+
+    scale: Array
+    """By (age, year), and NaN where it has no rate. Ages between its own are interpolated, and its
+    first and last year hold beyond them."""
+    years: Array
+
+    @cached_method
+    def since(self, base_year: int, lifetime: int) -> tuple[int, Array]:
+        """A first birth year, and by (birth year, age) each death rate over that of `base_year`."""
+        ages = np.arange(lifetime)
+        first, last = base_year - 2 * lifetime, base_year + _COHORTS_AHEAD + lifetime
+        given = [(np.flatnonzero(np.isfinite(column)), column) for column in self.scale.T]
+        filled = [np.interp(ages, known, column[known]) for known, column in given if known.size]
+        years = self.years[[bool(known.size) for known, _ in given]]
+        place = np.searchsorted(years, np.arange(first, last), "right") - 1
+        fallen = np.cumsum(np.log1p(-np.array(filled))[place.clip(0)], axis=0)
+        births = np.arange(last - first - lifetime)[:, None]
+        return first, np.exp(fallen[births + ages, ages] - fallen[base_year - first])
+
+
 @dataclass(frozen=True)
 class LifeTable:
+    """One sex's chances of dying within a year."""
+
     first_birth_year: int
     death_rates: Array
     """By (birth year, age). Cohorts born after the last one die as it does."""
@@ -48,23 +74,12 @@ class LifeTable:
         factor = np.exp(np.interp(all_ages, ages, np.log(given / own)))
         return replace(self, death_rates=1 - (1 - self.death_rates) ** factor)
 
-    def improved(self, scale: Array, years: Array, base_year: int) -> "LifeTable":
-        """With this table's rates in `base_year`, and a scale's trend before and after it.
-
-        The scale is by (age, year), and NaN where it has no rate. Ages between its own are
-        interpolated, and its first and last year hold beyond them.
-        """
+    def improved(self, trend: "Trend", base_year: int) -> "LifeTable":
+        """With this table's rates in `base_year`, and a scale's trend before and after it."""
         ages = np.arange(self.death_rates.shape[1])
-        first, last = base_year - 2 * len(ages), base_year + _COHORTS_AHEAD + len(ages)
-        given = [(np.flatnonzero(np.isfinite(column)), column) for column in scale.T]
-        filled = [np.interp(ages, known, column[known]) for known, column in given if known.size]
-        years = years[[bool(known.size) for known, _ in given]]
-        place = np.searchsorted(years, np.arange(first, last), "right") - 1
-        fallen = np.cumsum(np.log1p(-np.array(filled))[place.clip(0)], axis=0)
+        first, factors = trend.since(base_year, len(ages))
         base = self.death_rates[self._rows(base_year - ages), ages]
-        by_year = np.minimum(base * np.exp(fallen - fallen[base_year - first]), 1)
-        births = np.arange(last - first - len(ages))[:, None]
-        return LifeTable(first, by_year[births + ages, ages], self.name)
+        return LifeTable(first, np.minimum(base * factors, 1), self.name)
 
     def nearest(self, birth_years: Array, ages: Array) -> Array:
         """Death rates by (cohort, age). Beyond the table, those at its edge hold."""

@@ -158,12 +158,14 @@ class Payouts:
         survival, cohort, start = self.survival, columns.cohort, columns.start
         age, size = survival.on_table(survival.initial_ages[cohort] + start), len(survival.ages)
         present, first = np.unique(cohort, return_index=True)
-        ages = survival.on_table(survival.ages.T[present])
+        # By (cohort, t), each one's place in a flattened table by (cohort, age).
+        cells = survival.on_table(survival.ages.T[present])
+        cells += present[:, None] * survival.alive.shape[-1]
         curves = [np.zeros((0, len(present), size))]
         weights = [np.zeros((len(units), 0, len(cohort)))]
         for form in (form for form in Form if form != Form.ONCE and units[:, form].any()):
             for alive, paid in self._terms(form, terms.older):
-                curves.append(paid[:, present[:, None], ages])
+                curves.append(paid.reshape(2, -1).take(cells, axis=1))
                 weights.append(ratio(units[:, form], alive[:, cohort, age], 0))
         by_cohort = np.concatenate(curves)
         by_column = np.concatenate(weights, axis=1).transpose(0, 2, 1)
@@ -197,7 +199,11 @@ class Payouts:
 
     def while_alive(self, alive: Array) -> Array:
         """The part of a year's pension that is paid, from the chances of being alive by age."""
-        return alive + np.diff(alive, append=0) / 2 if self.past.mid_year else alive
+        if not self.past.mid_year:
+            return alive
+        paid = alive / 2  # the mean of the chances at the year's start and at its end
+        paid[..., :-1] += alive[..., 1:] / 2
+        return paid
 
     def _following(self, share: float) -> Array:
         """ψ by the number of COLAs."""

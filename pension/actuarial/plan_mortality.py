@@ -8,8 +8,8 @@ import numpy as np
 
 from pension.actuarial.basis import Basis, MemberData
 from pension.actuarial.careers import Form, Survival
-from pension.actuarial.mortality import LifeTable
-from pension.arrays import Array, compound
+from pension.actuarial.mortality import LifeTable, Trend
+from pension.arrays import Array
 from pension.plan.mortality import Status, by_sex
 from pension.plan.plan_tables import STATUSES
 
@@ -30,7 +30,9 @@ class PlanMortality:
         def alive(status: str, sex: int, older: int = 0) -> Array:
             ages = np.arange(top_age) + older
             rates = self.death_rates(status, sex, self.data.first_year - initial_ages - older, ages)
-            return np.pad(compound(1 - rates), ((0, 0), (0, 1)))
+            chances = np.zeros((len(rates), top_age + 2))  # no one outlives the top age
+            chances[:, 0], chances[:, 1:-1] = 1, np.cumprod(1 - rates, axis=1)
+            return chances
 
         def of_spouse(older: int) -> Array:
             gap = self.basis.membership.husband_older
@@ -39,10 +41,8 @@ class PlanMortality:
         by_form = {f: np.array([alive(s, 0), alive(s, 1)]) for f, s in _PENSIONERS.items()}
         by_form[Form.SPOUSE] = of_spouse(0)
         actives = np.array([alive("active", 0), alive("active", 1)])
-        as_retired, named = (
-            self.basis.mortality.deferred_as == "retired",
-            {n: of_spouse(n) for n in older},
-        )
+        as_retired = self.basis.mortality.deferred_as == "retired"
+        named = {years: of_spouse(years) for years in older}
         return Survival(initial_ages, actives, horizon, by_form, as_retired, named)
 
     def death_rates(self, status: str, sex: int, birth_years: Array, ages: Array) -> Array:
@@ -67,12 +67,19 @@ class PlanMortality:
             table = table.rebased(ages, rates[ages], year)
         if not getattr(self.basis.mortality, status).improved:
             return table.adjusted(1, 0, year)
-        source, named = self.data.source, self.basis.mortality.improvement
-        if "improvement" in source or named:
-            own = source if "improvement" in source else self.data.standard_tables(str(named))
-            return table.improved(own.improvement.values[sex], own.improvement.year.values, year)
+        if self._trends:
+            return table.improved(self._trends[sex], year)
         steady = self.basis.membership.mortality_improvement
         return table if steady is None else table.adjusted(1, steady, year)
+
+    @cached_property
+    def _trends(self) -> list[Trend]:
+        """By sex, from the plan's own scale or else a named one. It is empty with neither."""
+        source, named = self.data.source, self.basis.mortality.improvement
+        if "improvement" not in source and not named:
+            return []
+        own = source if "improvement" in source else self.data.standard_tables(str(named))
+        return [Trend(scale, own.improvement.year.values) for scale in own.improvement.values]
 
     def _base_rates(self, status: str, sex: int) -> tuple[Array | None, int]:
         """By age with gaps, and their year. A status with none takes the retirees'."""

@@ -25,7 +25,6 @@ BILLION = 1e9
 
 # Where a class has no actives to lend their ages to those who have only a balance.
 _USUAL_AGE = 45
-_NO_LABELS = {"class": "", "tier": ""}
 _MONTHS = (np.arange(12) + 0.5) / 12
 
 
@@ -212,9 +211,16 @@ def _stated_tier(label: str, basis: Basis, known: Collection[str]) -> int:
 def _grouped(tables: xr.Dataset) -> pd.DataFrame:
     """A row for each cell of the tables of people. A table that lists rows gives those."""
     listed = rows_in(tables)
-    skipped = set() if listed is None else set(listed["status"])
-    parts = [pd.DataFrame(_NO_LABELS | p) for p in _cells(tables) if p["status"] not in skipped]
-    return member_rows(pd.concat([*parts, listed], ignore_index=True))
+    parts = list(_cells(tables))
+    columns = {
+        name: np.concatenate([np.broadcast_to(p.get(name, np.nan), len(p["age"])) for p in parts])
+        for name in ("status", *FIGURES)
+    }
+    cells = member_rows(columns)
+    if listed is None:
+        return cells
+    unlisted = cells[~cells["status"].isin(listed["status"].unique())]
+    return member_rows(pd.concat([unlisted, listed], ignore_index=True))
 
 
 def _cells(tables: xr.Dataset) -> Iterator[dict[str, Any]]:

@@ -58,13 +58,15 @@ class TierValuation:
         kind = self.careers.claims.kind
         in_drop, has_left = kind == Kind.DROP_ACCOUNT, self.careers.have_left
         pensions = self.only(has_left & (kind != Kind.INACTIVE) & ~in_drop).in_payment.sum()
-        return float(pensions) + (self.only(in_drop).liability("pvb") if in_drop.any() else 0)
+        return float(pensions) + self._value_of(in_drop)
 
     @cached_property
     def inactives_liability(self) -> float:
         """The value of the deferred pensions and balances of those who have already left."""
-        inactive = self.careers.claims.kind == Kind.INACTIVE
-        return self.only(inactive).liability("pvb") if inactive.any() else 0.0
+        return self._value_of(self.careers.claims.kind == Kind.INACTIVE)
+
+    def _value_of(self, chosen: Array) -> float:
+        return float(self.only(chosen).claim_values.sum()) if chosen.any() else 0.0
 
     @cached_property
     def claim_values(self) -> Array:
