@@ -14,9 +14,10 @@ FIGURE = re.compile(rf"[+{MINUS}]?\d[\d,]*(?:\.(\d+))?(%?)")
 def number(value: float, decimals: int = 0, *, signed: bool = False) -> str:
     if math.isnan(value):
         return NONE
-    if round(value, decimals) == 0:
-        return f"{0:.{decimals}f}"
-    return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", MINUS)
+    text = f"{abs(value):,.{decimals}f}"
+    if not text.strip("0."):  # what rounds to zero has no sign
+        return text
+    return MINUS + text if value < 0 else "+" * signed + text
 
 
 def percent(value: float, decimals: int = 0, *, signed: bool = False) -> str:

@@ -132,10 +132,11 @@ class FiscalNoteReport:
             plan[SHARE_OF_REVENUE, revenue.payer or ALL_PAYERS] = f"Share of revenue{whose}"
         plan |= {("normal_cost", ""): "Normal cost", ("uaal", ""): "UAAL"}
         plan["funded_ratio", ""] = "Funded ratio"
-        own = self.rows[(self.rows.case == case) & (self.rows["item"] == EMPLOYERS)]
+        rows = self.rows[self.rows.case == case]
+        own = rows[rows["item"] == EMPLOYERS]
         payers = {(EMPLOYERS, name): name for name in own.payer.unique() if name != ALL_PAYERS}
         payers[MEMBERS, ""] = "Members"
-        members = self.rows[(self.rows.case == case) & (self.rows["item"] == MEMBERS)]
+        members = rows[rows["item"] == MEMBERS]
         is_divided = len(payers) > 1 or (members.change.abs() > 1).any()
         return [
             self._table(case, future, subject, columns)

@@ -27,12 +27,13 @@ def section(findings: FundFindings) -> Section | None:
     year, summary = min(_YEARS_SHOWN, findings.horizon), findings.summary
     last = findings.calendar.year(year)
     rows = findings.stress_tests[findings.stress_tests.fiscal_year <= last]
+    first_empty = rows[rows.assets == 0].groupby(["case", "test"]).fiscal_year.min().to_dict()
 
     def cell(case: str, test: str) -> str:
         funded = summary.value(case, f"funding_ratio_under_{test}", year)
         highest = summary.by_year(case, f"employer_rate_under_{test}").loc[:year].max()
-        empty = rows.fiscal_year[(rows.case == case) & (rows.test == test) & (rows.assets == 0)]
-        state = f"runs out in {empty.min()}" if len(empty) else f"{percent(funded)} funded"
+        empty_in = first_empty.get((case, test))
+        state = f"runs out in {empty_in}" if empty_in else f"{percent(funded)} funded"
         return f"{state}\npeak rate {percent(highest)}"
 
     caption = f"The funded ratio in {last}, and the employer's highest share of pay until then."

@@ -170,7 +170,8 @@ def _baseline(findings: FundFindings) -> pd.DataFrame:
 
 def _tornado(findings: FundFindings) -> Chart:
     results, labels = _baseline(findings), _sweep_labels(findings)
-    ends = results.groupby("setting", sort=False).agg(["min", "max"])
+    shown = results[[_YOUNG, "value_taxpayers", "depletion_probability"]]
+    ends = shown.groupby("setting", sort=False).agg(["min", "max"])
     own = findings.baseline(_YOUNG)
     spans = ends[_YOUNG]["max"].clip(lower=own) - ends[_YOUNG]["min"].clip(upper=own)
     ends = ends.loc[spans.sort_values(ascending=False).index].rename(index=labels)
