@@ -88,10 +88,12 @@ def run_each(
 
 
 def reduce_blocks(
-    work: Work[Item], paths: int, join: Callable[[Item, Item], Item], doing: str
+    work: Work[Item], paths: int, join: Callable[[Item, Item], Item], doing: str, at_once: int = 1
 ) -> Item:
+    """The results of `work`, joined in order. It is given so many blocks `at_once`."""
     held: list[Item] = []
-    run_blocks(work, paths, lambda new: held.append(join(held.pop(), new) if held else new), doing)
+    parts = split_paths(paths, at_once * BLOCK_PATHS)
+    run_each(work, parts, lambda new: held.append(join(held.pop(), new) if held else new), doing)
     return held[0]
 
 

@@ -18,6 +18,8 @@ from pension.plan.valuation import ValuationSettings
 GROUPS = ("participants", "taxpayers")
 GENERATION_YEARS = 10
 
+_BLOCKS_AT_ONCE = 5  # opening a cube takes longer than valuing a block of it
+
 
 @dataclass(frozen=True)
 class GenerationalAccounts:
@@ -165,7 +167,8 @@ def market_values(
     def join(so_far: list[Values], more: list[Values]) -> list[Values]:
         return list(map(Values.join, so_far, more))
 
-    values = dict(zip(cubes, reduce_blocks(work, baseline.paths, join, "valuing"), strict=True))
+    found = reduce_blocks(work, baseline.paths, join, "valuing", _BLOCKS_AT_ONCE)
+    values = dict(zip(cubes, found, strict=True))
     for case, own in values.items():
         own.require_balance(f"case {case}")
     return values

@@ -51,7 +51,8 @@ class Smoothing:
         """End a year with this `gain` over the expected return. Depletion clears all gains."""
         self.gains[1:] = self.gains[:-1]
         self.gains[:1] = gain
-        self.gains *= market_assets > 0
+        if market_assets.min() <= 0:
+            self.gains *= market_assets > 0
 
     def actuarial_assets(self, market_assets: Array) -> Array:
         unrecognised = self.weights @ self.gains

@@ -6,16 +6,15 @@ contributions as the rules before it have left them, and changes one thing. `law
 order.
 """
 
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from pension.arrays import Array
 
 
-@dataclass(frozen=True)
-class Contributions:
+class Contributions(NamedTuple):
     """One year's, by path. Amounts are in billions."""
 
     payroll: Array
@@ -54,14 +53,14 @@ class Contributions:
 
     def plus(self, amount: Array | float) -> "Contributions":
         """With so much more from the employer. Like all changes, it falls on the amortization."""
-        return replace(self, amortization=self.amortization + amount)
+        return self._replace(amortization=self.amortization + amount)
 
     def with_employer_amount(self, amount: Array | float) -> "Contributions":
         return self.plus(amount - self.employer_amount)
 
     def with_employer_rate(self, rate: Array | float) -> "Contributions":
         left = (rate + self.member_rate) * self.payroll - (self.normal_cost + self.to_accounts)
-        return replace(self, amortization=borne_by_members_payroll(left, 1 / self.wider))
+        return self._replace(amortization=borne_by_members_payroll(left, 1 / self.wider))
 
 
 def borne_by_members_payroll(amortization: Array, wider: float) -> Array:
@@ -71,8 +70,7 @@ def borne_by_members_payroll(amortization: Array, wider: float) -> Array:
     )
 
 
-@dataclass(frozen=True)
-class Position:
+class Position(NamedTuple):
     """What a valuation finds at the start of year t, by path."""
 
     t: int
@@ -110,7 +108,7 @@ class SharedCost:
 
     def apply(self, due: Contributions, now: Position) -> Contributions:
         rate = np.clip(self.share * due.total_rate, due.member_rate, self.cap)
-        return replace(due, member_rate=rate)
+        return due._replace(member_rate=rate)
 
 
 @dataclass(frozen=True)

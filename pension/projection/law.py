@@ -10,7 +10,6 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -173,12 +172,8 @@ class FundingLaw:
         )
 
 
-_AMOUNTS = [one.name for one in fields(Contributions) if one.name not in ("member_rate", "wider")]
-
-
 def _in_year(all_years: Contributions, t: int, scale: Array | None = None) -> Contributions:
     """One year's, from those by (t, path), with all amounts times any `scale` by path."""
-    amounts = {name: getattr(all_years, name)[t] for name in _AMOUNTS}
-    if scale is not None:
-        amounts = {name: amount * scale for name, amount in amounts.items()}
-    return replace(all_years, member_rate=all_years.member_rate[t], **amounts)
+    *amounts, member_rate, wider = all_years
+    of_year = [amount[t] if scale is None else amount[t] * scale for amount in amounts]
+    return Contributions._make((*of_year, member_rate[t], wider))

@@ -8,7 +8,7 @@ summed over the years s from t to T. The level rate is that debt and the value o
 normal costs, over the value of payroll. Both are linear, so no path needs a search.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -70,7 +70,7 @@ class TargetRate:
         for year in range(self._lag if now.t == 0 else 0):
             self._set_payment(year, now, pay, fixed, unknown=self._change)
         self._set_payment(now.t + self._lag, now, pay, fixed)
-        return replace(due, amortization=self._ahead.take() + np.minimum(due.amortization, 0))
+        return due._replace(amortization=self._ahead.take() + np.minimum(due.amortization, 0))
 
     def _set_payment(
         self, year: int, now: Position, pay: Array, fixed: list[Array | None], unknown: float = 0

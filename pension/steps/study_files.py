@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 import xarray as xr
-import yaml
 
+from pension.config.plain_yaml import to_yaml
 from pension.pipeline.task import Task
 from pension.store import netcdf, tables
 from pension.store.files import FORMAT_VERSION, provenance, sha256, write_json, write_text
@@ -36,7 +36,7 @@ def write_study_files(task: Task, *parts: pd.DataFrame, **entries: Any) -> None:
     rows = pd.concat(parts)
     case_by_case = rows.case.factorize()[0].argsort(kind="stable")
     tables.write(task.outputs["summary"], rows.iloc[case_by_case])
-    settings = yaml.safe_dump(study, sort_keys=False, allow_unicode=True)
+    settings = to_yaml(study)
     write_text(task.outputs["config"], f"# Format version {FORMAT_VERSION}\n{settings}")
     head = {"model": study["model"], "files": [path.name for path in task.outputs.values()]}
     others = [path for name, path in task.outputs.items() if name != "manifest"]

@@ -1,5 +1,6 @@
 """Result tables as CSV."""
 
+from math import isnan, nan
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,12 @@ _NAMES = ("case", "table", "setting_value", "test", "class", "tier", "payer")
 
 
 def write(path: Path, table: pd.DataFrame, digits: int = 10) -> None:
-    write_text(path, table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+    """Numbers get so many significant `digits`, and a missing one an empty cell."""
+    table, pattern = table.copy(), f"%.{digits}g"
+    for name in table.select_dtypes("float").columns:  # faster than pandas' `float_format`
+        numbers = table[name].to_numpy(float, na_value=nan).tolist()
+        table[name] = ["" if isnan(number) else pattern % number for number in numbers]
+    write_text(path, table.to_csv(index=False, lineterminator="\n"))
 
 
 def as_text(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
