@@ -28,7 +28,7 @@ RAW, RESULTS = Path(project.raw_dir), Path(project.results_dir)
 CACHE = RESULTS / "_cache"
 
 session = Session(workflow, project, partial(plan_targets, overrides), logger)
-workflow.execute = session.around(workflow.execute, preloaded=["pension.models.db_fund.steps.simulate"])
+workflow.execute = session.around(workflow.execute)
 workflow.list_changes = session.list_changes
 jobs_in = partial(StepJobs, session)
 

@@ -6,12 +6,13 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pension import __version__
 from pension.errors import PensionError
+from pension.pipeline.fork_server import ForkServer
 from pension.shipped_files import DOCS, SHIPPED
 
 if TYPE_CHECKING:
@@ -278,13 +279,14 @@ def _run(arguments: list[str]) -> int:
     # The user's options come last, and so win. Snakemake finds other profiles beside the Snakefile.
     options = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
     options += ["--snakefile", str(SHIPPED / "Snakefile"), *arguments]
-    snakemake = subprocess.Popen([sys.executable, "-m", "snakemake", *options])
-    before = signal.signal(signal.SIGTERM, lambda *_: _stop(snakemake.pid))
-    try:
-        return snakemake.wait()
-    finally:
-        snakemake.wait()  # after Ctrl-C it stops its jobs, and gives the terminal back
-        signal.signal(signal.SIGTERM, before)
+    with closing(ForkServer()):  # so that its imports go on beside Snakemake's
+        snakemake = subprocess.Popen([sys.executable, "-m", "snakemake", *options])
+        before = signal.signal(signal.SIGTERM, lambda *_: _stop(snakemake.pid))
+        try:
+            return snakemake.wait()
+        finally:
+            snakemake.wait()  # after Ctrl-C it stops its jobs, and gives the terminal back
+            signal.signal(signal.SIGTERM, before)
 
 
 def _stop(snakemake: int) -> None:

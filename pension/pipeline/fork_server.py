@@ -16,7 +16,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable
 from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
@@ -29,17 +28,22 @@ from pension.pipeline.job_client import ADDRESS_VARIABLE, MOST_STREAMS
 IDLE_SECONDS = 3
 MOST_HELD_MB = 900
 
-# xarray imports dask's arrays when it first opens a file.
-_ALWAYS_NEEDED = ("pension.pipeline.execute", "pension.store.netcdf", "dask.array", "dask.threaded")
+# What most jobs import. xarray asks for dask's arrays when it first opens a file.
+_PRELOADED = (
+    "pension.pipeline.execute",
+    "pension.models.db_fund.steps.simulate",
+    "dask.array",
+    "dask.threaded",
+)
 
 
 class ForkServer:
-    """It starts importing `modules` at once, while the run is planned. Until it is closed, its
-    workers do the jobs, on a system where forking is safe."""
+    """It starts importing at once, while the run is planned. Until it is closed, its workers do the
+    jobs of this process and of those that it starts, on a system where forking is safe."""
 
-    def __init__(self, modules: Iterable[str]) -> None:
+    def __init__(self) -> None:
         self._private = tempfile.TemporaryDirectory(prefix="pension")
-        self._process = _start(f"{self._private.name}/jobs", modules)
+        self._process = _start(f"{self._private.name}/jobs")
 
     def close(self) -> None:
         os.environ.pop(ADDRESS_VARIABLE, None)
@@ -49,7 +53,7 @@ class ForkServer:
         self._private.cleanup()
 
 
-def _start(address: str, modules: Iterable[str]) -> subprocess.Popen[bytes] | None:
+def _start(address: str) -> subprocess.Popen[bytes] | None:
     if sys.platform != "linux":  # other systems' libraries do not survive a fork
         return None
     with socket.socket(socket.AF_UNIX) as listener:
@@ -60,7 +64,7 @@ def _start(address: str, modules: Iterable[str]) -> subprocess.Popen[bytes] | No
         listener.listen(socket.SOMAXCONN)
         os.environ[ADDRESS_VARIABLE] = address
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *modules],
+            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -153,12 +157,13 @@ def _work(line: socket.socket) -> NoReturn:
 
 
 def _do_job(client: socket.socket, cache: Cache) -> int:
-    """With the client's streams, environment and arguments. Gives the status for it to end with."""
+    """With the client's streams, folder, environment and arguments. Gives its exit status."""
     from pension.pipeline.execute import main
 
     streams = socket.recv_fds(client, 1, MOST_STREAMS)[1]
     with client.makefile() as request:
-        arguments, environment = json.loads(request.readline())
+        arguments, folder, environment = json.loads(request.readline())
+    os.chdir(folder)
     os.environ.update(environment)
     _use_streams(streams)
     finished = threading.Event()
@@ -185,7 +190,7 @@ def _end_with(client: socket.socket, finished: threading.Event) -> None:
 
 if __name__ == "__main__":
     gc.disable()
-    for module in (*_ALWAYS_NEEDED, *sys.argv[2:]):
+    for module in _PRELOADED:
         with suppress(Exception):  # a job meets the same fault, and reports it
             import_module(module)
     gc.freeze()  # modules live to the end, so the collector need not search them

@@ -26,7 +26,8 @@ def main(arguments: list[str]) -> int:
         return subprocess.call(job)
     try:
         socket.send_fds(server, [b" "], range(MOST_STREAMS))
-        server.sendall(f"{json.dumps([arguments, dict(os.environ)])}\n".encode())
+        request = arguments, os.getcwd(), dict(os.environ)  # noqa: PTH109
+        server.sendall(f"{json.dumps(request)}\n".encode())
         (status,) = server.recv(1)
     except (OSError, ValueError):
         print("Its process was killed, perhaps for want of memory.", file=sys.stderr)

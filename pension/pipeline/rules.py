@@ -6,8 +6,8 @@ import os
 import shlex
 import sys
 import uuid
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -51,8 +51,9 @@ class Session:
         self.on_node = not workflow.is_main_process
         self._renewed: set[Job] | None = None
         """During a run, the jobs whose key files it has rewritten."""
-        os.environ.pop(job_client.ADDRESS_VARIABLE, None)  # a job must run on its own node
-        if not self.on_node:
+        if self.on_node:
+            os.environ.pop(job_client.ADDRESS_VARIABLE, None)  # a job must run on its own node
+        else:
             os.environ[RUN_VARIABLE] = uuid.uuid4().hex
 
     @cached_property
@@ -71,9 +72,8 @@ class Session:
         of_many = {rule.name for rule in workflow.rules if rule.has_wildcards()}
         return sorted({*(asked.targets or ["all"]), *asked.forcerun, *asked.until} - of_many)
 
-    def around(self, execute: Callable[..., Any], preloaded: Iterable[str]) -> Callable[..., Any]:
-        """Snakemake's `execute`, holding the results folder if jobs may run. Meanwhile the modules
-        that most jobs need are `preloaded` for them.
+    def around(self, execute: Callable[..., Any]) -> Callable[..., Any]:
+        """Snakemake's `execute`, holding the results folder if jobs may run.
 
         Its hooks will not do: they start after it has looked at the files, and it can skip them.
         """
@@ -86,7 +86,8 @@ class Session:
                 return self.plan and execute(**options)
             if executor.local_exec:
                 _lift_default_rate_limit(self.workflow.scheduling_settings)
-            with explained(), closing(ForkServer(preloaded)):
+            has_server = job_client.ADDRESS_VARIABLE in os.environ  # `pension run` starts one early
+            with explained(), nullcontext() if has_server else closing(ForkServer()):
                 return self._run(lambda: execute(**options))
 
         return executing
