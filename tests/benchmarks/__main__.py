@@ -19,7 +19,7 @@ def line(*cells):
 
 
 def figure(value):
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value else ""
+    return f"{value:,.0f}" if value >= 10 else f"{value:.3g}" if value else ""
 
 
 def main():

@@ -33,8 +33,9 @@ def install(commit):
 
 
 @contextmanager
-def project(python):
-    """With that version's own studies."""
+def project(python=None):
+    """With that version's studies. By default they are the release's, so that both do the same."""
+    python = python or install(RELEASE)
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(
             [python, "-P", "-m", "pension", "init", folder], capture_output=True, check=True
@@ -44,7 +45,7 @@ def project(python):
 
 def edited(python, paths=5000):
     """Seconds from an edit of one case of `example-plan` to its report."""
-    with project(python) as folder:
+    with project() as folder:
         study, runs = folder / "config/studies/example-plan.yaml", []
         text = study.read_text().replace("paths: 5000", f"paths: {paths}")
         assert "statutory_rate: 0.14" in text
@@ -57,15 +58,15 @@ def edited(python, paths=5000):
 
 def from_nothing(study):
     def seconds(python):
-        with project(python) as folder:
+        with project() as folder:
             return timed(folder, f"results/{study}/report.html", python=python).seconds
 
     return seconds
 
 
-def everything(python):
+def everything(python, studies_of=None):
     """The run of all default studies, and the seconds of one with nothing to do."""
-    with project(python) as folder:
+    with project(studies_of) as folder:
         run = timed(folder, python=python, cores=32)
         return run, min(timed(folder, python=python, cores=32) for _ in range(3)).seconds
 
@@ -80,7 +81,9 @@ def rows():
     yield faster("`us-2015` from nothing", *map(from_nothing("us-2015"), both), "1.5×")
     yield faster("`dutch` from nothing", *map(from_nothing("dutch"), both), "1.5×")
     (ours, idle), (theirs, was_idle) = map(everything, both)
-    yield faster("All default studies from nothing", ours.seconds, theirs.seconds, "1.5×")
+    yield faster("The release's default studies from nothing", ours.seconds, theirs.seconds, "1.5×")
+    yield faster("Nothing to do", idle, was_idle)
+    ours, _ = everything(both[0], studies_of=both[0])
+    yield faster("All of today's default studies", ours.seconds, theirs.seconds, "1×")
     size = ours.gigabytes, theirs.gigabytes
     yield "Their files, in GB", "The release", *size, f"{size[0] / size[1]:.0%}", "≤ 100%"
-    yield faster("Nothing to do", idle, was_idle)

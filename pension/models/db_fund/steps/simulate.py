@@ -19,11 +19,14 @@ from pension.models.db_fund.steps.funds import Funds, stress_tests
 from pension.pipeline.task import Task
 from pension.plan.fiscal_note import BAD_CASE
 from pension.plan.valuation import StressTest, ValuationSettings
+from pension.projection.fund import ValuedFund
 from pension.steps.scenarios import all_scenarios
 from pension.store import netcdf, tables
 from pension.store.netcdf import Cube
 
 _MOST_KEPT_BLOCKS = 10
+# These are often zero or alike on many paths, so that compressing them repays its time.
+_COMPRESSED = {"sponsor_support_rate", "amortization_rate", "funding_ratio", "pension_result"}
 
 
 def run(task: Task) -> None:
@@ -37,7 +40,7 @@ def run(task: Task) -> None:
         netcdf.write_cube(outputs[output], work, on.paths, task.provenance | origin, on.kept)
         return Cube(outputs[output], work)
 
-    cube = write("outcomes", partial(projector.outcomes, valued), scenarios["real_world"])
+    cube = write("outcomes", partial(_outcomes, projector, valued), scenarios["real_world"])
     tables.write(outputs["risk"], as_table(risk_figures(cube, projector.settings.risk_limits)))
     members = pd.DataFrame(columns=member_benefits.COLUMNS)
     if valued.fund.projection:
@@ -57,6 +60,13 @@ def run(task: Task) -> None:
     tables.write(outputs["appraisal"], as_table(figures))
     tests[BAD_CASE] = StressTest(**task.settings["bad_case"])
     tables.write(outputs["futures"], futures(valued, tests, actuary), DIGITS)
+
+
+def _outcomes(projector: Projector, valued: ValuedFund, paths: slice) -> xr.Dataset:
+    block = projector.outcomes(valued, paths)
+    for name in block.keys() & _COMPRESSED:
+        block.variables[name].encoding["zlib"] = True
+    return block
 
 
 def _on_scenarios(task: Task) -> tuple[dict[Measure, Cube], Projector]:
