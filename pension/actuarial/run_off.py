@@ -1,6 +1,7 @@
 """What is owed to the members of one date, on any outlook: the actuary's or the market's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,6 +50,13 @@ class RunOff:
         streams = tier.streams_of(chosen, service_by=year if past_service else None)
         normal_cost = tier.by_cohort(tier.normal_cost, groups & (not past_service))
         return cls(year, streams.between(year, stop), normal_cost[year:stop])
+
+    @cached_property
+    def pooled(self) -> "RunOff":
+        """With all cohorts as one. Where only their total is wanted, it is far quicker to value."""
+        schedule, level = self.streams.schedule, self.streams.level
+        streams = replace(self.streams, schedule=schedule.pooled(), level=level and level.pooled())
+        return RunOff(self.year, streams, self.normal_cost.sum(axis=1, keepdims=True))
 
     def benefits(self, wages: Array, index: Array, outlook: Outlook) -> Array:
         """By (path, cohort). `wages` and the COLAs' `index` run up to the year."""

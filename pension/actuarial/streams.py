@@ -43,6 +43,11 @@ class Schedule:
         """By (t, stream)."""
         return sum_by(self.weights, self.stream, self.streams)
 
+    def pooled(self) -> "Schedule":
+        """With all cohorts as one."""
+        each = np.arange(self.streams)
+        return Schedule(self.by_stream, each, cohort=0 * each, streams=self.streams, cohorts=1)
+
     def value(self, amounts: Array, discount: Array) -> Array:
         """By (path, cohort), from amounts by (path, stream) and factors by (path, t)."""
         factors, by_stream = discount[:, : len(self.weights)].T, np.ascontiguousarray(amounts.T)

@@ -62,11 +62,12 @@ def _discounted(projection: FundProjection) -> dict[str, Variable]:
         to_taxpayers = -ledger.discounted_employer_payments
         by_cohort += sum(to_members.values())
         by_year += to_taxpayers
-        totals = {name: values.sum(axis=1) for name, values in to_members.items()} | {
+        totals = {name: values.sum(axis=1) for name, values in to_members.items()}
+        totals |= {
             "taxpayer_payments": to_taxpayers.sum(axis=1),
             "amortization": -(ledger.employer_discount * ledger.amortization).sum(axis=1),
             "sponsor_support": -(discount * ledger.pay_as_you_go).sum(axis=1),
-            "residual": final * ledger.final_surplus,
+            "residual": final * ledger.final_assets - totals["final_liabilities"],
         }
         if ledger.expenses is not None:
             totals["expenses"] = (discount * ledger.expenses).sum(axis=1)

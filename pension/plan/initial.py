@@ -46,7 +46,7 @@ class Initial(Settings):
     report sets beside the model's. It needs `tables`."""
     payroll: PositiveBillions | None = None
     """The reported yearly payroll of all actives, in billions of dollars. Members' pay is scaled to
-    match it."""
+    match it. Under a `benefits.pay_limit`, give the payroll before that limit."""
     contribution_payroll: PositiveBillions | None = None
     """The payroll on which contributions are paid, in billions of dollars, if it differs from the
     members' pay. It also bears the normal cost and earns future benefits, but changes neither

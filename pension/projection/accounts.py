@@ -78,7 +78,7 @@ class Accounts:
             normal_cost=self.paid_in.T,
             amortization=nothing,
             pay_as_you_go=nothing,
-            final_assets=obligation.final_liabilities().sum(axis=1) if buffer is None else buffer,
+            final_assets=obligation.final_total() if buffer is None else buffer,
         )
 
 

@@ -88,4 +88,5 @@ class DbBenefits:
         """Call it once all COLAs are set."""
         tiers = zip(self.tiers, self.expected.streams, strict=True)
         flows = [flow for tier, paid in tiers for flow in paid.flows(tier.first.T, tier.index.T)]
-        return Obligation(self.paths, CohortFlow(flows), self.liabilities.at_horizon)
+        owed = self.liabilities
+        return Obligation(self.paths, CohortFlow(flows), owed.at_horizon, owed.total_at_horizon)

@@ -77,11 +77,18 @@ class Obligation:
     paths: Paths
     benefits: CohortFlow
     owed_at_horizon: Callable[[], Array]
+    owed_in_all: Callable[[], Array] | None = None
+    """A quicker way to its sum over cohorts, if there is one."""
 
     @cached_method
     def final_liabilities(self) -> Array:
         """By (path, cohort)."""
         return self.owed_at_horizon()
+
+    @cached_method
+    def final_total(self) -> Array:
+        """By path."""
+        return self.owed_in_all() if self.owed_in_all else self.final_liabilities().sum(axis=1)
 
     @cached_method
     def discounted(self) -> Array:
@@ -125,7 +132,7 @@ class Ledger:
     @property
     def final_surplus(self) -> Array:
         """By path: the assets at the horizon, less what is owed then."""
-        return self.final_assets - self.obligation.final_liabilities().sum(axis=1)
+        return self.final_assets - self.obligation.final_total()
 
     @property
     def employer_payments(self) -> Array:

@@ -29,16 +29,21 @@ class LaterLiabilities:
         outlooks = [Outlook.of_actuary(tier) for tier in self.expected.tiers]
         return np.subtract(*self._values(year, self.expected.run_offs(year), outlooks))
 
-    @cached_method
     def at_horizon(self) -> Array:
         """By (path, cohort), on the measure that the settings name."""
         economic = self.settings.final_liabilities == "economic"
         return (self.economic if economic else self.actuarial)(self.expected.years)
 
+    def total_at_horizon(self) -> Array:
+        """The same for all cohorts, by path."""
+        if self.settings.final_liabilities == "economic":
+            return self.economic_total(self.expected.years)
+        return self.at_horizon().sum(axis=1)
+
     @cached_method
     def economic_total(self, year: int) -> Array:
         """By path."""
-        return self.economic(year).sum(axis=1)
+        return self.economic(year, pooled=True)[:, 0]
 
     @cached_method
     def pay_after_horizon(self) -> Array:
@@ -52,15 +57,17 @@ class LaterLiabilities:
         level = paths.discount[:, -1] * paths.wage_index[:, -1] / paths.count
         return present_value(expected.final_earnings, level @ (bonds * wages))
 
-    def economic(self, year: int) -> Array:
-        """By (path, cohort), on each path's own yield curve and expected growth."""
+    def economic(self, year: int, *, pooled: bool = False) -> Array:
+        """By (path, cohort), on each path's own yield curve and expected growth. If `pooled`, all
+        cohorts are one."""
         expected, outlooks = self.expected, self._market_outlooks(year)
         deducted = self.settings.deducted(isinstance(expected.members, Census))
         run_offs = expected.run_offs(year, past_service=deducted == "unearned")
+        run_offs = [owed.pooled for owed in run_offs] if pooled else run_offs
         benefits, costs = self._values(year, run_offs, outlooks)
         if deducted == "market":
-            worth, charged = self._values(year, expected.entrants_run_offs(year), outlooks)
-            costs = costs * ratio(worth.sum(axis=1), charged.sum(axis=1), 1)[:, None]
+            entrants = [owed.pooled for owed in expected.entrants_run_offs(year)]
+            costs = costs * ratio(*self._values(year, entrants, outlooks), 1)
         return benefits - costs
 
     @cached_method
