@@ -72,12 +72,16 @@ def plan_from_database(
     found = rules.fund(profile, case, members, 2)
     tested = backtest(plans, reported, common["backtest_years"], rules, members, only=number)
     faults = [f"{what.lower()}: {fault.lower()}" for what, fault, _ in found.misfits]
-    faults += [reason for _, reason in misses(tested)]
+    found_misses = list(misses(tested))
+    fits_badly = bool(faults) or not all(miss.explained for miss in found_misses)
+    faults += [miss.words for miss in found_misses]
+    verdict = "The model fits it badly" if fits_badly else "Later events overtook its backtest"
+    fit = f"{verdict}: {'; '.join(faults)}." if faults else ""
 
     known = rules.known(profile)
     month = record.closing_month.sel(year=reported).fillna((known and known.year_end) or 6).item()
     day = date(year, int(month), calendar.monthrange(year, int(month))[1])
-    description = _description(profile, reported, found, faults)
+    description = _description(profile, reported, found, fit)
     write_study(path, _study(profile, found, description, day, common["economy"]))
     say(f"{profile.name} (plan {number}). {description}")
     return path
@@ -133,14 +137,14 @@ def _new_path(name: str) -> Path:
     return folder / f"{name}.yaml"
 
 
-def _description(profile: Profile, reported: int, found: PlanFund, faults: list[str]) -> str:
+def _description(profile: Profile, reported: int, found: PlanFund, fit: str) -> str:
     """It opens the report, so it names all that was assumed and drives the verdict."""
     law, cola = found.sources.get("law"), found.sources.get("benefits")
     unknown = "The law in our book misses its payments" if found.notes else "Its law is not known"
     sentences = [
         f"A first look, from its record in the Public Plans Database for fiscal {reported}.",
         profile.rolled,
-        f"The model fits it badly: {'; '.join(faults)}." * bool(faults),
+        fit,
         "Its members' ages, rates of leaving and benefit formula are typical ones.",
         f"Funding law: {law}." if law else f"{unknown}, so there are two futures, and no forecast.",
         f"COLA: {cola}." if cola else "Its COLA is assumed to follow prices up to 2% a year.",

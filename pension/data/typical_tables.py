@@ -1,7 +1,8 @@
 """A plan's tables, made from a few means, for a plan whose own tables are not at hand.
 
 The rates are our own smooth curves. Their shapes follow what the valuations of Texas's teachers and
-Florida's regular class print, and for police and fire our judgement. None is fitted to a plan.
+Florida's regular class print. Those of police and fire are our judgement, but their retirement
+after a long career follows Florida's special risk class. None is fitted to a plan.
 
 Actives are those whom these rates would leave from steady hiring, weighted by
 exp(a x age at hire + b x service) so that they have the plan's mean age and service. Of all
@@ -21,18 +22,21 @@ from pension.plan.plan_tables import Tables, TypicalMembers
 
 
 class Curves(NamedTuple):
+    """The typical rates of one kind of job."""
+
     hired_at: dict[int, float]
     """Each age stands for those around it, and has their share of hires."""
     merit: tuple[float, float, float]
-    """The rate is `last + first x exp(-service / years)`, for (first, years, last)."""
+    """Pay rises beyond the general ones: `last + first x exp(-service / years)`, for
+    (first, years, last)."""
     withdrawal: tuple[float, float, float]
-    """The same."""
-    earliest: int
-    """The age from which a vested member can retire."""
-    full_career: int
-    """The service with which members retire at any age from 50."""
+    """The rate of leaving before retirement, by the same formula."""
+    after_career: dict[int, float]
+    """By years of service, the least rate at which members retire at any age from 50."""
     usual: int
     """The age at which the rate of retirement is halfway up, and half of retirees had retired."""
+    last: int
+    """The age at which all who are left retire. Many police and fire plans require it by 65."""
     deferred: float
     """Deferred pensions over those in payment. 0.07 makes inactives' liability an eighteenth of
     retirees', as in Florida's regular class. Few police officers leave."""
@@ -40,20 +44,38 @@ class Curves(NamedTuple):
 
 _CURVES = {
     "general": Curves(
-        {24: 0.4, 34: 0.35, 48: 0.25}, (0.045, 7, 0.002), (0.16, 4, 0.02), 55, 30, 63, 0.07
+        hired_at={24: 0.4, 34: 0.35, 48: 0.25},
+        merit=(0.045, 7, 0.002),
+        withdrawal=(0.16, 4, 0.02),
+        after_career={30: 0.15},
+        usual=63,
+        last=75,
+        deferred=0.07,
     ),
     "teachers": Curves(
-        {24: 0.5, 33: 0.3, 46: 0.2}, (0.05, 7, 0.002), (0.13, 4, 0.015), 55, 30, 62, 0.07
+        hired_at={24: 0.5, 33: 0.3, 46: 0.2},
+        merit=(0.05, 7, 0.002),
+        withdrawal=(0.13, 4, 0.015),
+        after_career={30: 0.15},
+        usual=62,
+        last=74,
+        deferred=0.07,
     ),
     "safety": Curves(
-        {23: 0.45, 29: 0.4, 38: 0.15}, (0.08, 5, 0.003), (0.05, 3, 0.008), 55, 20, 57, 0.015
+        hired_at={23: 0.45, 29: 0.4, 38: 0.15},
+        merit=(0.08, 5, 0.003),
+        withdrawal=(0.05, 3, 0.008),
+        # With 25 years, 15% to 48% of Florida's retire or enter its DROP at each age from 50 to 55.
+        after_career={20: 0.15, 25: 0.3},
+        usual=57,
+        last=65,
+        deferred=0.015,
     ),
 }
-_VESTING = 5
-# Retirement: the lowest and highest rates by age, and the least after a full career.
-_LOW, _HIGH, _AFTER_CAREER = 0.03, 0.25, 0.15
-# So many years after the usual age, all who are left retire.
-_LAST = 12
+# Members can retire from this age, once they have so many years of service.
+_EARLIEST, _VESTING = 55, 5
+# The lowest and highest rates of retirement by age.
+_LOW, _HIGH = 0.03, 0.25
 # Older retirees left on lower pay: pensions fall by this with each year past the usual age.
 _PENSION_FALL = 0.015
 # The age at which half of all pensions go to beneficiaries. That gives them about a tenth in all.
@@ -103,13 +125,13 @@ def _rates(curves: Curves) -> dict[str, Array]:
         return last + first * np.exp(-SERVICE / years)
 
     by_age = _LOW + (_HIGH - _LOW) * _rising(age - curves.usual, 2)
-    retirement = by_age * ((age >= curves.earliest) & (SERVICE >= _VESTING))
-    after_career = (age >= 50) & (curves.full_career <= SERVICE)
-    retirement = np.where(after_career, np.maximum(by_age, _AFTER_CAREER), retirement)
+    retirement = by_age * ((age >= _EARLIEST) & (SERVICE >= _VESTING))
+    for service, least in curves.after_career.items():
+        retirement = np.where((age >= 50) & (service <= SERVICE), by_age.clip(least), retirement)
     rates = {
         "merit": falling(*curves.merit),
         "withdrawal": falling(*curves.withdrawal),
-        "retirement": np.where(age >= curves.usual + _LAST, 1, retirement),
+        "retirement": np.where(age >= curves.last, 1, retirement),
         "refunds": falling(0.5, 15, 0),  # the share of vested leavers who take their money
         "disability": np.zeros(1),
     }
@@ -153,7 +175,7 @@ def _actives(plan: TypicalMembers, curves: Curves) -> Array:
     stays = 1 - np.where(retiring > 0, retiring, rates["withdrawal"][0])
     steady = np.zeros_like(stays)
     for hired, share in curves.hired_at.items():
-        years = np.arange(curves.usual + _LAST - hired)
+        years = np.arange(curves.last - hired)
         staying = stays[hired + years, years]
         steady[hired + years, years] = share * np.cumprod(staying) / staying
     steady[:, 0] /= 2  # service is to the nearest year

@@ -3,10 +3,14 @@
 Of the years after the start, both get only the returns that the plan earned. In the model, pay and
 prices grow as its actuary assumed. It does without the book, whose rules are today's. The rival
 carries on the growth of the plan's flows and liability in the years before the start.
+
+A third forecast has hindsight. It is the model's, but with what employers in fact paid and with the
+plan's later discount rate. It tells a fault of the model from a decision that nobody could foresee.
 """
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +19,9 @@ import xarray as xr
 from pension.actuarial.basis import MemberData
 from pension.arrays import Array
 from pension.config.merging import merge, nested, value_at
-from pension.database.profiles import payments
-from pension.database.rules import CommonRules, at_last_rate
+from pension.database.funds import held_at_first_rate
+from pension.database.record_figures import payments
+from pension.database.rules import CommonRules
 from pension.database.selection import BELIEVED_RETURNS, believed, chosen_year
 from pension.errors import PensionError
 from pension.projection.assets import roll_forward
@@ -24,7 +29,7 @@ from pension.projection.fund import ValuedFund
 
 AT_LATER_RATE = "funding_ratio_at_later_rate"
 ITEMS = ("assets", "benefits", "funding_ratio", AT_LATER_RATE)
-COLUMNS = ["case", "years", "item", "forecast", "no_change", "reported", "trend"]
+COLUMNS = ["case", "years", "item", "forecast", "no_change", "reported", "trend", "hindsight"]
 
 # By item: its name, and the largest error that passes.
 LIMITS = {
@@ -47,8 +52,11 @@ def backtest(
     members: MemberData,
     only: int | None = None,
 ) -> pd.DataFrame:
-    """Of all plans, or `only` one. Funded ratios are on market assets. A span that the data lack
-    has no rows."""
+    """A row for each plan, span and item, with the forecasts for the year `end` and its report.
+
+    It tests all plans, or `only` one. Funded ratios are on market assets. A span that the data lack
+    has no rows.
+    """
     key, improvement = _IMPROVEMENT
     if value_at(fund := rules.template["fund"], key) is None:
         fund = merge(fund, nested(key, improvement))
@@ -56,7 +64,7 @@ def backtest(
     rows = [
         row for span in sorted(set(spans)) for row in _rows(plans, end, span, rules, members, only)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS).dropna(subset=COLUMNS[:-1])
+    return pd.DataFrame(rows, columns=COLUMNS).dropna(subset=["forecast", "no_change", "reported"])
 
 
 def _rows(
@@ -73,6 +81,7 @@ def _rows(
         return
     years = plans.reindex(year=range(start, end + 1))
     returns = believed(years.earned, BELIEVED_RETURNS).to_pandas().iloc[:, 1:]
+    paid = payments(years).to_pandas().iloc[:, 1:]
     later_rates = believed(years.discount_rate, _BELIEVED_RATES).to_pandas()[end]
     before, after = (_reported(plans.sel(year=year)) for year in (start, end))
     trend = _trend(plans, start, returns.to_numpy())
@@ -80,20 +89,11 @@ def _rows(
         number = profile.number
         if profile.year != start or returns.loc[number].isna().any() or only not in (None, number):
             continue
-        valued = rules.fund(
-            profile, rules.template, replace(members, first_year=start), span
-        ).valued
-        # With no known law the product shows two futures, and so forecasts their mean.
-        futures = [valued, at_last_rate(valued)] if valued.fund.tables else [valued]
-        forecast = _forecast(futures, returns.loc[number].to_numpy(), float(later_rates[number]))
-        for item, value in forecast.items():
-            yield (
-                case,
-                span,
-                item,
-                value,
-                *(one.loc[number, item] for one in (before, after, trend)),
-            )
+        found = rules.fund(profile, rules.template, replace(members, first_year=start), span)
+        later = returns.loc[number].to_numpy(), paid.loc[number].to_numpy(), later_rates[number]
+        for item, (forecast, hindsight) in _forecasts(found.valued, *later).items():
+            others = (one.loc[number, item] for one in (before, after, trend))
+            yield case, span, item, forecast, *others, hindsight
 
 
 def _items(assets: xr.DataArray, benefits: xr.DataArray, liability: xr.DataArray) -> pd.DataFrame:
@@ -123,19 +123,37 @@ def _trend(plans: xr.Dataset, start: int, returns: Array) -> pd.DataFrame:
     return _items(assets.clip(min=0), ahead(past.pensions, span), ahead(past.liability, span))
 
 
-def _forecast(futures: list[ValuedFund], returns: Array, later_rate: float) -> dict[str, float]:
-    """The later discount rate only revalues the last liability, to show its part."""
-    valued, projections = futures[0], [one.as_assumed(returns) for one in futures]
-    assets, db = np.mean([one.db.assets[0, -1] for one in projections]), projections[0].db
-    figures = {
-        "assets": assets,
-        "benefits": db.ledger.benefits.total()[0, -1] / (1 + refund_share(valued)),
-        "funding_ratio": assets / db.liability[0, -1],
+def _forecasts(
+    valued: ValuedFund, returns: Array, paid: Array, later_rate: float
+) -> dict[str, tuple[float, float]]:
+    """By item, the model's forecast for the last year, and that with hindsight.
+
+    Hindsight adds to the assets what employers `paid` beyond the forecast, with its returns, and
+    values the last liability at the `later_rate`. Where the record lacks one, the forecast stands.
+    """
+    futures = [first := valued.as_assumed(returns)]
+    if valued.fund.tables:  # with no known law we show two futures, and so forecast their mean
+        futures.append(held_at_first_rate(first))
+    assets = np.mean([one.db.assets[0, -1] for one in futures])
+    expected = np.mean([one.db.ledger.employer_payments[0] for one in futures], axis=0)
+    unforeseen = np.zeros(1)
+    for extra, earned in zip(np.nan_to_num(paid - expected), returns, strict=True):
+        unforeseen = roll_forward(unforeseen, extra, 1 + earned)
+    held = max(assets + unforeseen.item(), 0)
+
+    owed = owed_later = first.db.liability[0, -1]
+    if np.isfinite(later_rate) and later_rate != valued.fund.assumptions.discount_rate:
+        revalued = valued._replace(valuation=valued.of_members.discounted_at(float(later_rate)))
+        owed_later = revalued.as_assumed(returns).db.liability[0, -1]
+    pensions = first.db.ledger.benefits.total()[0, -1] / (1 + refund_share(valued))
+    found = {
+        "assets": (assets, held),
+        "benefits": (pensions, pensions),
+        "funding_ratio": (assets / owed, held / owed_later),
     }
-    if not np.isnan(later_rate):
-        later = valued._replace(valuation=valued.of_members.discounted_at(later_rate))
-        figures[AT_LATER_RATE] = assets / later.as_assumed(returns).db.liability[0, -1]
-    return figures
+    if np.isfinite(later_rate):
+        found[AT_LATER_RATE] = (assets / owed_later, held / owed_later)
+    return found
 
 
 def refund_share(valued: ValuedFund) -> float:
@@ -145,17 +163,38 @@ def refund_share(valued: ValuedFund) -> float:
 
 
 def errors(rows: pd.DataFrame, column: str) -> pd.Series:
-    """Those of amounts are shares of what was reported, and those of ratios are differences."""
+    """A column's errors: for amounts as a share of the report, and for ratios as a difference."""
     scale = rows.reported.mask(rows["item"].str.startswith("funding_ratio"), 1)
     return (rows[column] - rows.reported) / scale
 
 
-def misses(rows: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """The case and the words of each error that is past its limit."""
+class Miss(NamedTuple):
+    """An error of a plan's forecast that is past its limit."""
+
+    case: str
+    words: str
+    explained: bool
+    """Whether a later event in the record explains it, so that it says nothing of the fit."""
+
+
+def misses(rows: pd.DataFrame) -> Iterator[Miss]:
+    """A backtest's misses are explained only if all its items pass with hindsight."""
     rows = rows[rows["item"].isin(LIMITS)]
-    found = errors(rows, "forecast") if len(rows) else []
-    for case, years, item, error in zip(rows.case, rows.years, rows["item"], found, strict=True):
-        name, limit = LIMITS[item]
-        if abs(error) > limit:
-            size = f"{100 * abs(error):.0f}{' points' if item == 'funding_ratio' else '%'}"
-            yield case, f"{name} {size} too {'high' if error > 0 else 'low'} after {years} years"
+    if rows.empty:
+        return
+    limits = rows["item"].map(lambda item: LIMITS[item][1])
+    rows = rows.assign(error=errors(rows, "forecast"), left=errors(rows, "hindsight"))
+    tracks = (rows.left.abs() <= limits).groupby([rows.case, rows.years]).transform("all")
+    missed = rows.assign(tracks=tracks)[rows.error.abs() > limits]
+    for row in missed.to_dict("records"):
+        item, explained = row["item"], bool(row["tracks"])
+        words = f"{LIMITS[item][0]} {_off_by(item, row['error'])} after {row['years']} years"
+        if explained:
+            words += f", but {_off_by(item, row['left'])} given later payments and discount rates"
+        yield Miss(row["case"], words, explained)
+
+
+def _off_by(item: str, error: float) -> str:
+    size = round(100 * abs(error))
+    unit = f" point{'s' * (size != 1)}" if item == "funding_ratio" else "%"
+    return f"{size}{unit} too {'high' if error > 0 else 'low'}"

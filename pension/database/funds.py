@@ -12,7 +12,8 @@ from pension.database.profiles import Note
 from pension.errors import PensionError
 from pension.plan.fund import POPULATION_ONLY, Fund
 from pension.plan.written import WrittenFund
-from pension.projection.fund import ValuedFund
+from pension.projection.fund import FundProjection, ValuedFund
+from pension.projection.funding import StatutoryRate
 
 # A study that sets one of these means another debt, or another schedule, than the plan's own.
 _BEHIND_LAYERS = {PERIOD, "initial.liability", "initial.funding_ratio"}
@@ -97,3 +98,13 @@ def first_year(valued: ValuedFund) -> dict[str, float]:
         "employer_payments": float(ledger.employer_payments[0, 0]),
         "payroll": float(projection.payroll[0, 0]),
     }
+
+
+def held_at_first_rate(projection: FundProjection) -> FundProjection:
+    """The second future: on the same paths, employers keep their first year's share of pay.
+
+    A closed plan's payroll dwindles, so that a share of it means nothing. It keeps its policy.
+    """
+    if projection.fund.closure:
+        return projection
+    return projection.under([StatutoryRate(projection.db.first_rate)])

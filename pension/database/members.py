@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pension.actuarial.actuary import Actuary, value_basis
-from pension.actuarial.basis import Basis, MemberData, Past, ScaleFactors
+from pension.actuarial.actuary import Actuary
+from pension.actuarial.basis import MemberData
 from pension.config.merging import merge
 from pension.database.keys import FITTED, PENSIONS
 from pension.plan.fund import Fund
@@ -77,11 +77,11 @@ def matched(written: dict[str, Any], data: MemberData, *, cola_known: bool) -> d
     in proportion to the square of the error that we expect in each, as least squares would.
     """
     fund = Fund.model_validate(written)
-    basis, reported = Basis.of(fund), fund.initial
+    reported = fund.initial
     assert reported.normal_cost_rate
     assert reported.liability
     assert reported.payroll
-    ours = value_basis(basis, actuary_of(fund, data, 1).data, 1, ScaleFactors(), Past.of(basis))
+    ours = actuary_of(fund, data, 0).unscaled(fund)
     richer = reported.normal_cost_rate * ours.payroll / ours.normal_cost
     owed = ours.liability_by_status()
     owed["actives"] *= richer * reported.payroll / ours.payroll

@@ -11,8 +11,9 @@ import xarray as xr
 from pension.actuarial.basis import MemberData
 from pension.arrays import Array
 from pension.database.keys import CLASSES, LAYERS, PAID, PENSIONS, PERIOD, Returns
-from pension.database.profiles import Profile, fitted_schedule
+from pension.database.profiles import Profile
 from pension.database.rules import CommonRules, PlanFund, at_last_rate
+from pension.database.schedule import fitted_schedule
 from pension.database.selection import BELIEVED_RETURNS, believed
 from pension.errors import PensionError
 

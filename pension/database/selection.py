@@ -10,7 +10,7 @@ import xarray as xr
 
 from pension.config.us_states import STATES
 from pension.database.book import Book
-from pension.database.profiles import allocations
+from pension.database.record_figures import allocations
 from pension.errors import PensionError
 from pension.plan.exhibits import CARRIED
 

@@ -53,6 +53,7 @@ _OPTIONAL = {
     "age": ("ActiveAge_avg", 1, "year"),
     "service": ("ActiveTenure_avg", 1, "year"),
     "retiree_age": ("BeneficiaryAge_avg", 1, "year"),
+    "service_retiree_age": ("ServiceRetireeAge_avg", 1, "year"),
     "refunds": ("expense_refunds", _THOUSANDS, _MONEY),
     "required_rate": ("ReqContRate_ER", 1, "1"),
     "required_in": ("ContributionFY", 1, "year"),

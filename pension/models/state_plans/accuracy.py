@@ -3,16 +3,18 @@
 The first year's cash flows are set beside the reports of that year, which no fit has seen.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pension.database.backtest import AT_LATER_RATE, ITEMS, errors, misses, refund_share
+from pension.database.backtest import AT_LATER_RATE, ITEMS, Miss, errors, misses, refund_share
 from pension.database.funds import first_year
 from pension.database.profiles import Profile
+from pension.database.record_figures import ONE_OFF
 from pension.measures.figures import Figure, single
 from pension.projection.fund import ValuedFund
 
@@ -20,7 +22,13 @@ RATE_EFFECT = "backtest_discount_rate_effect"
 FLOWS = ("benefits", "employer_payments")
 ALL_PAYMENTS = "employer_and_other_payments"
 NEXT_PENSIONS, NEXT_PAYMENTS = 0.1, 0.5
-_FORECASTS = {"error": "forecast", "no_change_error": "no_change", "trend_error": "trend"}
+# By the ending of its metrics, each forecast's column in the backtest.
+_FORECASTS = {
+    "error": "forecast",
+    "no_change_error": "no_change",
+    "trend_error": "trend",
+    "hindsight_error": "hindsight",
+}
 
 
 def backtest_figures(rows: pd.DataFrame, whole: str) -> Iterator[tuple[str, Figure]]:
@@ -44,9 +52,13 @@ def backtest_figures(rows: pd.DataFrame, whole: str) -> Iterator[tuple[str, Figu
 
 
 def next_reports(plans: xr.Dataset, profile: Profile) -> dict[str, float]:
-    """Those that the database has. It books some states' payments as other contributions."""
+    """The flows that the plan reported for the year after its profile's, as far as it did.
+
+    `required` is the ADC of that year, or else of the year before.
+    """
     if profile.year is None or profile.year + 1 not in plans.year:
         return {}
+    required = plans.required.sel(plan=profile.number, year=[profile.year, profile.year + 1])
     record = plans[["pensions", "employer_payments", "other_payments"]]
     record = record.sel(plan=profile.number, year=profile.year + 1)
     if not record.pensions > 0:
@@ -55,6 +67,7 @@ def next_reports(plans: xr.Dataset, profile: Profile) -> dict[str, float]:
         "benefits": record.pensions.item(),
         "employer_payments": record.employer_payments.item(),
         "other_payments": record.other_payments.fillna(0).item(),
+        "required": required.to_series().ffill().iloc[-1],
     }
     return {name: value for name, value in flows.items() if not np.isnan(value)}
 
@@ -99,25 +112,40 @@ def _reported(plan: Mapping[str, Any]) -> dict[str, float]:
     return flows
 
 
-def poor_fits(
-    plans: Mapping[str, Mapping[str, Any]], backtest: pd.DataFrame
-) -> dict[str, list[str]]:
-    """The reasons, by case."""
-    reasons = {case: _at_the_start(plan) for case, plan in plans.items() if plan["fund"]}
-    for case, reason in misses(backtest[backtest.case.isin(reasons)]):
-        reasons[case].append(reason)
-    return {case: own for case, own in reasons.items() if own}
+class Marks(NamedTuple):
+    """The plans with an error past its limit, each with its reasons. No plan is in both."""
+
+    fitted_badly: dict[str, list[str]]
+    overtaken: dict[str, list[str]]
+    """Those whose errors are all explained by later payments or discount rates."""
 
 
-def _at_the_start(plan: Mapping[str, Any]) -> list[str]:
-    reasons = [] if plan["matches_reports"] else ["its reported figures cannot all be matched"]
+def marks(plans: Mapping[str, Mapping[str, Any]], backtest: pd.DataFrame) -> Marks:
+    """Mark the plans, by case, on their first year and on their backtests."""
+    found = [miss for case, plan in plans.items() for miss in _at_the_start(case, plan)]
+    found += misses(backtest[backtest.case.isin(plans)])
+    unexplained = {miss.case for miss in found if not miss.explained}
+    reasons = defaultdict(list)
+    for miss in found:
+        reasons[miss.case].append(miss.words)
+    return Marks(
+        fitted_badly={case: own for case, own in reasons.items() if case in unexplained},
+        overtaken={case: own for case, own in reasons.items() if case not in unexplained},
+    )
+
+
+def _at_the_start(case: str, plan: Mapping[str, Any]) -> Iterator[Miss]:
+    if not plan["matches_reports"]:
+        yield Miss(case, "its reported figures cannot all be matched", explained=False)
     ours, theirs = plan["next_forecasts"], _reported(plan)
     for name, flow, limit in (
         ("pensions", "benefits", NEXT_PENSIONS),
         ("payments from employers and others", ALL_PAYMENTS, NEXT_PAYMENTS),
     ):
         if theirs.get(flow, 0) > 0 and abs(error := ours[flow] / theirs[flow] - 1) > limit:
-            reasons.append(
-                f"next year's {name} {abs(error):.0%} too {'high' if error > 0 else 'low'}"
-            )
-    return reasons
+            words = f"next year's {name} {abs(error):.0%} too {'high' if error > 0 else 'low'}"
+            required = theirs.get("required", 0) if flow == ALL_PAYMENTS else 0
+            has_one_off = theirs[flow] > ONE_OFF * required > 0
+            if explained := has_one_off and abs(ours[flow] / required - 1) <= limit:
+                words += f", in a year in which they paid {theirs[flow] / required:.0%} of the ADC"
+            yield Miss(case, words, explained)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pension.arrays import Array, ratio, variable
+from pension.database.funds import held_at_first_rate
 from pension.economy.paths import Paths
 from pension.measures.figures import Figure, single
 from pension.measures.generations import generational_accounts, require_balance
@@ -15,7 +16,6 @@ from pension.measures.tally import Tally, tally
 from pension.montecarlo import Estimate
 from pension.plan.valuation import ValuationSettings
 from pension.projection.fund import FundProjection, ValuedFund
-from pension.projection.funding import StatutoryRate
 
 _ACCOUNTS = (
     *("value_taxpayers", "value_taxpayer_payments", "value_participants", "value_residual"),
@@ -52,8 +52,7 @@ def plan_outcomes(
         real, priced = (valued.project(one, valuation) for one in (real_world, risk_neutral))
         found = {"depleted": _depleted(real, years), _EARNED: priced.market_abo}
         if last_rate:
-            # A closed plan's payroll dwindles, so that a share of it means nothing.
-            held = real if valued.fund.closure else real.under([StatutoryRate(real.db.first_rate)])
+            held = held_at_first_rate(real)
             other = _amounts(held, years) | {"depleted": _depleted(held, years)}
             found |= {name + _AT_LAST_RATE: other[name] for name in _FOLLOW_PAYMENTS}
         if in_full:

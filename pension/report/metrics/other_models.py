@@ -33,8 +33,11 @@ STATE_PLANS: Rows = (
     ("backtest_<item>_absolute_no_change_error", "Median miss in <item> with no change", FRACTION, "For `sum`, the median of those errors, without signs."),
     ("backtest_<item>_trend_error", "Error in <item> by trends", FRACTION, "The error of a forecast that carries on past growth, and gets the same returns."),
     ("backtest_<item>_absolute_trend_error", "Median miss in <item> by trends", FRACTION, "For `sum`, the median of those errors, without signs."),
+    ("backtest_<item>_hindsight_error", "Error in <item> with hindsight", FRACTION, "The model's error, given what employers paid and the later discount rate."),
+    ("backtest_<item>_absolute_hindsight_error", "Median miss in <item> with hindsight", FRACTION, "For `sum`, the median of those errors, without signs."),
     ("backtest_discount_rate_effect", "Effect of later discount rates", FRACTION, "The median change in the funded ratio that later discount rates explain."),
     ("plans_fitted_badly", "Plans fitted badly", COUNT, "The number of the group's plans that the report marks so."),
+    ("plans_overtaken", "Plans overtaken by events", COUNT, "The number of its other plans with a miss as wide, which later payments or discount rates explain."),
     ("database_year", "Year of the database", COUNT, "For `sum`, the fiscal year that was used."),
 )
 

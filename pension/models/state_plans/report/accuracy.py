@@ -25,7 +25,13 @@ def answer(findings: PlansFindings) -> list[Block]:
     if not any(parts):
         return ["That is not known: the database has no later reports to test it on."]
     verb = "is" if len(findings.flags) < 2 else "are"
-    return [" ".join([*filter(None, parts), f"{flagged} {verb} marked as fitted badly."])]
+    parts.append(f"{flagged} {verb} marked as fitted badly.")
+    if findings.overtaken:
+        parts.append(
+            f"For {counted(len(findings.overtaken), 'other plan')} a past forecast missed as "
+            "widely, but later payments or discount rates explain that."
+        )
+    return [" ".join(filter(None, parts))]
 
 
 def _first_year(findings: PlansFindings) -> str:
@@ -145,12 +151,14 @@ def _backtests(findings: PlansFindings) -> list[Block]:
             str(span),
             number(findings.total(f"backtest_{item}_plans", span)),
             *(_shown(item, miss) for miss in _typical(findings, item, span)),
+            _shown(item, findings.total(f"backtest_{item}_absolute_hindsight_error", span, "p50")),
             _shown(item, findings.total(f"backtest_{item}_error", span, "p50"), signed=True),
         ]
         for item, title in _ITEMS.items()
         for span in findings.spans
     ]
-    header = ["Figure", "Years", "Plans", "Model's miss", "Trend's miss", "Model's bias"]
+    header = ["Figure", "Years", "Plans", "Model's miss", "Trend's miss"]
+    header += ["Miss with hindsight", "Model's bias"]
     effects = [
         f"{_shown('', effect, signed=True)} over {span} years"
         for span in findings.spans
@@ -158,7 +166,8 @@ def _backtests(findings: PlansFindings) -> list[Block]:
     ]
     caption = (
         "Medians over plans. A miss is an error without its sign; a bias above zero means that the "
-        "model is too high."
+        "model is too high. With hindsight, the model also gets what employers paid and the later "
+        "discount rate."
     )
     blocks: list[Block] = [
         "A backtest sets a plan up from an earlier year's report, and gives it only the returns "
@@ -187,21 +196,24 @@ def _chart(findings: PlansFindings) -> Chart:
 
 
 def _flagged(findings: PlansFindings) -> list[Block]:
-    if not findings.flags:
+    if not findings.flags and not findings.overtaken:
         return []
-    rows = [
-        [findings.name(case), "; ".join(findings.flags[case])]
-        for case in findings.ran
-        if case in findings.flags
-    ]
-    share = sum(map(findings.liability, findings.flags)) / findings.liability(SUM)
-    rule = (
+    blocks: list[Block] = [
         "A plan is marked if its members cannot match its figures; if the first year misses "
         f"its pensions by over {percent(NEXT_PENSIONS)} or its employers' payments by over "
         f"{percent(NEXT_PAYMENTS)}; or if a backtest misses its assets or pensions by over "
         f"{percent(LIMITS['assets'][1])}, or its funded ratio by over "
-        f"{100 * LIMITS['funding_ratio'][1]:.0f} points. Such plans have {percent(share)} of all "
-        "liabilities."
-    )
-    table = Table("Quote their odds with care.", ["Plan", "Why"], rows, 2)
-    return [rule, Folded("The plans that are fitted badly", [table])]
+        f"{100 * LIMITS['funding_ratio'][1]:.0f} points. It counts as overtaken by events if its "
+        "record explains every such miss: employers made a one-off payment, or the backtest keeps "
+        "within all those limits with hindsight. Otherwise it counts as fitted badly."
+    ]
+    for marked, title, advice in (
+        (findings.flags, "The plans that are fitted badly", "Quote their odds with care."),
+        (findings.overtaken, "The plans that events overtook", "Such events can come again."),
+    ):
+        if marked:
+            share = sum(map(findings.liability, marked)) / findings.liability(SUM)
+            rows = [[findings.name(c), "; ".join(marked[c])] for c in findings.ran if c in marked]
+            caption = f"They have {percent(share)} of all liabilities. {advice}"
+            blocks.append(Folded(title, [Table(caption, ["Plan", "Why"], rows, 2)]))
+    return blocks

@@ -55,8 +55,11 @@ def _entry(findings: PlansFindings, case: str) -> DirectoryEntry:
             f"If they keep their last rate: {_RANGE}": _at_last_rate(findings, case),
         }
         parts = dict([*parts.items()][:1]) | futures | parts
-    reasons = "; ".join(findings.flags.get(case, []))
-    warning = reasons and f"The model fits this plan badly: {reasons}."
+    warning = ""
+    if reasons := findings.flags.get(case):
+        warning = f"The model fits this plan badly: {'; '.join(reasons)}."
+    elif reasons := findings.overtaken.get(case):
+        warning = f"Later events overtook a past forecast of this plan: {'; '.join(reasons)}."
     return DirectoryEntry(
         case, plan["name"], detail, {k: v for k, v in parts.items() if v}, warning, also
     )

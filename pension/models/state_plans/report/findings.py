@@ -22,6 +22,8 @@ class PlansFindings(StudyFindings):
     groups: dict[str, list[str]]
     flags: dict[str, list[str]]
     """Why a plan is fitted badly."""
+    overtaken: dict[str, list[str]]
+    """The errors of a plan that later payments or discount rates explain."""
     lacking: list[str]
     """The settings that the database has for no plan."""
     backtest: pd.DataFrame

@@ -18,18 +18,20 @@ _UNITS = (
     "Amounts are in billions of dollars, and a bad case is passed in one scenario in twenty. Click "
     "a heading to sort."
 )
+_OVERTAKEN = " “Overtaken” marks a past forecast that later payments or discount rates made wrong."
 
 
 def by_plan(findings: PlansFindings) -> Section:
     plans = [findings.plans[case] for case in findings.ran]
     columns = _columns(findings, findings.ran, "Runs out")
+    fits = dict.fromkeys(findings.flags, "Poor") | dict.fromkeys(findings.overtaken, "Overtaken")
     rows = [
-        [plan["name"], plan["state"], "Poor" * (case in findings.flags)]
+        [plan["name"], plan["state"], fits.get(case, "")]
         + [cell(case) for cell in columns.values()]
         for case, plan in zip(findings.ran, plans, strict=True)
     ]
     table = Table(
-        f"Each plan, largest first. {_UNITS}",
+        f"Each plan, largest first. {_UNITS}" + _OVERTAKEN * bool(findings.overtaken),
         ["Plan", "State", "Fit", *columns],
         rows,
         text_columns=3,
@@ -160,5 +162,4 @@ def _states_chart(findings: PlansFindings) -> Chart:
             bars = Bars(title, values.iloc[first : first + _MOST_BARS])
             scale = replace(axis, reach=[values.min(), values.max()])
             panels.append(Panel(title + ", continued" * bool(first), [bars], scale))
-    year = findings.study.database_year
-    return Chart(f"Each state's plans in fiscal {year}, from the least funded.", panels)
+    return Chart(f"Each state's plans in fiscal {findings.year}, from the least funded.", panels)

@@ -9,5 +9,5 @@ from pension.store.files import read_json
 
 def run(task: Task) -> None:
     listed = read_json(task.inputs["plans"])
-    given = {key: listed[key] for key in ("plans", "groups", "flags", "lacking")}
+    given = {key: listed[key] for key in ("plans", "groups", "flags", "overtaken", "lacking")}
     write_report(task, study_report, read_findings(task, PlansFindings, **given))

@@ -9,11 +9,7 @@ import pandas as pd
 from pension.database.backtest import COLUMNS
 from pension.database.selection import year_end
 from pension.measures.figures import as_table, single
-from pension.models.state_plans.accuracy import (
-    backtest_figures,
-    first_year_figures,
-    poor_fits,
-)
+from pension.models.state_plans.accuracy import backtest_figures, first_year_figures, marks
 from pension.models.state_plans.outcomes import at_last_rate, group_figures, sweep_figures
 from pension.models.state_plans.settings import AGGREGATE, LAST_RATE, SUM, StatePlansStudy
 from pension.pipeline.task import Task
@@ -28,7 +24,7 @@ def run(task: Task) -> None:
     tested = task.inputs.get("backtest")
     backtest = tables.read(tested) if tested else pd.DataFrame(columns=COLUMNS)
     backtest = backtest[backtest.case.isin(groups[SUM])]
-    flags = poor_fits({case: plans[case] for case in groups[SUM]}, backtest)
+    flags, overtaken = marks({case: plans[case] for case in groups[SUM]}, backtest)
 
     with netcdf.open_lazily(task.inputs["outcomes"]) as cube:
         rows = list(group_figures(cube, groups))
@@ -41,11 +37,13 @@ def run(task: Task) -> None:
         rows += [(group, figure) for figure in first_year_figures([plans[case] for case in cases])]
         if group != AGGREGATE:
             rows.append((group, single("plans_fitted_badly", len(flags.keys() & cases))))
+            rows.append((group, single("plans_overtaken", len(overtaken.keys() & cases))))
     rows += [*backtest_figures(backtest, SUM), (SUM, single("database_year", listed["year"]))]
 
     summary = as_table(figure for _, figure in rows)
     summary.insert(0, "case", [rows[row][0] for row in summary.index])
-    write_json(task.outputs["plans"], listed | {"groups": groups, "flags": flags})
+    marked = {"groups": groups, "flags": flags, "overtaken": overtaken}
+    write_json(task.outputs["plans"], listed | marked)
     tables.write(task.outputs["backtest"], backtest)
     files = {"outcomes": task.settings["manifest"]["outcomes"]}
     write_study_files(_with_dates(task, listed), summary, cases=dict.fromkeys(groups, files))
