@@ -22,7 +22,7 @@ from pension.config.merging import merge, nested, value_at
 from pension.database.funds import held_at_first_rate
 from pension.database.record_figures import payments
 from pension.database.rules import CommonRules
-from pension.database.selection import BELIEVED_RETURNS, believed, chosen_year
+from pension.database.selection import BELIEVED_RATES, BELIEVED_RETURNS, believed, chosen_year
 from pension.errors import PensionError
 from pension.projection.assets import roll_forward
 from pension.projection.fund import ValuedFund
@@ -40,7 +40,6 @@ LIMITS = {
 
 # A life table's trend after the start is hindsight, so this takes its place.
 _IMPROVEMENT = ("membership.mortality_improvement", 0.01)
-_BELIEVED_RATES = (0.03, 0.1)
 _TREND_YEARS = 5
 
 
@@ -82,7 +81,7 @@ def _rows(
     years = plans.reindex(year=range(start, end + 1))
     returns = believed(years.earned, BELIEVED_RETURNS).to_pandas().iloc[:, 1:]
     paid = payments(years).to_pandas().iloc[:, 1:]
-    later_rates = believed(years.discount_rate, _BELIEVED_RATES).to_pandas()[end]
+    later_rates = believed(years.discount_rate, BELIEVED_RATES).to_pandas()[end]
     before, after = (_reported(plans.sel(year=year)) for year in (start, end))
     trend = _trend(plans, start, returns.to_numpy())
     for case, profile in profiles.items():
@@ -90,8 +89,9 @@ def _rows(
         if profile.year != start or returns.loc[number].isna().any() or only not in (None, number):
             continue
         found = rules.fund(profile, rules.template, replace(members, first_year=start), span)
-        later = returns.loc[number].to_numpy(), paid.loc[number].to_numpy(), later_rates[number]
-        for item, (forecast, hindsight) in _forecasts(found.valued, *later).items():
+        earned, received = returns.loc[number].to_numpy(), paid.loc[number].to_numpy()
+        forecasts = _forecasts(found.valued, earned, received, float(later_rates[number]))
+        for item, (forecast, hindsight) in forecasts.items():
             others = (one.loc[number, item] for one in (before, after, trend))
             yield case, span, item, forecast, *others, hindsight
 
@@ -143,7 +143,7 @@ def _forecasts(
 
     owed = owed_later = first.db.liability[0, -1]
     if np.isfinite(later_rate) and later_rate != valued.fund.assumptions.discount_rate:
-        revalued = valued._replace(valuation=valued.of_members.discounted_at(float(later_rate)))
+        revalued = valued._replace(valuation=valued.of_members.discounted_at(later_rate))
         owed_later = revalued.as_assumed(returns).db.liability[0, -1]
     pensions = first.db.ledger.benefits.total()[0, -1] / (1 + refund_share(valued))
     found = {

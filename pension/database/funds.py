@@ -1,4 +1,4 @@
-"""From a plan's profile and a study's own settings to a fund that can be run."""
+"""Laying a plan's figures over a study's fund, and reading the fund's first year."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -20,19 +20,19 @@ _BEHIND_LAYERS = {PERIOD, "initial.liability", "initial.funding_ratio"}
 
 
 def with_figures(fund: Mapping[str, Any], figures: Mapping[str, Any]) -> Fund:
-    """`figures` are by dotted key."""
+    """The fund with these figures, which are by dotted key, in place of its own."""
     return WrittenFund(dict(fund), figures).validated()
 
 
 def usable(settings: Mapping[str, Any], fund: Fund, left: Collection[str]) -> dict[str, Any]:
     """Those of a plan's settings that `fund` has `left` to it, and that go with what it has set."""
     own, policy = {key: settings[key] for key in settings if key in left}, fund.funding
-    given = fund.plain()
+    given, defaults = fund.plain(), Fund().plain()
 
     def value(key: str) -> Any:
         return own.get(key, value_at(given, key))
 
-    from_population = any(value(k) != value_at(Fund().plain(), k) for k in POPULATION_ONLY)
+    from_population = any(value(k) != value_at(defaults, k) for k in POPULATION_ONLY)
     lacking = None in map(value, (PENSIONS, NORMAL_COST, "initial.payroll"))
     straight = value("funding.amortization_method") == "straight_line"
     layered = value("funding.amortization_period") == "layered" and not straight
@@ -53,7 +53,7 @@ def usable(settings: Mapping[str, Any], fund: Fund, left: Collection[str]) -> di
 
 
 def in_classes(weights: Mapping[str, float], stand_ins: Mapping[str, str]) -> dict[str, float]:
-    """To a tenth of a point, with each class under the name that an economy has for it."""
+    """The weights to a tenth of a point, each under the name that an economy has for its class."""
     held: dict[str, float] = {}
     for name, weight in weights.items():
         held[stand_ins.get(name, name)] = held.get(stand_ins.get(name, name), 0) + weight
@@ -65,7 +65,10 @@ def in_classes(weights: Mapping[str, float], stand_ins: Mapping[str, str]) -> di
 def value_nearest(
     fund: Fund, actuary: Actuary, free: Collection[str] = (NORMAL_COST, PENSIONS)
 ) -> tuple[ValuedFund, list[Note]]:
-    """Where stylised members cannot have all the fund's figures, the `free` ones give way."""
+    """Value the fund, and say which of its figures had to give way.
+
+    Stylised members cannot have every set of figures. Only the `free` ones may then change.
+    """
     initial, changes = fund.initial, dict[str, Any]()
     try:
         return ValuedFund(fund, actuary.value(fund)), []
@@ -90,7 +93,7 @@ def value_nearest(
 
 
 def first_year(valued: ValuedFund) -> dict[str, float]:
-    """The DB plan's flows, which no scenario changes."""
+    """The DB plan's flows of the first year in billions, which no scenario changes."""
     projection = valued.as_assumed()
     ledger = projection.ledgers["db"]
     return {

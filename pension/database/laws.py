@@ -38,7 +38,7 @@ def miss(law: KnownLaw, payments: Mapping[int, Paid], by_target: Mapping[int, fl
 
 
 def from_year(law: KnownLaw, year: int) -> dict[str, Any]:
-    """Its `funding` settings for the fiscal years after that one."""
+    """The law's `funding` settings, without any scheduled payment of that year or earlier."""
     funding = as_written(law.funding)
     for key in ("rates", "amounts", "shares", "member_rates"):
         if key in (schedule := funding.get("schedule", {})):

@@ -63,7 +63,7 @@ def typical_rules(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def actuary_of(fund: Fund, data: MemberData, years: int) -> Actuary:
-    """One who has the fund's typical tables, if it has any."""
+    """An actuary for a horizon of so many years, with the fund's typical tables if it has any."""
     if fund.tables:
         assert data.typical_tables
         data = replace(data, source=data.typical_tables(fund.tables))
@@ -71,10 +71,11 @@ def actuary_of(fund: Fund, data: MemberData, years: int) -> Actuary:
 
 
 def matched(written: dict[str, Any], data: MemberData, *, cola_known: bool) -> dict[str, Any]:
-    """With the accrual rate that gives the normal cost, and the liability split by status.
+    """The `written` settings, with an accrual rate and a split of the liability by status.
 
-    What our members then leave of the reported liability is shared between actives and retirees
-    in proportion to the square of the error that we expect in each, as least squares would.
+    The accrual rate is that which gives the reported normal cost. What our members then leave
+    of the reported liability is shared between actives and retirees in proportion to the square of
+    the error that we expect in each, as least squares would.
     """
     fund = Fund.model_validate(written)
     reported = fund.initial

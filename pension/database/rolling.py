@@ -14,7 +14,7 @@ from pension.database.keys import CLASSES, LAYERS, PAID, PENSIONS, PERIOD, Retur
 from pension.database.profiles import Profile
 from pension.database.rules import CommonRules, PlanFund, at_last_rate
 from pension.database.schedule import fitted_schedule
-from pension.database.selection import BELIEVED_RETURNS, believed
+from pension.database.selection import BELIEVED_RATES, BELIEVED_RETURNS, believed
 from pension.errors import PensionError
 
 _LEAST_PEERS = 3
@@ -26,7 +26,7 @@ _MOST_SURPRISING = 1.33
 def returns_of(
     plans: xr.Dataset, profile: Profile, year: int, given: Returns
 ) -> tuple[Array, list[str]]:
-    """From the profile's year to that one, and each in words.
+    """The plan's returns from the profile's year to that one, and each of them in words.
 
     A return is the user's; or else the plan's own; or else the median of the plans whose fiscal
     year ends in the same month.
@@ -105,6 +105,7 @@ def rolled_forward(
     _, words = returns_of(plans, profile, year, given)
     note = f"Rolled forward from fiscal {profile.year}, on returns of {', '.join(words)}."
     record = plans.sel(plan=profile.number)
+    rates = believed(record.discount_rate, BELIEVED_RATES)
     valued_in = record.year[(record.liability > 0) & (record.actuarial_assets > 0)].values
     reported = [int(one) for one in valued_in if later_reports and profile.year < one <= year][-1:]
     for stop in sorted({*reported, year}):
@@ -124,7 +125,7 @@ def rolled_forward(
                 note += f" Its liability is that reported for {stop}." * (name == "liability")
                 figures[name] = stated
         settings = _settings(profile.settings, figures)
-        if stop in reported and 0.03 <= (rate := record.discount_rate.sel(year=stop).item()) <= 0.1:
+        if stop in reported and np.isfinite(rate := rates.sel(year=stop).item()):
             settings["assumptions.discount_rate"] = rate
         profile = replace(profile, year=stop, settings=settings)
     return replace(profile, rolled=note)
@@ -151,6 +152,7 @@ def _projected(start: PlanFund, returns: Array) -> dict[str, float]:
 
 
 def _settings(before: Mapping[str, Any], figures: Mapping[str, float]) -> dict[str, Any]:
+    """A profile's settings with the rolled `figures`, and with its debt's years fitted anew."""
     liability, assets = figures["liability"], max(figures["assets"], 1e-3 * figures["liability"])
     gains = float(np.clip(assets - figures["actuarial_assets"], -assets / 2, assets / 2))
     growth = figures["payroll"] / before.get("initial.payroll", figures["payroll"])

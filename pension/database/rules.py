@@ -58,11 +58,13 @@ class CommonRules:
         return plans_of(database, local=self.local)
 
     def profiles(self, plans: xr.Dataset, year: int) -> dict[str, Profile]:
+        """Each plan's profile in that fiscal year, by the name of its case."""
         unused = ["weights"] if self.stand_ins is None else []
         wanted = [key for key in (*self.template["from_database"], *_NOTED) if key not in unused]
         return {f"plan-{p.number}": p for p in plan_profiles(plans, year, wanted, self.practice)}
 
     def known(self, profile: Profile) -> KnownPlan | None:
+        """The plan's entry in the book, if it has one."""
         return self._book.of(profile.number, profile.state)
 
     @cached_property
@@ -72,7 +74,7 @@ class CommonRules:
     def fund(
         self, profile: Profile, case: Mapping[str, Any], members: MemberData, years: int
     ) -> PlanFund:
-        """Valued for at least so many `years` from `members.first_year`."""
+        """The plan as a fund, valued for at least so many `years` from `members.first_year`."""
         settings = profile.settings | ({"indexation": self.indexation} if self.indexation else {})
         if (weights := settings.pop("weights", None)) and self.stand_ins is not None:
             settings["weights"] = in_classes(weights, self.stand_ins)
@@ -133,7 +135,10 @@ class CommonRules:
         years: int,
         is_open: bool,
     ) -> PlanFund:
-        """It starts from what employers pay. Then they follow its law, or else pay the ADC."""
+        """The fund with its funding policy, if the study has left that open.
+
+        Employers start from what they last paid. Then they follow the law, or else pay the ADC.
+        """
         known, year = self.known(profile), members.first_year
         law = known.law if known and is_open and "closure" not in written else None
         target = law.funding.target if law else None
@@ -188,5 +193,6 @@ def at_last_rate(valued: ValuedFund) -> ValuedFund:
 
 
 def last_rate(rate: float) -> dict[str, Any]:
+    """The `fund` settings under which employers pay this share of pay, whatever the ADC."""
     limits = dict.fromkeys(("target", "employer_rate_cap", "employer_rate_step"))
     return {"funding": limits | {"employer_share": 1, "statutory_rate": min(max(rate, 0), 2)}}

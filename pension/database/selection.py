@@ -19,6 +19,7 @@ _MOST_LISTED = 15
 MIN_PLANS = 5
 ENOUGH = 0.9
 BELIEVED_RETURNS = (-0.6, 0.8)
+BELIEVED_RATES = (0.03, 0.1)
 
 _TOTALS = ("members", "liability")
 _MEDIANS = ("funding_ratio", "discount_rate", "salary_growth", "inflation")
@@ -29,7 +30,10 @@ _MIN_PLANS_IN_MEDIANS = 20
 
 
 def find_plan(plans: xr.Dataset, wanted: str, book: Book) -> int:
-    """By its number, one of its names, or words that only its names and state start with."""
+    """The `ppd_id` of the plan that is `wanted`.
+
+    That can be its number, one of its names, or the beginnings of words in its names and state.
+    """
     rows = plans.plan.to_dataframe()
     place, typed = plans.attrs.get("file"), _words(wanted)
     if number := re.fullmatch(r"(?:plan )?(\d{1,9})", " ".join(typed)):
@@ -65,23 +69,27 @@ def _words(text: str) -> list[str]:
 
 
 def plans_of(database: xr.Dataset, *, local: bool) -> xr.Dataset:
+    """The state-run plans, and with `local` all the others too."""
     return database if local else database.sel(plan=database.state_run)
 
 
 def year_end(year: int) -> date:
-    """That of most plans."""
+    """The day on which most plans' fiscal year ends."""
     return date(year, 6, 30)
 
 
 def reported(plans: xr.Dataset) -> xr.DataArray:
-    """By item, plan and year. Placeholder rows can hold zeros."""
+    """Whether there is a report, by item, plan and year. A placeholder's zero is none."""
     items = {name: plans[name] > 0 for name in ("liability", "market_assets", "pensions")}
     items["allocation"] = allocations(plans).notnull().all("holding")
     return xr.Dataset(items).to_dataarray("item")
 
 
 def chosen_year(plans: xr.Dataset, year: int | Literal["latest"]) -> int:
-    """The latest is the last in which each item has nine tenths of the reports of its best year."""
+    """The fiscal year that a study asks for, if enough plans have reported for it.
+
+    The `latest` is the last in which each item has nine tenths of the reports of its best year.
+    """
     counts = reported(plans).sum("plan")
     usable = counts.sel(item="liability") >= MIN_PLANS
     years = plans.year.values[usable].tolist()
@@ -101,11 +109,15 @@ def chosen_year(plans: xr.Dataset, year: int | Literal["latest"]) -> int:
 
 
 def believed(values: xr.DataArray, bounds: tuple[float, float]) -> xr.DataArray:
+    """The values, with NaN for those outside the bounds."""
     return values.where((values >= bounds[0]) & (values <= bounds[1]))
 
 
 def priced_year(plans: xr.Dataset, year: int | Literal["latest"], *, rolled: bool) -> int:
-    """With `rolled`, the latest is the last in which half of the plans have reported a return."""
+    """The year at whose end markets are priced.
+
+    If records are `rolled` forward, the `latest` is the last in which half of them have a return.
+    """
     chosen = chosen_year(plans, year)
     counts = believed(plans.earned, BELIEVED_RETURNS).count("plan")
     later = plans.year.values[(2 * counts >= plans.sizes["plan"]) & (plans.year > chosen)]

@@ -99,13 +99,8 @@ def test_texas_teachers_benefits_are_near_its_actuarys():
 
 
 @needs_shared
-@pytest.mark.parametrize(
-    ("fund", "year", "within"),
-    [
-        pytest.param("fabf", 2034, 0.07, marks=pytest.mark.xfail(reason="7.3% low", strict=True)),
-        *(("fabf", 2044, 0.12), ("pabf", 2034, 0.07), ("pabf", 2044, 0.12)),
-    ],
-)
+@pytest.mark.parametrize("fund", ["fabf", "pabf"])
+@pytest.mark.parametrize(("year", "within"), [(2034, 0.07), (2044, 0.12)])
 def test_chicagos_benefits_are_near_its_actuaries_and_have_no_wave(fund, year, within):
     printed = pd.read_csv(SHARED / f"chicago/projection_{fund}.csv", index_col="fy")
     benefits = as_assumed(fund)[0]

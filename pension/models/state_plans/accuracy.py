@@ -90,7 +90,7 @@ def next_forecasts(plans: xr.Dataset, profile: Profile, valued: ValuedFund) -> d
 
 
 def first_year_figures(plans: Sequence[Mapping[str, Any]]) -> Iterator[Figure]:
-    """Of one plan or a group. Errors are over those of its plans that have reported."""
+    """The first year's flows of one plan or a group, and their errors where plans have reported."""
     for flow in (*FLOWS, "payroll"):
         yield single(f"first_year_{flow}", sum(plan["first_year"][flow] for plan in plans))
     for flow in (*FLOWS, ALL_PAYMENTS):

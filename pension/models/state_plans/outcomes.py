@@ -39,9 +39,10 @@ def plan_outcomes(
     in_full: bool = True,
     last_rate: bool = False,
 ) -> xr.Dataset:
-    """For one block of paths. Unless `in_full`, only depletion and the rights already earned.
+    """Every fund's outcomes on one block of paths, by scenario, case and reporting year.
 
-    With `last_rate`, also the future in which employers keep their first year's share of pay.
+    Unless `in_full`, they are only depletion and the value of the rights already earned. With
+    `last_rate`, they include the future in which employers keep their first year's share of pay.
     """
     years, columns = valuation.years_reported(real_world.years), defaultdict(list)
     cases, assets, owed = [], [], []
@@ -100,7 +101,7 @@ def _amounts(projection: FundProjection, years: list[int]) -> dict[str, Array]:
 def group_figures(
     cube: xr.Dataset, groups: Mapping[str, Sequence[str]]
 ) -> Iterator[tuple[str, Figure]]:
-    """From a cube of `plan_outcomes`. A group runs out if any of its plans does."""
+    """Each group's figures, from a cube of `plan_outcomes`. It runs out if any plan does."""
     member = np.array([np.isin(cube.case.values, cases) for cases in groups.values()], float).T
     assets, liability = cube.initial_assets.values, cube.initial_accrued_liability.values
     share, years = member * liability[:, None] / (liability @ member), cube.year.values

@@ -23,7 +23,7 @@ _WHOLE = ("funding.smoothing_years", "funding.amortization_years")
 def current_profiles(
     rules: CommonRules, plans: xr.Dataset, profiles: dict[str, Profile], year: int
 ) -> dict[str, Profile]:
-    """With that of its last full report up to the year, for each plan that has made a later one."""
+    """The profiles, each renewed from its last full report up to the year, if it is later."""
     last = last_full_reports(plans.sel(year=slice(year)))
     later = {
         c: last[p.number]
@@ -35,7 +35,7 @@ def current_profiles(
 
 
 def swept(plan: Mapping[str, Any], sweep: PlansSweep | None) -> Fund:
-    """From an entry of `plans.json`."""
+    """The fund of an entry of `plans.json`, as it is or under a sweep."""
     fund, changes = Fund.model_validate(plan["fund"]), dict[str, Any]()
     if sweep is None:
         return fund

@@ -4,12 +4,14 @@ import pandas as pd
 import pytest
 
 from pension.data.sources.cleaning import clean
-from pension.database.backtest import backtest
+from pension.database.backtest import backtest, misses
 from pension.database.funds import first_year
-from pension.database.keys import PLAN_SETTINGS
+from pension.database.keys import PAID, PENSIONS, PLAN_SETTINGS
+from pension.database.profiles import plan_profiles
 from pension.database.rules import CommonRules
 from pension.database.selection import chosen_year
 from pension.errors import PensionError
+from pension.models.state_plans.accuracy import ALL_PAYMENTS, marks
 from tests.models.state_plans.invented import write_database
 from tests.support import population, source, study
 
@@ -118,3 +120,34 @@ def test_a_backtest_knows_only_the_later_returns(database):
     assert 0.09 < duration < 0.15  # plans state 10 to 14% for a point
     naive = rows.set_index(["case", "item"]).loc["plan-1", "assets"]
     assert [naive.no_change, naive.reported] == pytest.approx([14 / 1.035**5, 14])
+
+
+def test_hindsight_explains_a_bond_but_not_assets_that_come_from_nowhere(database):
+    richer = {"MktAssets_net": 2.4e7, "ActAssets_GASB": 2.4e7}
+    bond = {"contrib_ER_tot": 5.6e5 / 1.035 + 1e7 / 1.06**1.5}  # worth 10 billion by 2015
+    plans = database({(2, 2014): bond, (2, 2015): richer, (3, 2015): richer})
+    rows = backtest(plans, 2015, [5], rules(), population())
+    held = rows[rows["item"] == "assets"].set_index("case").hindsight
+    assert held["plan-2"] - held["plan-1"] == pytest.approx(10)
+    found = {(miss.case, miss.explained) for miss in misses(rows)}
+    assert found == {("plan-2", True), ("plan-3", False)}
+
+
+def test_a_one_off_payment_overtakes_a_plan_and_a_wrong_forecast_fits_it_badly():
+    def plan(forecast, paid, required):
+        reports = {"employer_payments": paid, "other_payments": 0, "required": required}
+        forecasts = {ALL_PAYMENTS: forecast}
+        return {"matches_reports": True, "next_forecasts": forecasts, "next_reports": reports}
+
+    plans = {"right": plan(1, 1, 1), "bond": plan(1, 3, 1), "wrong": plan(1, 3, 3)}
+    found = marks(plans | {"both": plan(1, 9, 3)}, pd.DataFrame(columns=["case", "item"]))
+    assert (set(found.fitted_badly), set(found.overtaken)) == ({"wrong", "both"}, {"bond"})
+    assert "paid 300% of the ADC" in found.overtaken["bond"][0]
+
+
+def test_a_bond_and_a_sister_plans_statements_do_not_set_the_first_year(database):
+    partial = {"MktAssets_net": 7e6, "expense_TotBenefits": -5.5e5, "contrib_ER_tot": 2.8e5}
+    plans = database({(2, 2015): {"contrib_ER_tot": 3e6}, (3, 2015): partial})
+    usual, bond, part = (one.settings for one in plan_profiles(plans, 2015, [], "detailed")[:3])
+    assert bond[PAID] == pytest.approx(usual[PAID])
+    assert [part[PAID], part[PENSIONS]] == pytest.approx([usual[PAID], usual[PENSIONS]])

@@ -149,9 +149,9 @@ def test_an_unknown_law_gets_two_futures_and_a_known_one_is_checked(folder, monk
     later = {
         (n, 2016): {"ActLiabilities_GASB": None, "InvestmentReturn_1yr": -0.1} for n in range(7)
     }
-    results = run(
-        folder, DETAILED | {"backtest_years": []}, {3: short} | later, years=range(2013, 2017)
-    )
+    sweeps = {"no-indexation": {"indexation": {"fixed": 0}}, "capped": {"cap_employer_rate": True}}
+    settings = DETAILED | {"backtest_years": [], "sweeps": sweeps}
+    results = run(folder, settings, {3: short} | later, years=range(2013, 2017))
     plans, figures = (
         json.loads((results.folder / "plans.json").read_bytes())["plans"],
         once(results),
@@ -164,6 +164,9 @@ def test_an_unknown_law_gets_two_futures_and_a_known_one_is_checked(folder, monk
     held = figures["depletion_probability_under_last-rate"]
     assert held["plan-3"] > 0.9
     assert figures.depletion_probability["plan-3"] < 0.1
+    assert figures["depletion_probability_under_capped"]["plan-3"] > 0.9
+    earned = figures.loc["sum", ["value_earned_rights", "value_earned_rights_under_no-indexation"]]
+    assert earned.iloc[1] != pytest.approx(earned.iloc[0], rel=1e-3)
     assert "We know the funding law of 1 plan" in page(results)
 
     # A loss of 10% on 14 billion, with about half a billion more paid out than in.
