@@ -146,6 +146,8 @@ def _description(profile: Profile, reported: int, found: PlanFund, fit: str) -> 
         profile.rolled,
         fit,
         "Its members' ages, rates of leaving and benefit formula are typical ones.",
+        "Its ADC is our estimate from the last that it reported, and the first year's payment may "
+        "differ from what is in the budget.",
         f"Funding law: {law}." if law else f"{unknown}, so there are two futures, and no forecast.",
         f"COLA: {cola}." if cola else "Its COLA is assumed to follow prices up to 2% a year.",
     ]
