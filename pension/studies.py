@@ -1,6 +1,7 @@
 """From a study's file, and those that it extends, to a validated `Study`."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
@@ -17,6 +18,7 @@ from pension.config.yaml_file import Document, blame, read_yaml, validate
 from pension.errors import file_error, suggest
 from pension.models.registry import MODELS, jobs_of
 from pension.plan.exhibits import CARRIED, LastYear
+from pension.plan.notices import dropped_by_shorthand, first_looks, large_payments, scaled_away
 from pension.shipped_files import SHIPPED
 
 SHIPPED_STUDIES = SHIPPED / "config" / "studies"
@@ -151,6 +153,9 @@ def _resolve_alone(name: str, document: Document, folder: Path) -> StudyFile[Any
         case: _left_to_database(model, [*shared, *own]) + _left_to_last_year([*shared, *own])
         for case, own in changes.items()
     }
+    notices = [*study.notices, *unread]
+    if chosen == "db-fund":
+        notices += [*first_looks(files[:-1]), *_fund_notices(study, shared, changes)]
     return StudyFile(
         name,
         origin,
@@ -158,8 +163,20 @@ def _resolve_alone(name: str, document: Document, folder: Path) -> StudyFile[Any
         study_from_database=_left_to_database(model, shared),
         from_database=left,
         written=written,
-        unread=tuple(dict.fromkeys(unread)),
+        notices=tuple(dict.fromkeys(notices)),
     )
+
+
+def _fund_notices(
+    study: Any, shared: list[Document], changes: dict[str, list[Document]]
+) -> Iterator[str]:
+    """`shared` has a layer for each file, and `changes` each case's own layers."""
+    for case, own in changes.items():
+        layers, fund = [*shared, *own], study.cases[case].fund
+        yield from dropped_by_shorthand(layers, fund)
+        yield from large_payments(fund)
+        if case == study.baseline:
+            yield from scaled_away(layers, [one.origin for one in shared], fund, study.first_year)
 
 
 def setting_files(path: Path) -> list[Path]:

@@ -132,7 +132,7 @@ def studies_graph(project: Project, files: Files, required: Collection[str] = ()
         others = {f"compared/{s}": shown[s]["summary"] for s in file.study.compared_studies}
         step = Step(f"pension.models.{folder_of(file.study.model)}.steps.report")
         claims = [claim.plain() for claim in read_claims(file.study.published)]
-        settings = {"unread": list(file.unread), "claims": claims}
+        settings = {"notices": list(file.notices), "claims": claims}
         graph.add(step, f"Writing the report of {name}", settings, shown[name] | others, key=name)
     return graph
 

@@ -44,8 +44,9 @@ def test_the_study_runs_without_the_database():
     assert rates["current", 1] == pytest.approx(0.56 / 3.105, rel=1e-4)
     assert rates["last-rate", 20] == pytest.approx(rates["current", 1], rel=1e-4)
     assert rates["current", 2] > 1.2 * rates["current", 1]
-    assert "Its law is not known" in study.description
-    assert "Its COLA is assumed" in study.description
+    assert "Its law is not known" in study.notices[-1]
+    for name in ("report.html", "fiscal_note.html"):  # of the study that extends it
+        assert "Its COLA is assumed" in (results.folder / name).read_text("utf-8")
     page = (results.folder / "report.html").read_text("utf-8")
     assert "Its members are not its own" in page
 
@@ -68,7 +69,7 @@ def test_a_users_entry_gives_a_name_a_law_and_reforms():
     )
     assert plan("--from-database", "afrf", "--returns", "2016=-0.2") == 0
     study = read_study(Path("config/studies/austin-fire.yaml")).study
-    assert "An ordinance (source not read). COLA: Its booklet (source read)" in study.description
+    assert "An ordinance (source not read). COLA: Its booklet (source read)" in study.notices[-1]
     assert (study.valuation_date.year, study.fund.funding.statutory_rate) == (2016, 0.19)
     assert study.fund.initial.funding_ratio < 0.7 * 0.8
     assert study.cases["half-indexation"].fund.indexation.fixed == 0.01

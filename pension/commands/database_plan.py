@@ -81,9 +81,11 @@ def plan_from_database(
     known = rules.known(profile)
     month = record.closing_month.sel(year=reported).fillna((known and known.year_end) or 6).item()
     day = date(year, int(month), calendar.monthrange(year, int(month))[1])
-    description = _description(profile, reported, found, fit)
-    write_study(path, _study(profile, found, description, day, common["economy"]))
-    say(f"{profile.name} (plan {number}). {description}")
+    origin = f"A first look, from its record in the Public Plans Database for fiscal {reported}."
+    description, notices = f"{origin} {profile.rolled}".strip(), _notices(found, fit)
+    heading = {"description": description, "notices": notices}
+    write_study(path, _study(profile, found, heading, day, common["economy"]))
+    say(" ".join([f"{profile.name} (plan {number}).", description, *notices]))
     return path
 
 
@@ -137,29 +139,27 @@ def _new_path(name: str) -> Path:
     return folder / f"{name}.yaml"
 
 
-def _description(profile: Profile, reported: int, found: PlanFund, fit: str) -> str:
-    """It opens the report, so it names all that was assumed and drives the verdict."""
+def _notices(found: PlanFund, fit: str) -> list[str]:
+    """Any poor fit, and all that was assumed. Unlike a description, they reach every study that
+    extends this one."""
     law, cola = found.sources.get("law"), found.sources.get("benefits")
     unknown = "The law in our book misses its payments" if found.notes else "Its law is not known"
-    sentences = [
-        f"A first look, from its record in the Public Plans Database for fiscal {reported}.",
-        profile.rolled,
-        fit,
+    assumed = [
         "Its members' ages, rates of leaving and benefit formula are typical ones.",
         "Its ADC is our estimate from the last that it reported, and the first year's payment may "
         "differ from what is in the budget.",
         f"Funding law: {law}." if law else f"{unknown}, so there are two futures, and no forecast.",
         f"COLA: {cola}." if cola else "Its COLA is assumed to follow prices up to 2% a year.",
     ]
-    return " ".join(filter(None, sentences))
+    return [text for text in (fit, " ".join(assumed)) if text]
 
 
 def _study(
-    profile: Profile, found: PlanFund, description: str, day: date, economy: dict[str, Any]
+    profile: Profile, found: PlanFund, heading: dict[str, Any], day: date, economy: dict[str, Any]
 ) -> str:
     notes = profile.notes + found.misfits + found.notes
     parts: list[tuple[list[str], dict[str, Any]]] = [
-        ([], {"title": profile.name or f"Plan {profile.number}", "description": description}),
+        ([], {"title": profile.name or f"Plan {profile.number}"} | heading),
         (
             ["The day's break-even inflation and the expected returns are assumptions."],
             {"valuation_date": day, "economy": economy},

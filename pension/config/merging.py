@@ -11,7 +11,7 @@ _ALTERNATIVES = (
     ("funding_ratio", "assets"),
 )
 # Groups for which one value will do, and the key that it stands for.
-_SHORTHANDS = {
+SHORTHANDS = {
     "tables": "path",
     "census": "files",
     "projection": "file",
@@ -31,7 +31,7 @@ def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     value replaces the one before."""
     if base.get(EVERY_TIER) and changes.keys() & {*_RULES, "tiers", "classes", EVERY_TIER}:
         base = over_every_tier(base)  # so that the later change wins
-    for group, key in _SHORTHANDS.items():
+    for group, key in SHORTHANDS.items():
         is_short = group in base and not isinstance(base[group], dict | None)
         if is_short and isinstance(changes.get(group), dict):
             base = base | {group: {key: base[group]}}
@@ -145,6 +145,17 @@ def nested(key: str, value: Any) -> dict[str, Any]:
     """The settings that give a dotted key this value."""
     first, _, rest = key.partition(".")
     return {first: nested(rest, value) if rest else value}
+
+
+def leaves(values: dict[str, Any]) -> dict[str, Any]:
+    """Every value that is not itself a group, by its dotted key."""
+    found = {}
+    for name, value in values.items():
+        if isinstance(value, dict):
+            found |= {f"{name}.{key}": leaf for key, leaf in leaves(value).items()}
+        else:
+            found[name] = value
+    return found
 
 
 def value_at(values: Any, key: str) -> Any:

@@ -38,6 +38,9 @@ class Study(Settings):
     """The heading of the report. The default is the study's name, and it is not inherited."""
     description: str = Field("", max_length=2000)
     """A few sentences about the study, for its report and the front page. It is not inherited."""
+    notices: list[Annotated[str, Field(min_length=1, max_length=2000)]] = Field([], max_length=20)
+    """Warnings for the top of the reports, such as what had to be assumed. A study that extends
+    this one inherits them, unless it gives a list of its own."""
     published: Name | None = None
     """The name of a file in `config/published`, without `.csv`, that holds a paper's figures to
     compare with. It is not inherited."""
@@ -108,8 +111,8 @@ class StudyFile(Generic[Kind]):
     """For each case, the dotted keys that the database or last year's valuation will supply."""
     written: dict[str, dict[str, Any]]
     """Each case's group of settings, without the defaults."""
-    unread: tuple[str, ...] = ()
-    """Sentences on the columns that were left out of the tables that its settings name."""
+    notices: tuple[str, ...] = ()
+    """For the top of its reports: the study's own, and those that reading its settings raised."""
     year_before: "StudyFile[Kind] | None" = None
     """The study that it names as last year's."""
 

@@ -357,6 +357,8 @@ class Fund(Settings):
         if liability and assets and assets > _MOST_FUNDED * liability:
             problem = f"it is over {_MOST_FUNDED} times the liability of {liability:.4g}"
             raise Conflict("initial.assets", f"{problem}: give billions")
+        if liability:
+            self.funding.check_amounts(liability)
 
     def _check_class(self, own: "Fund | MemberClass") -> None:
         years = [tier.first_hires for tier in own.tiers.values() if tier.first_hires < math.inf]

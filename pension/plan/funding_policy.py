@@ -25,6 +25,8 @@ from pension.plan.funding_law import (
 )
 
 _PAID_AFTER = {"start_of_year": 0.0, "mid_year": 0.5, "end_of_year": 1.0}
+# As a multiple of the liability. A payroll is commonly a fifth of it, and in millions 200 times it.
+_WIDEST_PAYROLL = 20
 
 
 class Layer(Settings):
@@ -130,9 +132,31 @@ class FundingPolicy(Settings):
         return self.statutory_rate is None and not (self.target and self.target.then == "maintain")
 
     @property
+    def payments(self) -> dict[str, float]:
+        """Every payment that is stated in billions of dollars, by its dotted key."""
+        return {
+            **{f"schedule.amounts.{year}": paid for year, paid in self.schedule.amounts.items()},
+            **{f"extra_payments.{year}": paid for year, paid in self.extra_payments.items()},
+            **{f"payers.{name}.amount": payer.amount for name, payer in self.payers.items()},
+        }
+
+    @property
     def paid_after(self) -> float:
         """The part of a year that has passed when employers pay."""
         return _PAID_AFTER[self.employer_timing]
+
+    def check_amounts(self, liability: float) -> None:
+        """Raise `Conflict`, at a key of the fund, at an amount that is too large beside this
+        liability to be in billions."""
+        limits = {key: (amount, liability) for key, amount in self.payments.items()}
+        limits["amortization_payroll"] = self.amortization_payroll or 0, _WIDEST_PAYROLL * liability
+        for key, (amount, most) in limits.items():
+            if amount > most:
+                raise Conflict(
+                    f"funding.{key}",
+                    f"${amount:,g} billion is too much beside a liability of ${liability:,.4g} "
+                    f"billion: give billions, as in {amount / 1000:g} for ${amount:,g} million",
+                )
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:

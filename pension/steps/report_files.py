@@ -42,11 +42,11 @@ def _read(path: Path | None) -> Any:
     return path and (netcdf.read(path) if path.suffix == ".nc" else tables.read(path))
 
 
-def _unread(task: Task, findings: StudyFindings) -> list[str]:
+def _unread(findings: StudyFindings) -> list[str]:
     """The columns that were left out of the user's own files."""
     own = [source for source in findings.sources.values() if source.attrs["origin"] == "own"]
     own += [value for value in vars(findings).values() if isinstance(value, xr.Dataset)]
-    notes = [*task.settings["unread"], *(table.attrs.get("unread") for table in own)]
+    notes = [table.attrs.get("unread") for table in own]
     return list(filter(None, dict.fromkeys(notes)))
 
 
@@ -58,7 +58,7 @@ def files_beside(task: Task, page: Path) -> list[str]:
 
 def write_report(task: Task, compose: Callable[[Found], Report], findings: Found) -> None:
     report = compose(findings)
-    notices = [*report.notices, *_unread(task, findings)]
+    notices = [*report.notices, *task.settings["notices"], *_unread(findings)]
     report = replace(report, notices=notices, answers=[*opening(findings), *report.answers])
     page = task.outputs["report"]
     place: dict[str, Any] = {"name": page.parent.name, "beside": files_beside(task, page)}

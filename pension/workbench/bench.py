@@ -69,7 +69,7 @@ class Bench:
     def __init__(self, file: StudyFile[Any], project: Project, version: str) -> None:
         self.name, self.study, self.version = file.name, file.study, version
         self.baseline = WhatIf(BASELINE, load(file, None, project), {}, "", Cache())
-        self.stand_ins = stand_ins(self.study, project)
+        self.stand_ins, self.notices = stand_ins(self.study, project), file.notices
         fund, loaded = parts_of(self.baseline.plan)
         self.data, path = loaded.data, self.baseline.as_assumed()
         self.years = range(path.index[1], path.index[-1] + 1)

@@ -245,7 +245,7 @@ def _page(bench: Bench) -> str:
         name=bench.name,
         libraries=chart_libraries(),
         bench=bench,
-        notices=made_up.notices_in(bench.controls.fund, bench.data),
+        notices=[*made_up.notices_in(bench.controls.fund, bench.data), *bench.notices],
         year=bench.years[study.fiscal_note.years_covered(len(bench.years)) - 1],
         paths=paths,
         path_choices=sorted(n for n in {paths, 500, 1000, USUAL_PATHS, MOST_PATHS} if n <= most),

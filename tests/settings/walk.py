@@ -37,6 +37,7 @@ class Change:
 HEADINGS = {
     "title": Change("Another", outcome="report"),
     "description": Change("More.", outcome="report"),
+    "notices": Change(["Beware."], outcome="report"),
     "published": Change("transitions", outcome="report"),
     "readings": Change(["Loosely."], {"published": "transitions"}, "report"),
     "model": Change("two-pillar", outcome="refused"),

@@ -23,7 +23,7 @@ from pension.report.words import MINUS, NONE, listing
 from pension.store import tables
 from pension.store.files import write_text
 
-_NOT_COMPARED = ("title", "description", "cases")
+_NOT_COMPARED = ("title", "description", "notices", "cases")
 _LONGEST_VALUE = 60
 _TERMINAL_WIDTH = 100
 # So that no sign is lost where the terminal's encoding lacks these.

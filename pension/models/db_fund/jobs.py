@@ -98,7 +98,8 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     tables = {"tables": people["tables"]} if "tables" in people else {}
     own = {name: path for name, path in people.items() if name.startswith(("tables", "census"))}
     read = {key: results[key] for key in ("config", "fiscal_note")} | grouped("data", own | revenue)
-    shown |= graph.add(FISCAL_NOTE, f"Writing the fiscal note of {name}", {}, read, key=name)
+    label, notices = f"Writing the fiscal note of {name}", {"notices": list(file.notices)}
+    shown |= graph.add(FISCAL_NOTE, label, notices, read, key=name)
     if study.is_printed:
         tables = {"projection": tables["tables"]}
     return results | shown | found | tables | {n: p for n, p in people.items() if "tables/" in n}
@@ -152,7 +153,8 @@ def _add_valuation_report(graph: Graph, file: File) -> dict[str, Path]:
     people = add_people(graph, file.study, [])
     read = {name: path for name, path in people.items() if name.startswith(("tables/", "census"))}
     read |= _add_exhibits(graph, file) | _add_last_year(graph, file)
-    label, settings = f"Writing the valuation of {file.name}", {"study": file.study.plain()}
+    label = f"Writing the valuation of {file.name}"
+    settings = {"study": file.study.plain(), "notices": list(file.notices)}
     return graph.add(VALUATION_REPORT, label, settings, read, key=file.name)
 
 

@@ -1,7 +1,7 @@
 """The fiscal note in tables: a section of the report, and a page that stands alone."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -49,8 +49,10 @@ class FiscalNoteReport:
         by_case = [Folded(self.study.label(c), self._by_year(c)) for c in self.study.cases]
         return Section("Fiscal note", [self._basis(), *self._totals(), *by_case])
 
-    def page(self) -> list[Section]:
-        opening: list[Block] = [*map(Note, made_up.notices_in(self._fund, self.data))]
+    def page(self, notices: Sequence[str] = ()) -> list[Section]:
+        """The note that stands alone, and so opens with the study's `notices`."""
+        warnings = [*made_up.notices_in(self._fund, self.data), *notices]
+        opening: list[Block] = [*map(Note, warnings)]
         opening += [self.study.description] if self.study.description else []
         baseline, *reforms = self.study.cases
         return [

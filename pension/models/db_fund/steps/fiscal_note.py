@@ -20,6 +20,7 @@ def run(task: Task) -> None:
             name: files.enter_context(netcdf.open_lazily(path))
             for name, path in task.inputs_under("data").items()
         }
-        sections = FiscalNoteReport(study, tables.read(task.inputs["fiscal_note"]), data).page()
+        note = FiscalNoteReport(study, tables.read(task.inputs["fiscal_note"]), data)
+        sections = note.page(task.settings["notices"])
     page, title = task.outputs["page"], f"Fiscal note: {study.title}"
     write_text(page, render_sections(title, sections, name=page.parent.name, beside=_BESIDE))

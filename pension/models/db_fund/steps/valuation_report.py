@@ -40,4 +40,4 @@ def _notices(task: Task, fund: Fund) -> list[str]:
     notes = made_up.notices(fund, by_key.values(), census)
     for own in map(fund.of_class, fund.all_classes):
         notes += doubts(by_key[own.tables.key], own, by_key.values()) if own.tables else []
-    return list(dict.fromkeys([*notes, *census_notices(census)]))
+    return list(dict.fromkeys([*notes, *census_notices(census), *task.settings["notices"]]))
