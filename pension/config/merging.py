@@ -149,7 +149,7 @@ def nested(key: str, value: Any) -> dict[str, Any]:
 
 def leaves(values: dict[str, Any]) -> dict[str, Any]:
     """Every value that is not itself a group, by its dotted key."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict):
             found |= {f"{name}.{key}": leaf for key, leaf in leaves(value).items()}

@@ -3,6 +3,7 @@
 Each function gives sentences for the top of a study's reports.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import Any
@@ -108,16 +109,16 @@ def _changes_for_todays_members(before: Fund, after: Fund, year: int) -> list[st
         for fund in (before, after)
         for own in fund.all_classes.values()
         for name, tier in own.tiers.items()
-        if (tier.hired_from or 0) > year
+        if tier.hired_from and tier.first_hires >= year + 1
     ]
-    changed = [
-        key
+    changed = dict.fromkeys(
+        re.sub(r"\.\d+$", "", key)  # a table by age is one setting
         for key in new | old
         if old.get(key) != new.get(key)
         and key.startswith(_RULES_AND_ASSUMPTIONS)
         and not key.endswith(_OF_FUTURE_HIRES)
         and not any(part in f".{key}" for part in (".tables.", *future_tiers))
-    ]
+    )
     return [key for key in changed if not any(key.endswith(f".{other}") for other in changed)]
 
 

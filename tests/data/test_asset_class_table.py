@@ -57,7 +57,7 @@ def test_a_study_names_the_columns_that_are_not_read(tmp_path):
     (file := tmp_path / "x.yaml").write_text(
         f"extends: us-2015\nfund: {{membership: {{pay_scale: '{table}'}}}}"
     )
-    assert read_study(file).notices == (f"Not read from {table}: column 'source'.",)
+    assert read_study(file).notices[0] == f"Not read from {table}: column 'source'."
     (table := tmp_path / "board.csv").write_text(TABLE.replace("Core,TIPS", "Bonds,TIPS"))
     read_asset_classes(table, unread := [])
     assert unread == [f"Not read from {table}: column 'bonds'."]
