@@ -82,7 +82,7 @@ def plan_from_database(
     month = record.closing_month.sel(year=reported).fillna((known and known.year_end) or 6).item()
     day = date(year, int(month), calendar.monthrange(year, int(month))[1])
     origin = f"A first look, from its record in the Public Plans Database for fiscal {reported}."
-    description, notices = f"{origin} {profile.rolled}".strip(), _notices(found, fit)
+    description, notices = f"{origin} {profile.rolled}".strip(), _notices(profile, found, fit)
     heading = {"description": description, "notices": notices}
     write_study(path, _study(profile, found, heading, day, common["economy"]))
     say(" ".join([f"{profile.name} (plan {number}).", description, *notices]))
@@ -139,12 +139,14 @@ def _new_path(name: str) -> Path:
     return folder / f"{name}.yaml"
 
 
-def _notices(found: PlanFund, fit: str) -> list[str]:
+def _notices(profile: Profile, found: PlanFund, fit: str) -> list[str]:
     """Any poor fit, and all that was assumed. Unlike a description, they reach every study that
     extends this one."""
     law, cola = found.sources.get("law"), found.sources.get("benefits")
     unknown = "The law in our book misses its payments" if found.notes else "Its law is not known"
+    assets = [note for note in profile.notes if note[0] == "Market assets"]
     assumed = [
+        *(f"{figure}: {fault.lower()}. {done}." for figure, fault, done in assets),
         "Its members' ages, rates of leaving and benefit formula are typical ones.",
         "Its ADC is our estimate from the last that it reported, and the first year's payment may "
         "differ from what is in the budget.",

@@ -74,8 +74,8 @@ def _rows(
     members: MemberData,
     only: int | None,
 ) -> Iterator[tuple[object, ...]]:
-    try:
-        profiles = rules.profiles(plans, start := chosen_year(plans, end - span))
+    try:  # with all its assets, since the later report that tests it has them all
+        profiles = rules.profiles(plans, start := chosen_year(plans, end - span), all_assets=True)
     except PensionError:
         return
     years = plans.reindex(year=range(start, end + 1))

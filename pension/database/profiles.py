@@ -25,6 +25,8 @@ from pension.errors import PensionError
 YEARS_BACK = 3
 # Smoothing explains no wider gap than this between market and actuarial assets.
 _MAX_SMOOTHING_GAP = 0.25
+# Nor does it explain a gap of this much more than the median plan's, in so many years running.
+_LASTING_GAP, _LASTING_YEARS = 0.1, 5
 # The flows that a plan's financial statements give beside its market assets.
 _STATED_FLOWS = ("pensions", "refunds", "member_payments", "employer_payments", "other_payments")
 
@@ -74,17 +76,27 @@ class Paid(NamedTuple):
 
 
 def plan_profiles(
-    database: xr.Dataset, year: int, wanted: Collection[str], practice: Practice = "common"
+    database: xr.Dataset,
+    year: int,
+    wanted: Collection[str],
+    practice: Practice = "common",
+    *,
+    all_assets: bool = False,
 ) -> list[Profile]:
     """Each plan's profile in that fiscal year, made from nothing that was reported for a later one.
 
-    Its notes concern only the `wanted` settings, since a study may set the others.
+    Its notes concern only the `wanted` settings, since a study may set the others. With
+    `all_assets`, it keeps those that seem to be held for other benefits.
     """
     own = practice != "common"
     plans = database.reindex(year=range(int(database.year[0]), year + 1))
     # Some plans' market assets are booked to a sister plan.
     gap = plans.market_assets / plans.actuarial_assets
-    doubted = abs(gap / gap.to_pandas().median().to_numpy() - 1) > _MAX_SMOOTHING_GAP
+    beyond_usual = gap / gap.to_pandas().median().to_numpy()
+    doubted = abs(beyond_usual - 1) > _MAX_SMOOTHING_GAP
+    for_others = _held_for_others(beyond_usual).where(~doubted, 0)
+    for_others *= practice == "detailed" and not all_assets
+    plans["market_assets"] = plans.market_assets * (1 - for_others)
     plans["market_assets"] = plans.market_assets.where(~doubted, plans.actuarial_assets)
     if practice == "detailed":
         misplaced = _of_another_plan(plans, doubted)
@@ -97,6 +109,7 @@ def plan_profiles(
     # The database marks a plan as closed in the years before it closed too.
     closed = ((plans.closed == 1) & ~(plans.closed_in > plans.year)).to_pandas()
     gaps, required = gap.where(doubted).to_pandas(), plans.required.to_pandas()
+    others_shares = for_others.to_pandas()
     flows = [one.to_pandas() for one in (payments(plans), plans.payroll, plans.required)]
 
     profiles = []
@@ -120,6 +133,11 @@ def plan_profiles(
         if pd.notna(times := gaps.loc[number, latest]):
             fault = f"{times:.2f} times its actuarial assets"
             notes.append(("Market assets", fault, "Used its actuarial assets"))
+        if share := others_shares.loc[number, latest]:
+            fault = f"Over {_LASTING_GAP:.0%} too high for its actuarial assets for years"
+            notes.append(
+                ("Market assets", fault, f"Left out {share:.0%}, as held for other benefits")
+            )
         for key, record in records.items():
             if believed := record.believed(number, latest):
                 settings[key], note = believed
@@ -140,6 +158,17 @@ def plan_profiles(
         if settings.get(PERIOD) != stated:
             profile.stated[PERIOD] = stated
     return profiles
+
+
+def _held_for_others(beyond_usual: xr.DataArray) -> xr.DataArray:
+    """By plan and year, the share of market assets that its valuation does not seem to count.
+
+    A plan's statements can include savings accounts or reserves, as CalSTRS's do. `beyond_usual` is
+    its market over its actuarial assets, as a multiple of the median plan's. The excess that has
+    lasted through the last years is taken to be such money, and not a gain that is yet to count.
+    """
+    lasting = pd.DataFrame(beyond_usual.to_pandas()).T.rolling(_LASTING_YEARS).min().T.to_numpy()
+    return beyond_usual.copy(data=np.where(lasting > 1 + _LASTING_GAP, 1 - 1 / lasting, 0))
 
 
 def _of_another_plan(plans: xr.Dataset, doubted: xr.DataArray) -> xr.DataArray:

@@ -57,11 +57,14 @@ class CommonRules:
     def plans(self, database: xr.Dataset) -> xr.Dataset:
         return plans_of(database, local=self.local)
 
-    def profiles(self, plans: xr.Dataset, year: int) -> dict[str, Profile]:
+    def profiles(
+        self, plans: xr.Dataset, year: int, *, all_assets: bool = False
+    ) -> dict[str, Profile]:
         """Each plan's profile in that fiscal year, by the name of its case."""
         unused = ["weights"] if self.stand_ins is None else []
         wanted = [key for key in (*self.template["from_database"], *_NOTED) if key not in unused]
-        return {f"plan-{p.number}": p for p in plan_profiles(plans, year, wanted, self.practice)}
+        found = plan_profiles(plans, year, wanted, self.practice, all_assets=all_assets)
+        return {f"plan-{profile.number}": profile for profile in found}
 
     def known(self, profile: Profile) -> KnownPlan | None:
         """The plan's entry in the book, if it has one."""

@@ -151,3 +151,12 @@ def test_a_bond_and_a_sister_plans_statements_do_not_set_the_first_year(database
     usual, bond, part = (one.settings for one in plan_profiles(plans, 2015, [], "detailed")[:3])
     assert bond[PAID] == pytest.approx(usual[PAID])
     assert [part[PAID], part[PENSIONS]] == pytest.approx([usual[PAID], usual[PENSIONS]])
+
+
+def test_assets_that_the_valuation_never_counts_are_no_gain_to_come(database):
+    more = {year: {"MktAssets_net": 1.2 * 1.4e7 * 1.035 ** (year - 2015)} for year in YEARS}
+    plans = database({(2, year): one for year, one in more.items()} | {(3, 2015): more[2015]})
+    usual, lasting, recent = plan_profiles(plans, 2015, [], "detailed")[:3]
+    ratios = [one.settings["initial.funding_ratio"] for one in (usual, lasting, recent)]
+    assert ratios == pytest.approx([0.7, 0.7, 0.84])
+    assert "Left out 17%" in str(lasting.notes)
