@@ -19,8 +19,8 @@ from pension.steps.funds import read_members
 from pension.store import netcdf
 from pension.store.files import read_json
 
-# A valuation refers to itself, so its 40 MB linger until Python collects cycles.
-_COLLECT_EVERY = 4
+# A valuation refers to itself, so its 12 MB linger until Python collects cycles.
+_COLLECT_EVERY = 20
 
 
 def run(task: Task) -> None:
