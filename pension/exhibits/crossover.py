@@ -46,6 +46,15 @@ class Crossover:
         )
         return int(short.argmax()) + 1 if short.any() else None
 
+    @property
+    def assets_to_crossover(self) -> Array:
+        """The opening assets up to that year, after which every benefit counts as unfunded.
+
+        Later ones would mislead. Payments on the unfunded liability go on while these members'
+        benefits die away, so they would seem to build a fund that no benefit ever draws on.
+        """
+        return self.opening_assets[: self.year]
+
     def present_values(self, bond_rate: float) -> tuple[float, float]:
         """Of the benefits before that year at the expected return, and the rest at `bond_rate`."""
         covered = self.year - 1 if self.year else len(self.benefits)

@@ -62,7 +62,7 @@ class Gasb:
     def _crossover(self) -> Metrics:
         test = self.valued.crossover
         flows = {
-            "assets": test.opening_assets,
+            "assets": test.assets_to_crossover,
             "contributions": test.contributions,
             "benefits": test.benefits,
             "expenses": test.expenses,

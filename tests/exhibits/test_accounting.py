@@ -44,6 +44,15 @@ def test_the_single_rate_of_a_perpetuity_solves_a_quadratic():
     assert test.single_rate(0.04) == pytest.approx((1 + (1 + 4 * value**2) ** 0.5) / 2 / value**2)
 
 
+def test_contributions_that_outlast_the_benefits_do_not_undo_a_crossover():
+    benefits, ones = np.linspace(2, 0, 60), np.ones(60)
+    test = Crossover(5, ones, benefits, 0 * ones, 0.07)
+    assert test.opening_assets[-1] > 5
+    assert len(test.assets_to_crossover) == test.year < 10
+    assert test.present_values(0)[1] == pytest.approx(benefits[test.year - 1 :].sum())
+    assert len(level(100).assets_to_crossover) == 60
+
+
 def test_the_two_ends_of_the_single_rate():
     assert level(0, contribution=1).single_rate(0.04) == pytest.approx(0.04)
     assert level(annuity(0.07, 60) + 1).single_rate(None) == 0.07

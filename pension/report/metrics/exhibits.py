@@ -65,7 +65,7 @@ EXHIBITS: Rows = (
     ("gain_from_<experience>", "<experience>", BILLIONS, "With two censuses, the parts of `gain_liabilities`."),
     ("members_<was>_to_<now>", "Members from <was> to <now>", COUNT, "With two censuses, those who went from one status to another: `active`, `retired` or `inactive`; from `new`; to `gone`; and `all` for the totals."),
     # GASB 67 and 68
-    ("crossover_assets", "Assets at the year's start", BILLIONS, "By year, the assets of today's members in the crossover test."),
+    ("crossover_assets", "Assets at the year's start", BILLIONS, "By year, the assets of today's members in the crossover test, up to the year of the crossover."),
     ("crossover_contributions", "Contributions", BILLIONS, "By year, all contributions but those that meet the service cost and expenses of later hires."),
     ("crossover_benefits", "Benefits", BILLIONS, "By year, the benefits of today's members."),
     ("crossover_expenses", "Expenses", BILLIONS, "By year, today's members' share of the expenses, in proportion to payroll."),

@@ -35,9 +35,8 @@ def _discount_rate(page: ValuationPage) -> list[Block]:
     text += "pay what the law asks. "
     if page.has("crossover_year"):
         year = page.calendar.year(page.value("crossover_year"))
-        assets = assets.loc[:year]  # contributions may rebuild them later, which does not count
         marks.append(Rule(x=year, name="Crossover"))
-        text += f"Their assets fall short of their benefits in {year}."
+        text += f"Their assets fall short of their benefits in {year}, and are shown no further."
         if bonds is not None:
             text += (
                 f" Benefits before then are worth {page.money('crossover_value_funded')} at "
