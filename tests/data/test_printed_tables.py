@@ -238,6 +238,20 @@ def test_a_clean_plan_has_no_flag_and_a_heading_vouches_for_small_pensions(folde
     assert not at_the_top(read(folder, {"retirees": "age,count,annual benefit\n70,9,2000"}))
 
 
+def test_columns_that_the_study_chooses_against_raise_no_notice(folder):
+    written = {
+        "disability": "age,General,Police,Source\n30,0.001,0.002,ours\n50,0.003,0.006,ours",
+        "retirees": "age,count,benefit,With COLA,Widows\n70,900,20000,24000,5",
+    }
+    chosen = {"disability": {"rate": "Police"}, "retirees": {"benefit": "With COLA"}}
+    tables = read(folder, written, files={name: {"columns": own} for name, own in chosen.items()})
+    assert reading(tables).unread == [
+        "column 'Widows' of retirees.csv",
+        "column 'Source' of disability.csv",
+    ]
+    assert "another column than 'General'" in " ".join(reading(tables).layouts)
+
+
 def test_rows_and_files_that_the_study_does_not_choose_are_named(folder):
     (folder / "old").mkdir()
     written = {"old/a.csv": "kind,age,count,benefit\nin,70,9,9000\nout,70,1,9000", "old/b.csv": ""}

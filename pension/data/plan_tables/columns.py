@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 
+from pension.data.files.sheets import is_figure
 from pension.data.plan_tables import vocabulary
 from pension.data.plan_tables.layout import (
     AXES,
     BY_YEARS_TO_RETIREMENT,
     COLUMNS,
+    RATE_COLUMNS,
     TO_RETIREMENT,
     VALUES,
 )
@@ -60,9 +62,24 @@ def settled(table: PlanTable, name: str, part: TablePart, pay_rises: str) -> Pla
     _check_sexes(table)
     if name == "salary_scale":
         _check_kind_of_rises(table, pay_rises)
-    if not part.columns:
+    if part.columns:
+        _note_chosen_against(table, name, part)
+    else:
         _refuse_misspelt(table, name)
     return table
+
+
+def _note_chosen_against(table: PlanTable, name: str, part: TablePart) -> None:
+    """The rivals of a column that the study chooses are left on purpose, and so need no notice.
+
+    Rates go under any heading, such as a class's name, so there each column of figures is a rival.
+    """
+    chooses_rates = name not in MEMBER_TABLES and part.columns.keys() & {*RATE_COLUMNS, *SEX_NAMES}
+    for place, column in enumerate(table.columns):
+        usual = vocabulary.column_of(column.heading, name).name
+        is_rate = chooses_rates and usual not in AXES and any(map(is_figure, table.cells(place)))
+        if not column.name and (is_rate or usual in part.columns):
+            table.passed_over(place)
 
 
 def _is_aside(table: PlanTable, place: int, name: str) -> bool:

@@ -157,6 +157,11 @@ class PlanTable(FileTable):
         """Tell the report that a part of the table, such as `line 12`, is not read."""
         self.notes.unread.append(f"{part} of {self.label}" + f", {why}" * bool(why))
 
+    def passed_over(self, column: int) -> None:
+        """Account for a column that the study has chosen against."""
+        self._use(column)
+        self.reading(f"the study chooses another column than '{self.columns[column].heading}'.")
+
     def doubt(self, text: str) -> None:
         """Tell the report of something that the user should check."""
         self.notes.doubts.append(f"{self.label}: {text}")
