@@ -135,6 +135,7 @@ def test_a_third_year_is_a_few_lines_and_its_page_needs_no_scenarios(second):
     write("third", third)
     rules, ours, page = page_alone("third")
     assert not rules & {"scenarios", "calibrate", "db_fund_simulate"}
+    assert all(Path("results/third", cited).is_file() for cited in ("valuation.csv", "doubts.csv"))
     assert [ours[f"layer_{place}_years"] for place in (1, 2, 3)] == [28, 20, 20]
     assert ours.layer_2_balance == pytest.approx(last.layer_2_balance * 1.0675)
     assert ours.deferred_gain == pytest.approx(0.6 * last.asset_gain)

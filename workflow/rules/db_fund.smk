@@ -53,6 +53,7 @@ rule db_fund_valuation_report:
     input:
         key=step.key_file,
         exhibits=step.made_by("db_fund_exhibits"),
+        cited=step.made_by("db_fund_value"),
         data=step.made_by("clean_tables", "clean_census", "db_fund_last_year"),
     output:
         valuation_page=report(RESULTS / "{study}/valuation.html", category="{study}"),

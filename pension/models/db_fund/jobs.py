@@ -78,7 +78,8 @@ def add_jobs(graph: Graph, file: File) -> dict[str, Path]:
     parts |= {key: path for key, path in found.items() if key == "valuation"}  # so both are fresh
     if study.cases[study.baseline].fund.has_own_members:
         parts["exhibits"] = _add_exhibits(graph, file)["exhibits"]
-        found["valuation_page"] = _add_valuation_report(graph, file)["valuation_page"]
+        made = _add_valuation_report(graph, file, found["valuation"])
+        found["valuation_page"] = made["valuation_page"]
     if study.search:
         own_cubes = scenarios | {"baseline": parts[f"present_values/{study.baseline}"]}
         found |= _add_search(graph, file, study.search, own_cubes, economy | people)
@@ -149,10 +150,11 @@ def _add_exhibits(graph: Graph, file: File) -> dict[str, Path]:
     return graph.add(step, label, _shared_settings(file) | own, inputs)
 
 
-def _add_valuation_report(graph: Graph, file: File) -> dict[str, Path]:
+def _add_valuation_report(graph: Graph, file: File, valuation: Path) -> dict[str, Path]:
+    """The page cites `valuation` and the doubts that are written with it, so it waits for them."""
     people = add_people(graph, file.study, [])
     read = {name: path for name, path in people.items() if name.startswith(("tables/", "census"))}
-    read |= _add_exhibits(graph, file) | _add_last_year(graph, file)
+    read |= _add_exhibits(graph, file) | _add_last_year(graph, file) | {"valuation": valuation}
     label = f"Writing the valuation of {file.name}"
     settings = {"study": file.study.plain(), "notices": list(file.notices)}
     return graph.add(VALUATION_REPORT, label, settings, read, key=file.name)
