@@ -6,6 +6,7 @@ from pension.models.db_fund.report import (
     assumptions,
     first_screen,
     funding_law,
+    new_tiers,
     uncertainty,
     verdict,
 )
@@ -31,7 +32,9 @@ def answers(findings: FundFindings, economy: EconomyReport) -> list[Section]:
         *verdict.sections(findings),
     ]
     if findings.reforms:
-        parts.append(Section("What would each reform do?", _reforms(findings)))
+        study, by_key = findings.study, findings.tables_by_key
+        added = [one for case in findings.reforms for one in new_tiers.tables(study, case, by_key)]
+        parts.append(Section("What would each reform do?", [*_reforms(findings), *added]))
     parts += filter(None, [assumptions.changes_section(findings)])
     if not findings.study.is_printed:
         parts.append(Section("What do the benefits cost at market prices?", _cost(findings)))
