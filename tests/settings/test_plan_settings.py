@@ -128,9 +128,8 @@ PLAN_CHANGES = (
         | under(_TARGET, "target.ratio", "target.year", "target.then")
         | under(_SURPLUS, "surplus.years", **{"surplus.above": 1.002})
         | under({"funding.statutory_rate": 0.5}, amortization_payroll=0.001)
-        | under(
-            "none", **{f"schedule.{key}": {_NEXT: 0.1} for key in ("rates", "amounts", "shares")}
-        )
+        | under("none", **{f"schedule.{key}": {_NEXT: 0.1} for key in ("rates", "shares")})
+        | under("none", **{"schedule.amounts": {_NEXT: 0.0001}})
         | under({"funding.statutory_rate": 0.5}, **{"schedule.member_rates": {_NEXT: 0.01}}),
     )
     | within(
