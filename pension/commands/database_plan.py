@@ -23,7 +23,7 @@ from pension.database.funds import first_year
 from pension.database.keys import PENSIONS, PLAN_SETTINGS, Returns
 from pension.database.profiles import Profile
 from pension.database.rolling import rolled_forward
-from pension.database.rules import CommonRules, PlanFund, last_rate
+from pension.database.rules import LAW_NOT_USED, CommonRules, PlanFund, last_rate
 from pension.database.selection import BELIEVED_RETURNS, believed, find_plan, last_full_reports
 from pension.errors import PensionError
 from pension.plan.fund import Fund
@@ -143,7 +143,8 @@ def _notices(profile: Profile, found: PlanFund, fit: str) -> list[str]:
     """Any poor fit, and all that was assumed. Unlike a description, they reach every study that
     extends this one."""
     law, cola = found.sources.get("law"), found.sources.get("benefits")
-    unknown = "The law in our book misses its payments" if found.notes else "Its law is not known"
+    rejected = any(done == LAW_NOT_USED for _, _, done in found.notes)
+    unknown = "The law in our book misses its payments" if rejected else "Its law is not known"
     assets = [note for note in profile.notes if note[0] == "Market assets"]
     assumed = [
         *(f"{figure}: {fault.lower()}. {done}." for figure, fault, done in assets),

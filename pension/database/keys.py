@@ -16,6 +16,8 @@ FITTED = (PENSIONS, "initial.retirees_per_worker")
 PERIOD, LAYERS = "funding.amortization_years", "funding.layers"
 # Keys under `record` are no settings. This one is the employers' payment of the coming year.
 PAID = "record.paid"
+# This one is there if the plan's cost method, such as aggregate, was replaced by entry age normal.
+METHOD_REPLACED = "record.method_replaced"
 
 # What a profile can supply.
 PLAN_SETTINGS = (

@@ -70,12 +70,17 @@ def actuary_of(fund: Fund, data: MemberData, years: int) -> Actuary:
     return Actuary(data, years)
 
 
-def matched(written: dict[str, Any], data: MemberData, *, cola_known: bool) -> dict[str, Any]:
+def matched(
+    written: dict[str, Any], data: MemberData, *, cola_known: bool, cost_known: bool
+) -> dict[str, Any]:
     """The `written` settings, with an accrual rate and a split of the liability by status.
 
     The accrual rate is that which gives the reported normal cost. What our members then leave
     of the reported liability is shared between actives and retirees in proportion to the square of
     the error that we expect in each, as least squares would.
+
+    A normal cost under another method, such as aggregate, is not known to be an entry age one. If
+    it is far from what the liability implies, the normal cost gives way.
     """
     fund = Fund.model_validate(written)
     reported = fund.initial
@@ -91,8 +96,14 @@ def matched(written: dict[str, Any], data: MemberData, *, cola_known: bool) -> d
     doubt = _DOUBT_OF_RETIREES if cola_known else _DOUBT_WITHOUT_COLA
     share = of_actives / (of_actives + (doubt * owed["retirees"]) ** 2)
     factor = 1 + share * (reported.liability - sum(owed.values())) / owed["actives"]
-    owed["actives"] *= float(np.clip(factor, 1 / _MOST_SCALED, _MOST_SCALED))
+    cost = reported.normal_cost_rate
+    if not cost_known and 0 < factor < 1 / _MOST_SCALED:
+        richer, cost = richer * factor, cost * factor
+        owed["actives"] *= factor
+    else:
+        owed["actives"] *= float(np.clip(factor, 1 / _MOST_SCALED, _MOST_SCALED))
     del owed["retirees"]  # they are owed the rest
     accrual = float(np.clip(fund.benefits.accrual_rate * richer, 0.002, 0.1))
     parts = {f"{STATUS_KEYS[status]}_liability": amount for status, amount in owed.items()}
-    return merge(written, {"initial": parts, "benefits": {"accrual_rate": round(accrual, 4)}})
+    initial = parts | {"normal_cost_rate": cost}
+    return merge(written, {"initial": initial, "benefits": {"accrual_rate": round(accrual, 4)}})

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pension.database.keys import PAID, PERIOD, Practice
+from pension.database.keys import METHOD_REPLACED, PAID, PERIOD, Practice
 from pension.database.record_figures import (
     HABIT_YEARS,
     RecordFigure,
@@ -149,6 +149,7 @@ def plan_profiles(
         if practice == "detailed":
             if method := _REPLACED_METHODS.get(settings.get("assumptions.cost_method", 1)):
                 notes.append(("Cost method", method, "Used entry age normal in its place"))
+                settings[METHOD_REPLACED] = 1
             for then in range(max(latest - HABIT_YEARS + 1, int(plans.year[0])), latest + 1):
                 if (paid := Paid(*(float(one.loc[number, then]) for one in flows))).amount > 0:
                     profile.payments[then] = paid

@@ -14,7 +14,7 @@ from pension.database.keys import CLASSES, LAYERS, PAID, PENSIONS, PERIOD, Retur
 from pension.database.profiles import Profile
 from pension.database.rules import CommonRules, PlanFund, at_last_rate
 from pension.database.schedule import fitted_schedule
-from pension.database.selection import BELIEVED_RATES, BELIEVED_RETURNS, believed
+from pension.database.selection import BELIEVED_RATES, BELIEVED_RETURNS, believed, new_liabilities
 from pension.errors import PensionError
 
 _LEAST_PEERS = 3
@@ -106,7 +106,7 @@ def rolled_forward(
     note = f"Rolled forward from fiscal {profile.year}, on returns of {', '.join(words)}."
     record = plans.sel(plan=profile.number)
     rates = believed(record.discount_rate, BELIEVED_RATES)
-    valued_in = record.year[(record.liability > 0) & (record.actuarial_assets > 0)].values
+    valued_in = record.year[(new_liabilities(record) > 0) & (record.actuarial_assets > 0)].values
     reported = [int(one) for one in valued_in if later_reports and profile.year < one <= year][-1:]
     for stop in sorted({*reported, year}):
         assert profile.year is not None

@@ -13,7 +13,7 @@ from pension.config.merging import merge, nested, value_at
 from pension.database import laws
 from pension.database.book import Book, KnownPlan, as_written
 from pension.database.funds import first_year, in_classes, usable, value_nearest, with_figures
-from pension.database.keys import FITTED, NORMAL_COST, PAID, PENSIONS, Practice
+from pension.database.keys import FITTED, METHOD_REPLACED, NORMAL_COST, PAID, PENSIONS, Practice
 from pension.database.members import actuary_of, matched, typical_rules
 from pension.database.profiles import Note, Profile, plan_profiles
 from pension.database.selection import plans_of
@@ -24,6 +24,7 @@ from pension.projection.fund import ValuedFund
 
 # A study that sets one of these means stylised members.
 _STYLISED = ("entry_age", "retirement_age", "pay_scale")
+LAW_NOT_USED = "Law not used"
 _NOTED = ("record.age", "record.service", PAID)
 
 
@@ -121,13 +122,17 @@ class CommonRules:
         written = reduce(merge, parts)
         try:
             cola_known = bool(sources) or "indexation" not in figures
-            written = matched(written, members, cola_known=cola_known)
+            cost_known = METHOD_REPLACED not in profile.settings or NORMAL_COST not in figures
+            written = matched(written, members, cola_known=cola_known, cost_known=cost_known)
             is_open = policy_is_open and not Fund.model_validate(written).funding.departs_from_adc
             found = self._paying(profile, written, members, years, is_open=is_open)
         except (PensionError, ValueError):
             stylised = _stylised(own, figures, members, years)
             misfit = ("Members", "Typical ones cannot have its figures", "Used stylised ones")
             return replace(stylised, misfits=[misfit, *stylised.misfits])
+        if (cost := value_at(written, NORMAL_COST)) != given[NORMAL_COST]:
+            fault = f"{given[NORMAL_COST]:.4g}, under another cost method"
+            found.notes.append(("Normal cost rate", fault, f"Used {cost:.4g}, from its liability"))
         return replace(found, sources=sources | found.sources)
 
     def _paying(
@@ -167,7 +172,7 @@ class CommonRules:
                 is_open = not laws.sets_payment(law, year)
             else:
                 fault = "No payments" if np.isnan(miss) else f"The book's law asks {miss:+.0%}"
-                notes.append(("Payments under its funding law", fault, "Law not used"))
+                notes.append(("Payments under its funding law", fault, LAW_NOT_USED))
         if is_open and PAID in profile.settings:
             paid = {"schedule": {"amounts": {year + 1: profile.settings[PAID]}}}
             written = merge(written, {"funding": paid})

@@ -124,9 +124,19 @@ def priced_year(plans: xr.Dataset, year: int | Literal["latest"], *, rolled: boo
     return int(later[-1]) if rolled and year == "latest" and later.size else chosen
 
 
+def new_liabilities(plans: xr.Dataset) -> xr.DataArray:
+    """The liabilities, without those that only repeat the year before's beside new market assets.
+
+    The database repeats a plan's last valuation until the next is out.
+    """
+    before = plans[["liability", "market_assets"]].shift(year=1)
+    repeated = (plans.liability == before.liability) & (plans.market_assets != before.market_assets)
+    return plans.liability.where(~repeated)
+
+
 def last_full_reports(plans: xr.Dataset) -> dict[int, int]:
     """By plan: its last year with a liability, assets and pensions, or else with a liability."""
-    known = reported(plans)
+    known = reported(plans.assign(liability=new_liabilities(plans)))
     full = known.sel(item=["liability", "market_assets", "pensions"]).all("item")
     full = full.where(full.any("year"), known.sel(item="liability", drop=True))
     years = (full * plans.year).max("year").to_series()

@@ -3,13 +3,14 @@
 import pandas as pd
 import pytest
 
+from pension.commands.database_plan import _members
 from pension.data.sources.cleaning import clean
 from pension.database.backtest import backtest, misses
 from pension.database.funds import first_year
-from pension.database.keys import PAID, PENSIONS, PLAN_SETTINGS
+from pension.database.keys import NORMAL_COST, PAID, PENSIONS, PLAN_SETTINGS
 from pension.database.profiles import plan_profiles
 from pension.database.rules import CommonRules
-from pension.database.selection import chosen_year
+from pension.database.selection import chosen_year, last_full_reports
 from pension.errors import PensionError
 from pension.models.state_plans.accuracy import ALL_PAYMENTS, marks
 from tests.models.state_plans.invented import write_database
@@ -160,3 +161,19 @@ def test_assets_that_the_valuation_never_counts_are_no_gain_to_come(database):
     ratios = [one.settings["initial.funding_ratio"] for one in (usual, lasting, recent)]
     assert ratios == pytest.approx([0.7, 0.7, 0.84])
     assert "Left out 17%" in str(lasting.notes)
+
+
+def test_a_repeated_liability_is_no_new_report(database):
+    plans = database({(2, 2015): {"ActLiabilities_GASB": 2e7 * 1.035**-1}})
+    assert [last_full_reports(plans)[number] for number in (1, 2)] == [2015, 2014]
+
+
+def test_an_aggregate_normal_cost_gives_way_to_a_liability_that_cannot_hold_it(database):
+    plans = database({2: {"NormCostRate_tot": 0.3, "ActCostMethCode_GASB": 4}})
+    case = {"fund": study("state-plans").fund.plain(), "from_database": PLAN_SETTINGS}
+    detailed = CommonRules("detailed", False, None, {}, case)
+    profile = detailed.profiles(plans, 2015)["plan-2"]
+    found = detailed.fund(profile, case, _members(2015), 2)
+    assert not found.misfits
+    assert found.valued.fund.initial.normal_cost_rate < profile.settings[NORMAL_COST] / 1.6
+    assert "under another cost method" in str(found.notes)
