@@ -180,7 +180,10 @@ class Controls:
         yield _plain(policy, "funding.member_contribution_rate")
         setting = FundingPolicy, "extra_payments"
         step = 10.0 ** math.floor(math.log10(self.assets / 100))
-        yield replace(_control("payment", setting, 0), slider=(0, 2 * self.assets, step))
+        # A payment above the liability would be refused as a slip of units.
+        liability = self.fund.initial.liability or self.assets
+        most = step * math.floor(min(2 * self.assets, liability) / step)
+        yield replace(_control("payment", setting, 0), slider=(0, most, step))
         yield self._year("payment_year", setting, ("payment", ()))
 
     def _other_law(self, values: Values, moved: Values) -> Iterator[tuple[str, Any]]:
