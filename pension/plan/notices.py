@@ -67,8 +67,8 @@ def dropped_by_shorthand(layers: Sequence[Document], fund: Fund) -> Iterator[str
 def scaled_away(
     layers: Sequence[Document], origins: Sequence[str], fund: Fund, year: int
 ) -> Iterator[str]:
-    """The baseline is scaled to the reported liability, so a change to its rules or assumptions in
-    a later file than the one that reports it does not move that liability.
+    """The baseline is scaled to the reported liability, so a change to its members, rules or
+    assumptions in a later file than the one that reports it does not move that liability.
 
     `layers` give the baseline's `fund`, `origins` are their files with the study's own last, and
     `year` is that of the valuation.
@@ -78,14 +78,18 @@ def scaled_away(
     earlier = origins[: max(stating, default=0) + 1]
     if not reported or len(earlier) == len(origins):
         return
-    before = (layer.values.get("fund") or {} for layer in layers if layer.origin in earlier)
+    written = (layer.values.get("fund") or {} for layer in layers if layer.origin in earlier)
     try:
-        changed = _changes_for_todays_members(
-            Fund.model_validate(reduce(merge, before)), fund, year
-        )
+        before = Fund.model_validate(reduce(merge, written))
     except ValidationError:  # the earlier files are only part of a plan, which this one completes
         return
-    if changed:
+    if _member_files(before) != _member_files(fund):
+        yield (
+            "The baseline has other tables or another census than the study that it extends, but "
+            f"is still scaled to that study's liability of ${reported:,g} billion. State this "
+            "plan's own under fund.initial.liability, or set that to null to leave it unscaled."
+        )
+    if changed := _changes_for_todays_members(before, fund, year):
         more = f" and {len(changed) - _MOST_NAMED} more" * (len(changed) > _MOST_NAMED)
         yield (
             f"The baseline changes {', '.join(changed[:_MOST_NAMED])}{more}, but is still scaled "
@@ -93,6 +97,12 @@ def scaled_away(
             "reform belongs under cases, after the baseline. If the change describes the plan as "
             "it is, state fund.initial.liability in this study."
         )
+
+
+def _member_files(fund: Fund) -> list[Any]:
+    """Where the members are read from. A local copy of a download is the same file."""
+    tables = fund.tables and (fund.tables.sha256 or fund.tables.path)
+    return [tables, fund.census and fund.census.files]
 
 
 def _reports_liability(layer: Document) -> bool:

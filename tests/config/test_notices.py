@@ -47,7 +47,7 @@ def test_a_bare_path_names_the_settings_that_it_drops(notices):
     assert "settings: completed_years." in notices(
         parent, bare, "fund: {tables: {pay_year: coming}}"
     )
-    assert not notices(parent, "fund: {tables: {path: other}}")
+    assert "single value" not in notices(parent, "fund: {tables: {path: other}}")
     assert "fund.census is given as a single value" in notices(
         "fund: {census: {files: a.csv, rounding: nearest}}", "fund: {census: b.csv}"
     )
@@ -65,6 +65,12 @@ def test_a_bare_path_names_the_settings_that_it_drops(notices):
 def test_a_change_of_the_baseline_that_is_scaled_away_is_named(notices, text, named):
     assert f"The baseline changes {named}, but" in notices(text)
     assert "belongs under cases" in notices(text, "title: A study of that one")
+
+
+@pytest.mark.parametrize("members", ["tables: {path: mine}", "census: mine.csv"])
+def test_other_members_under_an_inherited_liability_are_named(notices, members):
+    assert "still scaled to that study's liability of $6.4" in notices(f"fund: {{{members}}}")
+    assert not notices(f"fund: {{{members}, initial: {{liability: 7}}}}")
 
 
 @pytest.mark.parametrize(
