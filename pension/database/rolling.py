@@ -96,9 +96,14 @@ def rolled_forward(
     given: Returns,
     *,
     later_reports: bool,
+    start: PlanFund | None = None,
 ) -> Profile:
     """The profile as of `members.first_year`. With `later_reports`, the liability, actuarial assets
-    and payroll that the plan has reported since take the place of the rolled ones."""
+    and payroll that the plan has reported since take the place of the rolled ones.
+
+    A caller that has already valued the profile's fund, to a year past that date, can give it as
+    the `start`.
+    """
     year = members.first_year
     if profile.year is None or profile.year >= year:
         return profile
@@ -111,7 +116,7 @@ def rolled_forward(
     for stop in sorted({*reported, year}):
         assert profile.year is not None
         returns, _ = returns_of(plans, profile, stop, given)
-        start = rules.fund(
+        start = start or rules.fund(
             profile, case, replace(members, first_year=profile.year), len(returns) + 1
         )
         figures, loss = _projected(start, returns), usual_loss(plans, profile.year)
@@ -127,7 +132,7 @@ def rolled_forward(
         settings = _settings(profile.settings, figures)
         if stop in reported and np.isfinite(rate := rates.sel(year=stop).item()):
             settings["assumptions.discount_rate"] = rate
-        profile = replace(profile, year=stop, settings=settings)
+        profile, start = replace(profile, year=stop, settings=settings), None
     return replace(profile, rolled=note)
 
 

@@ -35,10 +35,24 @@ def run(task: Task) -> None:
 
     profiles = current_profiles(rules, plans, tested, today) if roll == "reports" else dict(tested)
     returns = TypeAdapter(Returns).validate_python(settings["returns"])
-    for name, profile in profiles.items() if roll else ():
-        case = cases.get(name, rules.template)
+    # The next year's test is of each plan as it stood in the tested year. Rolling can start there.
+    forecasts = {}
+    for name, earlier in tested.items() if roll else ():
+        case, start = cases.get(name, rules.template), None
+        if earlier.year and earlier.year < today and next_reports(plans, earlier):
+            years = today - earlier.year + 1 if profiles[name] is earlier else 2
+            then = rules.fund(earlier, case, replace(members, first_year=earlier.year), years)
+            forecasts[name] = next_forecasts(plans, earlier, then.valued)
+            start = then if profiles[name] is earlier else None
         profiles[name] = rolled_forward(
-            rules, plans, profile, case, members, returns, later_reports=roll == "reports"
+            rules,
+            plans,
+            profiles[name],
+            case,
+            members,
+            returns,
+            later_reports=roll == "reports",
+            start=start,
         )
     whole = Profile(0, "One aggregate fund", "", settings=aggregate(list(profiles.values())))
     full_names = plans.full_name.to_series().to_dict()
@@ -49,9 +63,9 @@ def run(task: Task) -> None:
         known, earlier = rules.known(profile), tested.get(name, profile)
         if not profile.settings:
             return entry | {"fund": None, "notes": profile.notes}
-        found = then = rules.fund(profile, case := cases.get(name, rules.template), members, 2)
-        if (reports := next_reports(plans, earlier)) and earlier is not profile:
-            then = rules.fund(earlier, case, replace(members, first_year=earlier.year or year), 2)
+        found = rules.fund(profile, case := cases.get(name, rules.template), members, 2)
+        if (reports := next_reports(plans, earlier)) and name not in forecasts:
+            forecasts[name] = next_forecasts(plans, earlier, found.valued)
         return entry | {
             "other_names": known.names if known else [],
             "fund": found.valued.fund.plain(),
@@ -64,7 +78,7 @@ def run(task: Task) -> None:
             and "benefits" not in found.sources,
             "first_year": first_year(found.valued),
             "next_reports": reports,
-            "next_forecasts": next_forecasts(plans, earlier, then.valued) if reports else {},
+            "next_forecasts": forecasts.get(name, {}),
         }
 
     described = {name: describe(name, one) for name, one in ({AGGREGATE: whole} | profiles).items()}
