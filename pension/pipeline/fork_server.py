@@ -32,6 +32,7 @@ MOST_HELD_MB = 900
 _PRELOADED = (
     "pension.pipeline.execute",
     "pension.models.db_fund.steps.simulate",
+    "pension.models.db_fund.steps.report",
     "dask.array",
     "dask.threaded",
 )
