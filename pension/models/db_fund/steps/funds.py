@@ -62,7 +62,7 @@ class Funds:
         is_printed = task.settings["today"]["fund"].get("projection")
         return Trials(
             actuary=actuary,
-            projector=Projector(scenarios, settings, kept_blocks=4, cache=actuary.cache),
+            projector=Projector(scenarios, settings, kept_blocks=4),
             baseline=None if is_printed else netcdf.Cube(cubes["baseline"]),
             stress_tests=stress_tests(task),
             search=search,
