@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 Parser = argparse.ArgumentParser
 Action = Callable[[argparse.Namespace], None]
 
+# `python -m snakemake`, but with no collecting of garbage while it loads. Planning turns that on.
+_SNAKEMAKE = "import gc, runpy; gc.disable(); runpy.run_module('snakemake', None, '__main__', True)"
+
 _MANUAL = f"The manual, which files and messages cite as docs/, starts at:\n{DOCS / 'README.md'}"
 _RUN_HELP = """\
 usage: pension run [FILE ...] [OPTION ...]
@@ -280,7 +283,7 @@ def _run(arguments: list[str]) -> int:
     options = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
     options += ["--snakefile", str(SHIPPED / "Snakefile"), *arguments]
     with closing(ForkServer()):  # so that its imports go on beside Snakemake's
-        snakemake = subprocess.Popen([sys.executable, "-m", "snakemake", *options])
+        snakemake = subprocess.Popen([sys.executable, "-c", _SNAKEMAKE, *options])
         before = signal.signal(signal.SIGTERM, lambda *_: _stop(snakemake.pid))
         try:
             return snakemake.wait()

@@ -60,6 +60,7 @@ class Session:
     def plan(self) -> tuple[Graph, list[Path]]:
         """Made on first use: Snakemake learns its targets only after it has read the rules."""
         gc.freeze()  # Snakemake's modules live to the end, so the collector need not search them
+        gc.enable()  # `pension run` starts without it
         with explained():
             graph, files = self._planner(self._targets())
         labels = {str(job.folder / LOG): job.label for job in graph.jobs.values()}
