@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from pension.actuarial.expected import ExpectedFlows
-from pension.arrays import Array, add
+from pension.arrays import Array, add, ratio
 from pension.cache import cached_method
 from pension.economy.paths import Paths
 from pension.plan.valuation import ValuationSettings
@@ -50,10 +50,10 @@ class DbBenefits:
         in_payment, paid = add(tier.liability_and_benefits(t) for tier in self.tiers)
         return self.actives_liabilities[:, t] + in_payment, paid
 
-    def set_colas(self, t: int, funded_ratio: Array, returns: Array) -> None:
+    def set_colas(self, t: int, assets: Array, liability: Array, returns: Array) -> None:
         for tier in self.tiers:
             if tier.rule.follows_fund:
-                tier.set_cola(t, funded_ratio, returns)
+                tier.set_cola(t, ratio(assets, liability), returns)
 
     def member_contributions(self, rate: Array) -> CohortFlow:
         """Where tiers have their own rates, what a law adds falls on all members alike."""

@@ -59,14 +59,14 @@ def project_db(
 
     smoothing = Smoothing(policy, paths.count, fund.initial.unrecognised_gains)
     assets[0], first_rate = fund.initial.market_assets(benefits.opening.liability), np.nan
-    assumed_return = 1 + fund.assumptions.discount_rate
+    assumed_return, early = 1 + fund.assumptions.discount_rate, 0.5 - policy.paid_after
     for t in range(years + 1):
         actuarial_assets[t] = smoothing.actuarial_assets(assets[t])
         if t == converted:
             break
         liabilities, paid_out = benefits.owed_and_paid(t)
         aal[t], liability[t] = liabilities[0], liabilities[-1]
-        benefits.set_colas(t, ratio(actuarial_assets[t], liability[t]), returns)
+        benefits.set_colas(t, actuarial_assets[t], liability[t], returns)
         if t == years:
             break
 
@@ -77,7 +77,7 @@ def project_db(
             first_rate = float(paid.employer_rate[0])
 
         inflow = expected_inflow = normal_cost[t] + amortized[t] - expenses[t] - paid_out
-        if early := 0.5 - policy.paid_after:  # the employer's part earns so much more of a year
+        if early:  # the employer's part earns so much more of a year
             from_employer = paid.employer_db_cost + amortized[t]
             expected_inflow = inflow + from_employer * (assumed_return**early - 1)
             inflow = inflow + from_employer * (returns[t] ** early - 1)

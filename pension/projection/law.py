@@ -92,22 +92,30 @@ class FundingLaw:
         return TargetRate(target, year, self._foresight, lag, self._fixed, new)
 
     def _rules(self, t: int) -> list[FundingRule]:
-        policy = self._policy
-        asked = (
-            self._target,
-            SharedCost(policy.member_cost_share, policy.member_rate_cap)
-            if policy.member_cost_share
-            else None,
-            None if self._interest_factor == 1 else WithInterest(self._interest_factor),
+        paid = [scheduled] if (scheduled := self._scheduled(t)) else self._standing_rules
+        return [*([self._target] if self._target else []), *self._on_what_is_asked, *paid]
+
+    @cached_property
+    def _on_what_is_asked(self) -> list[FundingRule]:
+        policy, interest = self._policy, self._interest_factor
+        share = policy.member_cost_share
+        rules = (
+            SharedCost(share, policy.member_rate_cap) if share else None,
+            None if interest == 1 else WithInterest(interest),
         )
-        standing = (
+        return [rule for rule in rules if rule is not None]
+
+    @cached_property
+    def _standing_rules(self) -> list[FundingRule]:
+        """Those of a year that no schedule covers."""
+        policy = self._policy
+        rules = (
             None if policy.employer_share == 1 else ShareOfAdc(policy.employer_share),
             None if policy.statutory_rate is None else StatutoryRate(policy.statutory_rate),
             None if policy.employer_rate_step is None else RateStep(policy.employer_rate_step),
             None if policy.employer_rate_cap is None else RateCap(policy.employer_rate_cap),
         )
-        paid = [scheduled] if (scheduled := self._scheduled(t)) else standing
-        return [rule for rule in (*asked, *paid) if rule is not None]
+        return [rule for rule in rules if rule is not None]
 
     def _scheduled(self, t: int) -> FundingRule | None:
         schedule, year = self._policy.schedule, self._fiscal_year(t)
@@ -132,7 +140,7 @@ class FundingLaw:
 
         return [fixed(now.t + ahead) for ahead in range(self._policy.contribution_lag)]
 
-    @property
+    @cached_property
     def _interest_factor(self) -> float:
         return (1 + self._interest) ** (self._policy.paid_after - 0.5)
 

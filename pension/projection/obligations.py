@@ -66,9 +66,9 @@ class PlanBenefits(Protocol):
         The first measure is the AAL, and the last is that of the funded ratio.
         """
 
-    def set_colas(self, t: int, funded_ratio: Array, returns: Array) -> None:
-        """Fix the COLAs at the end of year t that follow the fund. `returns` are gross, by
-        (t, path)."""
+    def set_colas(self, t: int, assets: Array, liability: Array, returns: Array) -> None:
+        """Fix the COLAs at the end of year t that follow the fund, from its actuarial assets and
+        its liability by path. `returns` are gross, by (t, path)."""
 
     def obligation(self) -> Obligation:
         """Call it once all COLAs are set."""

@@ -40,7 +40,7 @@ class PrintedBenefits:
         paid = self.table.benefits[t] if t < self.paths.years else np.nan
         return np.full((1, self.paths.count), self.table.liabilities[t]), np.asarray(paid)
 
-    def set_colas(self, t: int, funded_ratio: Array, returns: Array) -> None:
+    def set_colas(self, t: int, assets: Array, liability: Array, returns: Array) -> None:
         """They are in the printed benefits."""
 
     def obligation(self) -> Obligation:

@@ -93,7 +93,7 @@ def scenario_rows():
 def fund_rows():
     generator = ScenarioGenerator(economic_model(), study().scenarios, "risk_neutral")
     blocks, whole = [*map(generator.block, split_paths(PATHS))], draw("risk_neutral", PATHS)
-    plain = VectorisedFund(stylised_fund().settings, whole, YEARS)
+    plain = VectorisedFund(stylised_fund().fund, whole, YEARS)
 
     def ours():
         valued = stylised_fund()
