@@ -1,5 +1,6 @@
 """The present code beside the last release, each installed afresh and run in turn."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -8,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from tests.benchmarks.workflows import timed
-from tests.support import ROOT
+from tests.support import ROOT, SHARED, shared_sources
 
 RELEASE = "f09606a"
 
@@ -71,6 +72,16 @@ def everything(python, studies_of=None):
         return run, min(timed(folder, python=python, cores=32) for _ in range(3)).seconds
 
 
+def state_plans(python, more=""):
+    """That version's study, on the publishers' files."""
+    with project(python) as folder:
+        study = folder / "config/studies/state-plans.yaml"
+        study.write_text(study.read_text() + more)
+        sources = {n: e | {"file": str(ROOT / e["file"])} for n, e in shared_sources().items()}
+        (folder / "config/config.yaml").write_text(json.dumps({"sources": sources}))
+        return timed(folder, "results/state-plans/report.html", python=python)
+
+
 def faster(name, ours, theirs, aim=""):
     return name, "The release", ours, theirs, f"{theirs / ours:.1f}× faster", aim
 
@@ -87,3 +98,8 @@ def rows():
     yield faster("All of today's default studies", ours.seconds, theirs.seconds, "1×")
     size = ours.gigabytes, theirs.gigabytes
     yield "Their files, in GB", "The release", *size, f"{size[0] / size[1]:.0%}", "≤ 100%"
+    if SHARED.is_dir():
+        ours, theirs = state_plans(both[0], "local_plans: true\n"), state_plans(both[1]).seconds
+        measure, ratio = "`state-plans` with all local plans", ours.seconds / theirs
+        yield measure, "The release's", ours.seconds, theirs, f"{ratio:.1f}× the time", "≤ 3×"
+        yield "Its largest job, in MB", "", ours.peak_mb, 0, "", "1,500"

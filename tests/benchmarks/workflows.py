@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.support import ROOT, SHARED
+from tests.support import ROOT
 
 
 class Run(NamedTuple):
@@ -57,14 +57,6 @@ def one_study(study, **options):
 def run_rows():
     with project() as folder:
         yield "`example-search` from nothing", timed(folder, "results/example-search/report.html")
-    if SHARED.is_dir():
-        with project() as folder:
-            sources = ["--configfile", ROOT / "tests/shared_sources.yaml"]
-            (folder.parent / "shared").symlink_to(SHARED.parent)
-            yield (
-                "`state-plans` from nothing",
-                timed(folder, "results/state-plans/report.html", *sources),
-            )
 
 
 def scale_rows():
