@@ -41,6 +41,7 @@ def verdict(chance: float) -> str:
     """The answer to a question, from the chance that it is yes."""
     answers = {
         0.95: "Very likely.",
+        0.8: "Probably.",
         0.6: "Probably, but not safely.",
         0.4: "The odds are about even.",
         0.1: "Probably not.",
