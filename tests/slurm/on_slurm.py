@@ -138,6 +138,7 @@ def small_disk(tmp_path):
 @pytest.mark.parametrize("written", ["outcomes.nc", "record.json"])
 def test_a_disk_that_really_fills_is_explained_and_the_next_run_finishes(small_disk, written):
     folder = copy_finished_project(small_disk)
+    pension(folder)  # which saves the copied records again, so that a job's is the next one written
     next(folder.glob("results/_cache/db_fund_simulate/*/record.json")).unlink()
     fill = trap_write(folder, written, "os.system('cat /dev/zero >filler 2>&-')")
     assert "No space left" in pension(folder, pythonpath=fill, ok=False)
